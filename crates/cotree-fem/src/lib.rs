@@ -1,0 +1,1 @@
+//! Distributed spline spaces, their operators and the spanning tree.

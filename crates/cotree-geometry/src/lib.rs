@@ -1,0 +1,1 @@
+//! Multipatch NURBS geometry: topology, readers, builders and meshing.

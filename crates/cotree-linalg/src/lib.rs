@@ -1,0 +1,1 @@
+//! Distributed vectors and matrices, complex GMRES, multigrid and direct solves.

@@ -1,0 +1,1 @@
+//! Full Maxwell equations in the frequency domain, stable from 0 Hz.

@@ -1,0 +1,1 @@
+//! Result files: HDF5, tables, Touchstone, plots and the report.
