@@ -1,1 +1,22 @@
-//! Distributed vectors and matrices, complex GMRES, multigrid and direct solves.
+//! Distributed linear algebra over MPI: vectors with ghosts, complex GMRES, algebraic multigrid
+//! and a direct solver.
+//!
+//! A call marked *collective* must be made by every rank of its communicator, in the same order.
+//! Its error is the same on all of them. A rank may own nothing.
+
+mod comm;
+mod gmres;
+mod layout;
+mod messages;
+mod runtime;
+#[cfg(feature = "testing")]
+pub mod testing;
+
+pub use comm::{Comm, Ordered, Summable};
+pub use gmres::{GmresOutcome, GmresSettings, PreconditionedSystem, gmres};
+pub use layout::{Layout, Pending};
+pub use messages::Traffic;
+pub use runtime::Runtime;
+
+/// The scalar of all vectors.
+pub type C64 = num_complex::Complex64;

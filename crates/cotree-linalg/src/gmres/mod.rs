@@ -1,0 +1,155 @@
+//! Restarted complex GMRES, preconditioned from the left.
+
+mod arnoldi;
+mod kernels;
+mod least_squares;
+
+use crate::{C64, Layout};
+use arnoldi::Arnoldi;
+use least_squares::LeastSquares;
+
+/// A cycle makes progress if it takes the true residual below this share of its best value so far.
+const PROGRESS: f64 = 0.95;
+/// The solve is given up after this many cycles in a row without progress.
+const IDLE_CYCLES: usize = 3;
+/// An initial guess this many times larger than the solution is replaced by zero.
+const OVERSIZED_GUESS: f64 = 100.0;
+
+/// A system A x = b with a linear preconditioner P.
+///
+/// Vectors are local ones of the layout, ghosts included. If all outputs have valid ghosts, so do
+/// all inputs and the solution. `out` holds stale values on entry.
+pub trait PreconditionedSystem {
+    /// `out ← P (b − A x)`. Collective.
+    fn residual(&mut self, x: &[C64], out: &mut [C64]);
+
+    /// `out ← P A v`. Collective.
+    fn apply(&mut self, v: &[C64], out: &mut [C64]);
+
+    /// Weights w of the owned entries in the norm, ‖v‖² = Σ (wᵢ |vᵢ|)². Asked at each start and
+    /// restart, with x + P r as an estimate of the solution. Collective.
+    fn weights(&mut self, _estimate: &[C64]) -> Option<Vec<f64>> {
+        None
+    }
+
+    /// Whether this rank wants the solve to stop. Asked once an iteration; all ranks then stop.
+    fn interrupted(&mut self) -> bool {
+        false
+    }
+}
+
+/// When [`gmres`] stops and restarts.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct GmresSettings {
+    /// The relative residual to reach.
+    pub tolerance: f64,
+    /// The most iterations in all.
+    pub max_iterations: usize,
+    /// The most iterations in one cycle. Each stores a vector.
+    pub restart: usize,
+}
+
+/// How a solve ended; the same on all ranks.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct GmresOutcome {
+    /// Products with P A, not counting the true residuals.
+    pub iterations: usize,
+    /// ‖P r‖ / ‖x + P r‖, from the true residual unless the solve was interrupted or broke down.
+    pub residual: f64,
+    /// Whether the true residual met the tolerance.
+    pub converged: bool,
+    /// Whether the system asked to stop.
+    pub interrupted: bool,
+}
+
+/// Improves `x` until ‖P r‖ ≤ tolerance · ‖x + P r‖. Collective.
+///
+/// `monitor` gets each iteration's number, from 1, and its estimate of that ratio. The solve ends
+/// early, not converged, if a value is not finite or restarts make no progress.
+pub fn gmres(
+    layout: &Layout,
+    system: &mut dyn PreconditionedSystem,
+    x: &mut [C64],
+    settings: &GmresSettings,
+    monitor: &mut dyn FnMut(usize, f64),
+) -> GmresOutcome {
+    assert_eq!(x.len(), layout.len(), "x must be a local vector of the layout");
+    let mut basis = Arnoldi::new(layout);
+    let mut outcome =
+        GmresOutcome { iterations: 0, residual: f64::NAN, converged: false, interrupted: false };
+    let (mut best, mut idle_cycles) = (f64::INFINITY, 0);
+    let mut holds_guess = true;
+    loop {
+        let [residual, estimate] = basis.first(2) else { unreachable!("two were asked for") };
+        system.residual(x, residual);
+        for ((estimate, x), residual) in estimate.iter_mut().zip(&*x).zip(&*residual) {
+            *estimate = x + residual;
+        }
+        basis.weights = system.weights(estimate);
+        let residual = basis.vectors[0].as_slice();
+        let (sums, _) = basis.products(&[residual, x], [residual, x], false);
+        let (residual_norm, start_norm) = (sums[0][0].re.sqrt(), sums[1][1].re.sqrt());
+        let estimate_norm = (sums[0][0].re + 2.0 * sums[0][1].re + sums[1][1].re).max(0.0).sqrt();
+
+        outcome.residual = if residual_norm == 0.0 { 0.0 } else { residual_norm / estimate_norm };
+        if !(residual_norm.is_finite() && start_norm.is_finite()) {
+            return GmresOutcome { residual: f64::NAN, ..outcome };
+        }
+        outcome.converged = outcome.residual <= settings.tolerance;
+        idle_cycles = if outcome.residual < PROGRESS * best { 0 } else { idle_cycles + 1 };
+        best = best.min(outcome.residual);
+        if outcome.converged
+            || outcome.iterations >= settings.max_iterations
+            || idle_cycles == IDLE_CYCLES
+        {
+            return outcome;
+        }
+
+        // A guess far too large would leave its rounding errors in x. If b = 0, every guess is.
+        let floor = if holds_guess { start_norm / OVERSIZED_GUESS } else { 0.0 };
+        let mut solution_norm = estimate_norm;
+        basis.restart(residual_norm);
+        let mut problem = LeastSquares::new(residual_norm);
+        let (mut y, mut overlaps) = (Vec::new(), Vec::new());
+        while solution_norm >= floor {
+            let [.., last, next] = basis.first(y.len() + 2) else { unreachable!("two or more") };
+            system.apply(last, next);
+            let step = basis.extend((start_norm > 0.0).then_some(x), system.interrupted());
+            outcome.iterations += 1;
+            outcome.interrupted = step.interrupted;
+            if step.below.is_nan() {
+                return GmresOutcome { residual: f64::NAN, ..outcome };
+            }
+            if !problem.push(step.column, step.below) {
+                monitor(outcome.iterations, outcome.residual);
+                break;
+            }
+            overlaps.push(step.overlap);
+            y = problem.solution();
+            let growth = y.iter().zip(&overlaps).map(|(y, o)| y.norm_sqr() + 2.0 * (o * y).re);
+            let iterate_norm = (start_norm.powi(2) + growth.sum::<f64>()).max(0.0).sqrt();
+            solution_norm = iterate_norm.hypot(problem.residual());
+            outcome.residual = problem.residual() / solution_norm.max(f64::MIN_POSITIVE);
+            monitor(outcome.iterations, outcome.residual);
+            if outcome.residual <= settings.tolerance
+                || outcome.interrupted
+                || outcome.iterations >= settings.max_iterations
+                || y.len() >= settings.restart
+            {
+                break;
+            }
+        }
+
+        if solution_norm < floor {
+            x.fill(C64::ZERO);
+            (holds_guess, best) = (false, f64::INFINITY);
+        } else {
+            kernels::combine(x, &basis.vectors, &y, 1.0);
+            holds_guess &= start_norm > 0.0;
+        }
+        if outcome.interrupted {
+            return outcome;
+        }
+    }
+}

@@ -1,0 +1,202 @@
+//! Starting and ending MPI, and ending all ranks when one fails.
+
+use std::ffi::{CStr, c_int, c_void};
+use std::io::Write;
+use std::ptr::{null, null_mut};
+use std::sync::atomic::{AtomicBool, Ordering};
+use std::time::{Duration, Instant};
+use std::{env, panic, thread};
+
+use mpi::ffi;
+
+use crate::Comm;
+
+/// How long a rank that drops its runtime waits for the others to do the same.
+const DROP_PATIENCE: Duration = Duration::from_secs(10);
+/// How long a rank that panics listens for others that do.
+const PANIC_PATIENCE: Duration = Duration::from_millis(100);
+
+static STARTED: AtomicBool = AtomicBool::new(false);
+static FINISHED: AtomicBool = AtomicBool::new(false);
+
+/// MPI, running. A process has one, and uses it from one thread.
+///
+/// End it with [`finish`](Self::finish). If it is dropped instead and the other ranks do not end
+/// theirs within ten seconds, the job is aborted: an early return on one rank cannot hang it.
+#[derive(Debug)]
+pub struct Runtime {
+    world: Comm,
+}
+
+impl Runtime {
+    /// Starts MPI, with or without a launcher, and limits BLAS to one thread. From here on a panic
+    /// on any rank prints one message and ends all ranks with exit code 1.
+    ///
+    /// This sets environment variables, so call it before starting threads.
+    ///
+    /// # Panics
+    /// On a second call.
+    pub fn start() -> Self {
+        assert!(!STARTED.swap(true, Ordering::SeqCst), "MPI can be started only once");
+        use_one_blas_thread();
+        skip_network_probes();
+        // SAFETY: this is the one start of MPI, which takes null for the arguments.
+        let world = unsafe {
+            let (mut provided, mut world) = (0, ffi::RSMPI_COMM_NULL);
+            ffi::MPI_Init_thread(null_mut(), null_mut(), ffi::RSMPI_THREAD_FUNNELED, &mut provided);
+            // MPI_COMM_WORLD itself is kept for ending the job.
+            ffi::MPI_Comm_dup(ffi::RSMPI_COMM_WORLD, &mut world);
+            Comm::own(world)
+        };
+        abort_on_panic(world.rank() as c_int, world.size() as c_int);
+        Self { world }
+    }
+
+    /// All ranks of the job.
+    pub fn world(&self) -> Comm {
+        self.world.clone()
+    }
+
+    /// Waits for all ranks and ends MPI. Collective. No [`Comm`] may be used afterwards.
+    pub fn finish(self) {
+        self.end(None);
+    }
+
+    fn end(&self, patience: Option<Duration>) {
+        let start = Instant::now();
+        // SAFETY: MPI runs until the last line, and the request is live while it is tested.
+        unsafe {
+            let (mut request, mut done) = (ffi::RSMPI_REQUEST_NULL, 0);
+            ffi::MPI_Ibarrier(ffi::RSMPI_COMM_WORLD, &mut request);
+            while done == 0 {
+                ffi::MPI_Test(&mut request, &mut done, ffi::RSMPI_STATUS_IGNORE);
+                if patience.is_some_and(|patience| start.elapsed() > patience) {
+                    eprintln!("error: rank {} ended before the others", self.world.rank());
+                    abort(1);
+                }
+                if start.elapsed() > Duration::from_millis(1) {
+                    thread::sleep(Duration::from_micros(200));
+                }
+            }
+            FINISHED.store(true, Ordering::SeqCst);
+            ffi::MPI_Finalize();
+        }
+    }
+}
+
+impl Drop for Runtime {
+    fn drop(&mut self) {
+        if !has_finished() {
+            self.end(Some(DROP_PATIENCE));
+        }
+    }
+}
+
+pub(crate) fn has_finished() -> bool {
+    FINISHED.load(Ordering::SeqCst)
+}
+
+pub(crate) fn abort(code: i32) -> ! {
+    let _ = std::io::stdout().flush();
+    // SAFETY: MPI is only called while it runs. `_exit` skips exit handlers, which may call it.
+    unsafe {
+        let mut size = 1;
+        if !has_finished() {
+            ffi::MPI_Comm_size(ffi::RSMPI_COMM_WORLD, &mut size);
+        }
+        if size > 1 {
+            ffi::MPI_Abort(ffi::RSMPI_COMM_WORLD, code);
+        }
+        libc::_exit(code)
+    }
+}
+
+fn abort_on_panic(rank: c_int, size: c_int) {
+    let mpi_thread = thread::current().id();
+    panic::set_hook(Box::new(move |info| {
+        let may_ask = size > 1 && !has_finished() && thread::current().id() == mpi_thread;
+        if may_ask && !is_first_to_panic(rank, size) {
+            // The first rank ends the job meanwhile.
+            thread::sleep(DROP_PATIENCE);
+        }
+        let backtrace = std::backtrace::Backtrace::capture();
+        let mut message = format!("internal error: rank {rank} {info}\n");
+        if backtrace.status() == std::backtrace::BacktraceStatus::Captured {
+            message += &backtrace.to_string();
+        }
+        let _ = std::io::stderr().write_all(message.as_bytes());
+        abort(1);
+    }));
+}
+
+/// Chooses one speaker among the ranks that panic, without help from those that do not.
+fn is_first_to_panic(rank: c_int, size: c_int) -> bool {
+    // SAFETY: the notices are empty, and nothing else is sent on MPI_COMM_WORLD.
+    unsafe {
+        let world = ffi::RSMPI_COMM_WORLD;
+        let notice_from = |source| {
+            let mut found = 0;
+            ffi::MPI_Iprobe(source, 0, world, &mut found, ffi::RSMPI_STATUS_IGNORE);
+            found != 0
+        };
+        // A probe may only take in what the next one finds.
+        if (0..100).any(|_| notice_from(ffi::RSMPI_ANY_SOURCE)) {
+            return false;
+        }
+        for other in (0..size).filter(|&other| other != rank) {
+            let mut request = ffi::RSMPI_REQUEST_NULL;
+            ffi::MPI_Isend(null(), 0, ffi::RSMPI_UINT8_T, other, 0, world, &mut request);
+        }
+        let start = Instant::now();
+        while start.elapsed() < PANIC_PATIENCE {
+            if (0..rank).any(notice_from) {
+                return false;
+            }
+            notice_from(rank);
+            thread::sleep(Duration::from_millis(1));
+        }
+        true
+    }
+}
+
+/// Open MPI spends most of its start-up looking for network cards, which a job on one node cannot
+/// use. Jobs on several nodes, and those whose transport the user chose, are left alone.
+fn skip_network_probes() {
+    let is_set = |name: &&str| env::var_os(name).is_some();
+    let launchers = ["OMPI_COMM_WORLD_SIZE", "PMIX_RANK", "PMI_RANK", "PMI_FD", "SLURM_STEP_ID"];
+    let alone = !launchers.iter().any(is_set);
+    let size = env::var_os("OMPI_COMM_WORLD_SIZE");
+    let one_node = size.is_some() && size == env::var_os("OMPI_COMM_WORLD_LOCAL_SIZE");
+    let chosen = ["OMPI_MCA_pml", "OMPI_MCA_mtl", "OMPI_MCA_btl"].iter().any(is_set);
+
+    let set_default = |name, value| {
+        if !is_set(&name) {
+            // SAFETY: `Runtime::start` comes before any thread that reads the environment.
+            unsafe { env::set_var(name, value) };
+        }
+    };
+    if (alone || one_node) && !chosen {
+        set_default("OMPI_MCA_pml", "ob1");
+    }
+    if alone {
+        set_default("OMPI_MCA_ess_singleton_isolated", "1");
+    }
+}
+
+/// A symbol of whichever library has it. MUMPS may be linked to any BLAS.
+fn loaded_symbol(name: &CStr) -> Option<*mut c_void> {
+    // SAFETY: the name ends in a zero.
+    let symbol = unsafe { libc::dlsym(libc::RTLD_DEFAULT, name.as_ptr()) };
+    (!symbol.is_null()).then_some(symbol)
+}
+
+/// The ranks fill the cores already; BLAS threads on top of them only slow MUMPS down.
+fn use_one_blas_thread() {
+    for name in [c"openblas_set_num_threads", c"MKL_Set_Num_Threads", c"flexiblas_set_num_threads"]
+    {
+        if let Some(symbol) = loaded_symbol(name) {
+            // SAFETY: each of these is `void f(int)`.
+            unsafe { std::mem::transmute::<*mut c_void, extern "C" fn(c_int)>(symbol)(1) };
+        }
+    }
+}
