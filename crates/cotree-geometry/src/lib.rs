@@ -1,1 +1,28 @@
 //! Multipatch NURBS geometry: topology, readers, builders and meshing.
+//!
+//! A [`Geometry`] comes from a file ([`read_geometry`]), from boxes ([`Geometry::from_boxes`]) or
+//! from plain patches ([`Geometry::new`]). A [`Mesh`] then gives the solution's knots on it. All
+//! lengths are in metres. Nothing here uses MPI.
+
+mod boxes;
+mod check;
+mod error;
+mod geometry;
+pub mod limits;
+mod locate;
+mod mesh;
+mod patch;
+mod read;
+mod topology;
+mod vector;
+
+pub use boxes::RegionBox;
+pub use error::GeometryError;
+pub use geometry::{Geometry, Label};
+pub use mesh::{Mesh, MeshOptions, Split};
+pub use patch::Patch;
+pub use read::{decode_text, parse_geometry, read_geometry};
+pub use topology::{Face, Placement, Topology};
+
+/// A position or a vector in space.
+pub type Point = [f64; 3];

@@ -1,0 +1,20 @@
+//! The sizes past which a geometry or a mesh is refused.
+
+/// The size of a geometry file.
+pub const MAX_FILE_BYTES: usize = 1 << 30;
+/// The patches of a geometry.
+pub const MAX_PATCHES: usize = 2_000_000;
+/// The control points of one patch.
+pub const MAX_CONTROL_POINTS: usize = 1_000_000;
+/// The boxes that a geometry is built from.
+pub const MAX_BOXES: usize = 10_000;
+/// The size of a coordinate, in metres.
+pub const MAX_COORDINATE: f64 = 1e12;
+/// The least extent of a patch in any direction, in metres.
+pub const MIN_LENGTH: f64 = 1e-15;
+/// The elements along one direction of one patch.
+pub const MAX_ELEMENTS_A_DIRECTION: usize = 100_000;
+/// The knots of all sheets of a mesh together.
+pub const MAX_KNOTS: usize = 20_000_000;
+/// The edge functions of a mesh.
+pub const MAX_EDGE_FUNCTIONS: u64 = 100_000_000_000;

@@ -1,0 +1,152 @@
+//! The solution's knots on a geometry.
+
+mod layers;
+mod options;
+mod sheets;
+mod spacing;
+mod split;
+
+use cotree_spline::KnotVector;
+
+pub use options::MeshOptions;
+pub use split::Split;
+
+use crate::error::{Result, refuse};
+use crate::limits::{MAX_EDGE_FUNCTIONS, MAX_ELEMENTS_A_DIRECTION, MAX_KNOTS};
+use crate::topology::interior_directions;
+use crate::vector::largest;
+use crate::{Face, Geometry, GeometryError};
+
+/// Knots of different patches that are this close are one knot, rounded in two ways.
+pub(crate) const KNOT_TOLERANCE: f64 = 2e-5;
+
+/// The solution's knots: one vector for each sheet of a geometry, all of one degree.
+#[derive(Debug, Clone, PartialEq)]
+pub struct Mesh {
+    sheets: Vec<KnotVector>,
+}
+
+impl Mesh {
+    /// Meshes `geometry` as `options` ask.
+    pub fn new(geometry: &Geometry, options: &MeshOptions) -> Result<Self> {
+        options.check(geometry)?;
+        let mut sheets = Vec::new();
+        let mut total = 0;
+        for sheet in sheets::survey(geometry, options) {
+            let knots = spacing::knots(&sheet, options)?;
+            total += knots.knots().len();
+            check_knot_count(total)?;
+            sheets.push(knots);
+        }
+        Self::from_sheet_knots(geometry, sheets)
+    }
+
+    /// A mesh from the knots of each sheet, as [`Mesh::sheet_knots`] gives them.
+    pub fn from_sheet_knots(geometry: &Geometry, sheets: Vec<KnotVector>) -> Result<Self> {
+        let topology = geometry.topology();
+        if sheets.len() != topology.sheet_count() {
+            refuse!("the geometry has {} sheets, not {}", topology.sheet_count(), sheets.len());
+        }
+        for (sheet, knots) in sheets.iter().enumerate() {
+            if knots.degree() != sheets[0].degree() {
+                refuse!("the sheets' knots differ in degree");
+            }
+            let mut mirrored = knots.knots().iter().zip(knots.knots().iter().rev());
+            if topology.is_twisted(sheet) && mirrored.any(|(a, b)| (a + b - 1.0).abs() > 1e-12) {
+                refuse!("sheet {sheet} meets itself reversed, so its knots must be symmetric");
+            }
+        }
+        let mesh = Self { sheets };
+        let edges = mesh.function_counts(geometry).1;
+        if edges > MAX_EDGE_FUNCTIONS {
+            return Err(too_fine(format!("{edges} edge functions"), MAX_EDGE_FUNCTIONS));
+        }
+        Ok(mesh)
+    }
+
+    /// The degree of the nodal functions.
+    pub fn degree(&self) -> usize {
+        self.sheets[0].degree()
+    }
+
+    /// The knots of each sheet, in the sheet's own direction.
+    pub fn sheet_knots(&self) -> &[KnotVector] {
+        &self.sheets
+    }
+
+    /// The knots along one direction of a patch.
+    pub fn knots(&self, geometry: &Geometry, patch: usize, direction: usize) -> KnotVector {
+        let (sheet, against) = geometry.topology().sheet(patch, direction);
+        if against { self.sheets[sheet].reversed() } else { self.sheets[sheet].clone() }
+    }
+
+    /// The numbers of nodal and of edge functions, with those on the boundary.
+    pub fn function_counts(&self, geometry: &Geometry) -> (u64, u64) {
+        let topology = geometry.topology();
+        let (mut nodal, mut edge) = (0u64, 0u64);
+        for entity in 0..topology.entity_count() {
+            let (patch, slot) = topology.home(entity);
+            let (mut nodes, mut edges) = (1u64, 0u64);
+            for d in interior_directions(slot) {
+                let inner = self.sheets[topology.sheet(patch, d).0].function_count() as u64 - 2;
+                edges = edges.saturating_mul(inner).saturating_add(nodes.saturating_mul(inner + 1));
+                nodes = nodes.saturating_mul(inner);
+            }
+            (nodal, edge) = (nodal.saturating_add(nodes), edge.saturating_add(edges));
+        }
+        (nodal, edge)
+    }
+
+    /// The mesh with every element halved in each direction. Its space holds this one's.
+    pub fn finer(&self) -> Result<Self> {
+        check_knot_count(self.sheets.iter().map(|k| k.knots().len() + k.breaks().len()).sum())?;
+        let halve = |coarse: &KnotVector| {
+            let breaks = coarse.breaks();
+            check_element_count(2.0 * (breaks.len() - 1) as f64)?;
+            let mut knots = coarse.knots().to_vec();
+            knots.extend(breaks.windows(2).map(|span| 0.5 * (span[0] + span[1])));
+            knots.sort_by(f64::total_cmp);
+            Ok(KnotVector::new(coarse.degree(), knots)?)
+        };
+        Ok(Self { sheets: self.sheets.iter().map(halve).collect::<Result<_>>()? })
+    }
+
+    /// The longest edge of a patch's elements, in metres.
+    pub fn largest_element(&self, geometry: &Geometry, patch: usize) -> f64 {
+        largest((0..3).flat_map(|d| {
+            geometry.patches()[patch].extents(d, &self.knots(geometry, patch, d).breaks())
+        }))
+    }
+
+    /// The largest depth of the elements on a face, in metres.
+    pub fn first_layer(&self, geometry: &Geometry, face: Face) -> f64 {
+        let direction = face.side / 2;
+        let breaks = self.knots(geometry, face.patch, direction).breaks();
+        let start = face.side % 2 * (breaks.len() - 2);
+        geometry.patches()[face.patch].extents(direction, &breaks[start..start + 2])[0]
+    }
+}
+
+fn too_fine(what: String, limit: impl std::fmt::Display) -> GeometryError {
+    GeometryError::new(format!("the mesh would have {what}, and the limit is {limit}"))
+        .mend("ask for fewer subdivisions or larger elements, and check the unit")
+}
+
+fn check_knot_count(count: usize) -> Result<()> {
+    if count > MAX_KNOTS {
+        return Err(too_fine(format!("at least {count} knots"), MAX_KNOTS));
+    }
+    Ok(())
+}
+
+/// Takes a float, since a count from a tiny size may fit no integer.
+fn check_element_count(count: f64) -> Result<()> {
+    if count > MAX_ELEMENTS_A_DIRECTION as f64 {
+        let count = if count < 1e15 { format!("{count}") } else { format!("{count:.1e}") };
+        return Err(too_fine(
+            format!("{count} elements along one patch"),
+            MAX_ELEMENTS_A_DIRECTION,
+        ));
+    }
+    Ok(())
+}

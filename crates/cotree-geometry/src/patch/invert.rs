@@ -1,0 +1,71 @@
+//! From a position back to a patch's parameters.
+
+use std::array::from_fn;
+
+use super::Patch;
+use crate::Point;
+use crate::vector::{cross, determinant, distance, dot, grid, largest, norm, sub};
+
+impl Patch {
+    /// The parameters of `point`, or of a point of the patch near it, and the distance that is left.
+    pub(crate) fn invert(&self, point: Point) -> ([f64; 3], f64) {
+        if self.trilinear {
+            return self.newton(point, [0.5; 3]);
+        }
+        let seeds: [Vec<f64>; 3] = from_fn(|d| {
+            let cuts = self.samples(d, self.knots[d].degree());
+            cuts.windows(2).map(|pair| 0.5 * (pair[0] + pair[1])).collect()
+        });
+        let mapped = self.map_grid(from_fn(|d| &seeds[d][..]));
+        let mut starts: Vec<([f64; 3], f64)> = grid(from_fn(|d| seeds[d].len()))
+            .zip(mapped)
+            .map(|(index, (x, _))| (from_fn(|d| seeds[d][index[d]]), distance(x, point)))
+            .collect();
+        starts.sort_by(|a, b| a.1.total_cmp(&b.1));
+        // The nearest seed can lie across the seam of a patch that closes on itself.
+        let mut best = starts[0];
+        let close = 1e-13 * self.diameter();
+        for &(start, _) in starts.iter().take(6) {
+            let found = self.newton(point, start);
+            if found.1 < best.1 {
+                best = found;
+            }
+            if best.1 <= close {
+                break;
+            }
+        }
+        best
+    }
+
+    /// Newton's method, kept inside the parameter cube.
+    fn newton(&self, point: Point, mut u: [f64; 3]) -> ([f64; 3], f64) {
+        let mut best = (u, f64::INFINITY);
+        let mut idle_steps = 0;
+        for _ in 0..60 {
+            let (position, tangents) = self.map(u);
+            let miss = sub(point, position);
+            idle_steps = if norm(miss) < 0.99 * best.1 { 0 } else { idle_steps + 1 };
+            if norm(miss) < best.1 {
+                best = (u, norm(miss));
+            }
+            if idle_steps == 4 || best.1 == 0.0 {
+                break;
+            }
+            let volume = determinant(tangents);
+            let step: [f64; 3] = from_fn(|d| {
+                dot(miss, cross(tangents[(d + 1) % 3], tangents[(d + 2) % 3])) / volume
+            });
+            let next = if step.iter().all(|step| step.is_finite()) {
+                from_fn(|d| (u[d] + step[d].clamp(-0.5, 0.5)).clamp(0.0, 1.0))
+            } else {
+                // The Jacobian may vanish on an edge: step off it.
+                u.map(|u| u + 1e-4 * (0.5 - u))
+            };
+            if largest(sub(next, u).map(f64::abs)) < 1e-15 {
+                break;
+            }
+            u = next;
+        }
+        best
+    }
+}

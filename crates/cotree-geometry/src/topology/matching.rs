@@ -1,0 +1,168 @@
+//! Which edges and faces of patches coincide, and in which orientation.
+
+use std::array::from_fn;
+use std::collections::HashMap;
+
+use super::vertices::{PATCH_SHARE, merge_corners};
+use super::{Slot, interior_directions, place_of, slot_at};
+use crate::Patch;
+use crate::vector::{distance, flat, grid};
+
+/// Vertices, then edges, then faces: each kind is matched by the kinds that bound it.
+const SLOTS_BY_DIMENSION: [usize; 27] = [
+    0, 2, 6, 8, 18, 20, 24, 26, 1, 3, 5, 7, 9, 11, 15, 17, 19, 21, 23, 25, 4, 10, 12, 14, 16, 22,
+    13,
+];
+
+/// Parameters with no symmetry, at which curved edges and faces are compared.
+const PROBES: [[f64; 3]; 4] =
+    [[0.5, 0.5, 0.5], [0.21, 0.37, 0.13], [0.83, 0.69, 0.92], [0.08, 0.88, 0.33]];
+
+const OWN_AXES: [u8; 3] = [0, 2, 4];
+
+/// The entity of every slot, and every entity's first slot.
+pub(super) fn identify(patches: &[Patch], tolerance: f64) -> (Vec<Slot>, Vec<u32>) {
+    let vertices = merge_corners(patches, tolerance);
+    let mut vertex_homes = vec![u32::MAX; vertices.len()];
+    // Until the end, an entity goes by the index of its first slot.
+    let mut slots: Vec<Slot> =
+        (0..27 * patches.len() as u32).map(|entity| Slot { entity, axes: OWN_AXES }).collect();
+    // Entities with the same rim form a chain, from the latest back.
+    let mut latest: HashMap<[u32; 4], u32> = HashMap::with_capacity(7 * patches.len());
+    let mut earlier: HashMap<u32, u32> = HashMap::new();
+    for patch in 0..patches.len() {
+        for (corner, slot) in SLOTS_BY_DIMENSION[..8].iter().enumerate() {
+            let home = &mut vertex_homes[vertices[8 * patch + corner] as usize];
+            *home = (*home).min((27 * patch + slot) as u32);
+            slots[27 * patch + slot].entity = *home;
+        }
+        for &slot in &SLOTS_BY_DIMENSION[8..26] {
+            let at = 27 * patch + slot;
+            let mut rim = [u32::MAX; 4];
+            for (n, d) in interior_directions(slot).enumerate() {
+                let stride = [1, 3, 9][d];
+                (rim[2 * n], rim[2 * n + 1]) =
+                    (slots[at - stride].entity, slots[at + stride].entity);
+            }
+            rim.sort_unstable();
+            let head = latest.entry(rim).or_insert(at as u32);
+            if *head == at as u32 {
+                continue;
+            }
+            let found = std::iter::successors(Some(*head), |home| earlier.get(home).copied())
+                .take(MOST_WITH_ONE_RIM)
+                .find_map(|entity| {
+                    let axes = align(patches, &slots, at, entity as usize, tolerance)?;
+                    Some(Slot { entity, axes })
+                });
+            match found {
+                Some(found) => slots[at] = found,
+                None => drop(earlier.insert(at as u32, std::mem::replace(head, at as u32))),
+            }
+        }
+    }
+    let mut homes = Vec::new();
+    for at in 0..slots.len() {
+        let home = slots[at].entity as usize;
+        if home == at {
+            slots[at].entity = homes.len() as u32;
+            homes.push(at as u32);
+        } else {
+            slots[at].entity = slots[home].entity;
+        }
+    }
+    (slots, homes)
+}
+
+/// Keeps the search linear on nonsense; sound models have two such edges or faces at most.
+const MOST_WITH_ONE_RIM: usize = 64;
+
+/// How the edge or face in slot `at` lies on the one in slot `home`, if they coincide.
+fn align(
+    patches: &[Patch],
+    slots: &[Slot],
+    at: usize,
+    home: usize,
+    tolerance: f64,
+) -> Option<[u8; 3]> {
+    let (ours, theirs) = (&patches[at / 27], &patches[home / 27]);
+    let tolerance = 2.0 * tolerance.min(PATCH_SHARE * ours.diameter().min(theirs.diameter()));
+    let dimension = interior_directions(at % 27).count();
+    let mut targets = [0; 2];
+    interior_directions(home % 27).enumerate().for_each(|(n, d)| targets[n] = d);
+    (0..if dimension == 1 { 2 } else { 8 }).find_map(|turn: usize| {
+        let mut axes = OWN_AXES;
+        for (n, d) in interior_directions(at % 27).enumerate() {
+            axes[d] = (2 * targets[n ^ (turn >> 2)] + (turn >> n & 1)) as u8;
+        }
+        let overlay = Overlay { from: place_of(at % 27), to: place_of(home % 27), axes };
+        let same_rim = grid(overlay.extent([3; 3])).all(|index| {
+            let [from, to] = overlay.indices(index, [3; 3], [3; 3]).map(slot_at);
+            from == at % 27
+                || slots[at / 27 * 27 + from].entity == slots[home / 27 * 27 + to].entity
+        });
+        let same_shape = || {
+            (ours.is_trilinear() && theirs.is_trilinear())
+                || overlay.same_net(ours, theirs, tolerance)
+                || overlay.same_probes(ours, theirs, tolerance)
+        };
+        (same_rim && same_shape()).then_some(axes)
+    })
+}
+
+/// One way to lay an edge or a face of one patch on that of another.
+struct Overlay {
+    from: [usize; 3],
+    to: [usize; 3],
+    axes: [u8; 3],
+}
+
+impl Overlay {
+    /// Our directions along the entity, each with its counterpart and whether it runs against it.
+    fn pairs(&self) -> impl Iterator<Item = (usize, usize, bool)> {
+        let along = (0..3).filter(|&d| self.from[d] == 1);
+        along.map(|d| (d, self.axes[d] as usize / 2, self.axes[d] % 2 == 1))
+    }
+
+    /// The part of a grid that lies on the entity.
+    fn extent(&self, counts: [usize; 3]) -> [usize; 3] {
+        from_fn(|d| if self.from[d] == 1 { counts[d] } else { 1 })
+    }
+
+    /// An index below [`Overlay::extent`], as an index of our grid and of theirs.
+    fn indices(&self, index: [usize; 3], ours: [usize; 3], theirs: [usize; 3]) -> [[usize; 3]; 2] {
+        let mut from: [usize; 3] = from_fn(|d| self.from[d] / 2 * (ours[d] - 1));
+        let mut to: [usize; 3] = from_fn(|d| self.to[d] / 2 * (theirs[d] - 1));
+        for (d, target, against) in self.pairs() {
+            from[d] = index[d];
+            to[target] = if against { ours[d] - 1 - index[d] } else { index[d] };
+        }
+        [from, to]
+    }
+
+    /// A quick proof of coincidence, for single spans with the same control points.
+    fn same_net(&self, ours: &Patch, theirs: &Patch, tolerance: f64) -> bool {
+        let (our_counts, their_counts) = (ours.counts(), theirs.counts());
+        self.pairs().all(|(d, target, _)| {
+            our_counts[d] == ours.knots()[d].degree() + 1
+                && ours.knots()[d] == theirs.knots()[target]
+        }) && grid(self.extent(our_counts)).all(|index| {
+            let [from, to] = self.indices(index, our_counts, their_counts);
+            let (from, to) = (flat(from, our_counts), flat(to, their_counts));
+            ours.weights()[from] == theirs.weights()[to]
+                && distance(ours.control_points()[from], theirs.control_points()[to]) <= tolerance
+        })
+    }
+
+    fn same_probes(&self, ours: &Patch, theirs: &Patch, tolerance: f64) -> bool {
+        PROBES.iter().all(|probe| {
+            let [mut from, mut to] =
+                [self.from, self.to].map(|place| place.map(|i| i as f64 / 2.0));
+            for (d, target, against) in self.pairs() {
+                from[d] = probe[d];
+                to[target] = if against { 1.0 - probe[d] } else { probe[d] };
+            }
+            distance(ours.map(from).0, theirs.map(to).0) <= tolerance
+        })
+    }
+}

@@ -1,0 +1,210 @@
+//! How patches join: shared vertices, edges and faces, and the sheets that run through them.
+
+mod handles;
+mod matching;
+mod vertices;
+
+use std::array::from_fn;
+
+use petgraph::unionfind::UnionFind;
+
+use crate::Patch;
+use crate::vector::flat;
+
+/// One of the six sides of a patch.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct Face {
+    /// The patch's index.
+    pub patch: usize,
+    /// Twice the direction, plus 0 at u = 0 or 1 at u = 1.
+    pub side: usize,
+}
+
+impl Face {
+    /// The slots of the face with its edges and vertices, ascending; the fifth is the face's own.
+    pub fn slots(self) -> [usize; 9] {
+        let [first, second] = self.directions();
+        from_fn(|n| {
+            let mut place = [2 * (self.side % 2); 3];
+            (place[first], place[second]) = (n % 3, n / 3);
+            slot_at(place)
+        })
+    }
+
+    /// The two directions that run along the face, ascending.
+    pub(crate) fn directions(self) -> [usize; 2] {
+        [[1, 2], [0, 2], [0, 1]][self.side / 2]
+    }
+
+    /// The patch's parameters at the face's parameters `s` and `t`.
+    pub(crate) fn parameters(self, s: f64, t: f64) -> [f64; 3] {
+        let [first, second] = self.directions();
+        let mut u = [(self.side % 2) as f64; 3];
+        (u[first], u[second]) = (s, t);
+        u
+    }
+}
+
+/// Which entity a slot is, and how it lies in the entity's home patch.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub struct Placement {
+    /// The vertex, edge, face or cell.
+    pub entity: usize,
+    /// For each direction that is interior in this slot, the home patch's direction that it runs
+    /// along, and whether it runs against it. The other entries are unspecified.
+    pub axes: [(usize, bool); 3],
+}
+
+/// A [`Placement`] in eight bytes.
+#[derive(Debug, Clone, Copy)]
+struct Slot {
+    entity: u32,
+    /// Twice the home's direction, plus one if against it.
+    axes: [u8; 3],
+}
+
+/// The vertices, edges, faces and cells of a geometry, called its entities.
+///
+/// A patch has 27 slots, i + 3j + 9k, where each of i, j and k is 0 (u = 0), 1 (interior) or
+/// 2 (u = 1). Slots that coincide are one entity. Entities are numbered in order of their first
+/// appearance by patch and slot, and that appearance is the entity's home.
+#[derive(Debug, Clone)]
+pub struct Topology {
+    /// By patch, then slot.
+    slots: Vec<Slot>,
+    /// Each entity's first index in `slots`.
+    homes: Vec<u32>,
+    /// Each entity's range in `patches`.
+    offsets: Vec<u32>,
+    patches: Vec<u32>,
+    /// By patch, then direction.
+    sheets: Vec<(u32, bool)>,
+    twisted: Vec<bool>,
+}
+
+impl Topology {
+    /// Joins what coincides to within `tolerance`, or less where patches are small.
+    pub(crate) fn new(patches: &[Patch], tolerance: f64) -> Self {
+        let (slots, homes) = matching::identify(patches, tolerance);
+        let mut members: Vec<(u32, u32)> =
+            slots.iter().enumerate().map(|(at, slot)| (slot.entity, (at / 27) as u32)).collect();
+        members.sort_unstable();
+        members.dedup();
+        let mut offsets = vec![0; homes.len() + 1];
+        for (at, &(entity, _)) in members.iter().enumerate() {
+            offsets[entity as usize + 1] = at as u32 + 1;
+        }
+        let (sheets, twisted) = find_sheets(&slots, &homes);
+        let patches = members.iter().map(|member| member.1).collect();
+        Self { slots, homes, offsets, patches, sheets, twisted }
+    }
+
+    /// The number of vertices, edges, faces and cells together.
+    pub fn entity_count(&self) -> usize {
+        self.homes.len()
+    }
+
+    /// The patch and the slot where `entity` first appears.
+    pub fn home(&self, entity: usize) -> (usize, usize) {
+        let at = self.homes[entity] as usize;
+        (at / 27, at % 27)
+    }
+
+    /// The entity in a patch's slot.
+    pub fn placement(&self, patch: usize, slot: usize) -> Placement {
+        let Slot { entity, axes } = self.slots[27 * patch + slot];
+        Placement { entity: entity as usize, axes: axes.map(|a| (a as usize / 2, a % 2 == 1)) }
+    }
+
+    /// The patches that hold `entity`, ascending and without repeats.
+    pub fn patches_at(&self, entity: usize) -> &[u32] {
+        &self.patches[self.offsets[entity] as usize..self.offsets[entity + 1] as usize]
+    }
+
+    /// The face on the other side, which may belong to the same patch; none on the boundary.
+    pub fn neighbour(&self, face: Face) -> Option<Face> {
+        self.coincident(face).next()
+    }
+
+    /// The number of sheets: sets of directions that must have the same knots.
+    pub fn sheet_count(&self) -> usize {
+        self.twisted.len()
+    }
+
+    /// The sheet of a patch's direction, and whether the direction runs against it.
+    pub fn sheet(&self, patch: usize, direction: usize) -> (usize, bool) {
+        let (sheet, against) = self.sheets[3 * patch + direction];
+        (sheet as usize, against)
+    }
+
+    /// Whether a sheet meets itself reversed, as a Möbius strip does, and so needs symmetric knots.
+    pub(crate) fn is_twisted(&self, sheet: usize) -> bool {
+        self.twisted[sheet]
+    }
+
+    /// The other faces that are the same entity as `face`.
+    pub(crate) fn coincident(&self, face: Face) -> impl Iterator<Item = Face> {
+        let entity_of = |Face { patch, side }| self.slots[27 * patch + FACE_SLOTS[side]].entity;
+        let entity = entity_of(face);
+        self.patches_at(entity as usize)
+            .iter()
+            .flat_map(|&patch| (0..6).map(move |side| Face { patch: patch as usize, side }))
+            .filter(move |&other| other != face && entity_of(other) == entity)
+    }
+
+    /// Whether the directions of two coincident faces are swapped, and whether each direction of
+    /// `face` runs against its counterpart.
+    pub(crate) fn orientation(&self, face: Face, other: Face) -> (bool, [bool; 2]) {
+        let [ours, theirs] = [face, other].map(|face| {
+            let axes = self.placement(face.patch, FACE_SLOTS[face.side]).axes;
+            face.directions().map(|direction| axes[direction])
+        });
+        let swapped = ours[0].0 != theirs[0].0;
+        (swapped, from_fn(|n| ours[n].1 != theirs[n ^ usize::from(swapped)].1))
+    }
+}
+
+/// The slot of each side's interior.
+const FACE_SLOTS: [usize; 6] = [12, 14, 10, 16, 4, 22];
+
+/// A slot's place in each direction: 0, 1 (interior) or 2.
+pub(crate) fn place_of(slot: usize) -> [usize; 3] {
+    [slot % 3, slot / 3 % 3, slot / 9]
+}
+
+fn slot_at(place: [usize; 3]) -> usize {
+    flat(place, [3; 3])
+}
+
+/// The directions in which a slot is interior.
+pub(crate) fn interior_directions(slot: usize) -> impl Iterator<Item = usize> {
+    (0..3).filter(move |&d| place_of(slot)[d] == 1)
+}
+
+/// The sheet of each patch direction, and for each sheet whether it is twisted.
+fn find_sheets(slots: &[Slot], homes: &[u32]) -> (Vec<(u32, bool)>, Vec<bool>) {
+    // Each direction of each patch stands twice: forward, then backward.
+    let count = 6 * (slots.len() / 27);
+    let mut joined = UnionFind::<usize>::new(count);
+    for (at, slot) in slots.iter().enumerate() {
+        let home = homes[slot.entity as usize] as usize;
+        for d in interior_directions(at % 27).filter(|_| home != at) {
+            let (ours, theirs) = (6 * (at / 27) + 2 * d, 6 * (home / 27) + slot.axes[d] as usize);
+            joined.union(ours, theirs);
+            joined.union(ours ^ 1, theirs ^ 1);
+        }
+    }
+    let roots = joined.into_labeling();
+    let mut sheet_of_root = vec![None; count];
+    let mut twisted = Vec::new();
+    let sheets = roots.chunks(2).map(|ways| {
+        sheet_of_root[ways[0]].unwrap_or_else(|| {
+            let sheet = twisted.len() as u32;
+            twisted.push(ways[0] == ways[1]);
+            sheet_of_root[ways[1]] = Some((sheet, true));
+            sheet_of_root[ways[0]] = Some((sheet, false));
+            (sheet, false)
+        })
+    });
+    (sheets.collect(), twisted)
+}

@@ -1,0 +1,81 @@
+//! Which corners of patches are the same vertex.
+
+use std::array::from_fn;
+use std::collections::HashMap;
+
+use petgraph::unionfind::UnionFind;
+use rstar::primitives::GeomWithData;
+use rstar::{AABB, RTree};
+
+use crate::vector::{add_scaled, largest, norm, sub};
+use crate::{Patch, Point};
+
+/// How far apart two copies of a point may lie, as a share of their patch's diameter.
+pub(super) const PATCH_SHARE: f64 = 0.02;
+
+/// A vertex number for each corner, by patch and then corner.
+///
+/// Rounded files need a tolerance that can exceed the thickness of a film. So each point has a
+/// reach along each axis, which any short edge near it cuts down along that edge's main axis.
+pub(super) fn merge_corners(patches: &[Patch], tolerance: f64) -> Vec<u32> {
+    let mut known = HashMap::with_capacity(2 * patches.len());
+    let (mut points, mut reaches): (Vec<Point>, Vec<Point>) = (Vec::new(), Vec::new());
+    let mut point_of_corner = Vec::with_capacity(8 * patches.len());
+    for patch in patches {
+        let corners: [Point; 8] = from_fn(|corner| patch.corner(corner));
+        let limit = tolerance.min(PATCH_SHARE * patch.diameter());
+        for (corner, &point) in corners.iter().enumerate() {
+            // Adding zero makes −0 and 0 one key.
+            let id = *known.entry(point.map(|x| (x + 0.0).to_bits())).or_insert_with(|| {
+                points.push(point);
+                reaches.push([limit; 3]);
+                points.len() - 1
+            });
+            point_of_corner.push(id);
+            reaches[id] = reaches[id].map(|reach| reach.min(limit));
+            for d in 0..3 {
+                let edge = sub(corners[corner ^ (1 << d)], point);
+                if norm(edge) < 8.0 * limit && !is_loop(patch, corner, d, norm(edge)) {
+                    let main = largest(edge.map(f64::abs));
+                    for axis in (0..3).filter(|&axis| edge[axis].abs() == main) {
+                        reaches[id][axis] = reaches[id][axis].min(0.25 * main);
+                    }
+                }
+            }
+        }
+    }
+
+    let entries = points.iter().enumerate().map(|(id, &point)| GeomWithData::new(point, id));
+    let tree = RTree::bulk_load(entries.collect());
+    let near = |id: usize, reach: Point| {
+        let [low, high] = [-1.0, 1.0].map(|sign| add_scaled(points[id], sign, reach));
+        tree.locate_in_envelope(&AABB::from_corners(low, high)).map(|entry| entry.data)
+    };
+    let mut crowded = Vec::new();
+    let mut narrowed = reaches.clone();
+    for id in 0..points.len() {
+        let mut others = near(id, reaches[id]).filter(|&other| other != id).peekable();
+        if others.peek().is_some() {
+            crowded.push(id);
+        }
+        for other in others {
+            narrowed[id] = from_fn(|axis| narrowed[id][axis].min(reaches[other][axis]));
+        }
+    }
+    let mut same = UnionFind::<usize>::new(points.len());
+    for id in crowded {
+        for other in near(id, narrowed[id]) {
+            let apart = sub(points[id], points[other]);
+            if (0..3).all(|axis| apart[axis].abs() <= narrowed[other][axis]) {
+                same.union(id, other);
+            }
+        }
+    }
+    point_of_corner.into_iter().map(|id| same.find_mut(id) as u32).collect()
+}
+
+/// Whether the edge from `corner` goes far away, although its ends are only `chord` apart.
+fn is_loop(patch: &Patch, corner: usize, direction: usize, chord: f64) -> bool {
+    let middle = from_fn(|d| if d == direction { 0.5 } else { (corner >> d & 1) as f64 });
+    norm(sub(patch.map(middle).0, patch.corner(corner))) > 10.0 * chord
+}

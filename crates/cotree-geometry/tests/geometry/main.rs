@@ -1,0 +1,3 @@
+//! Tests of the geometry crate, through its public interface.
+
+mod paper;
