@@ -90,6 +90,12 @@ impl Comm {
         self.0.raw
     }
 
+    /// The handle as Fortran knows it, which is an integer in every MPI.
+    pub(crate) fn fortran_handle(&self) -> ffi::RSMPI_Fint {
+        // SAFETY: the communicator is live.
+        unsafe { ffi::RSMPI_Comm_c2f(self.raw()) }
+    }
+
     /// This rank's number.
     pub fn rank(&self) -> usize {
         self.0.rank

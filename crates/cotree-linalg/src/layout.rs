@@ -120,18 +120,45 @@ impl Layout {
         self.0.starts.partition_point(|&start| start <= id) - 1
     }
 
+    /// The first id of a rank, or the global length for one past the last rank.
+    pub(crate) fn start_of(&self, rank: usize) -> u64 {
+        self.0.starts[rank]
+    }
+
+    /// The same owned entries, with those of `ids` that other ranks own as ghosts. Collective.
+    pub(crate) fn with_ghosts(&self, ids: impl Iterator<Item = u64>) -> Self {
+        let owned = self.first()..self.first() + self.owned() as u64;
+        let mut ghost_ids: Vec<_> = ids.filter(|id| !owned.contains(id)).collect();
+        ghost_ids.sort_unstable();
+        ghost_ids.dedup();
+        Self::new(self.comm(), self.owned(), ghost_ids)
+    }
+
+    /// The local index of an id that is owned or a ghost.
+    pub(crate) fn local(&self, id: u64) -> usize {
+        match id.checked_sub(self.first()) {
+            Some(local) if local < self.owned() as u64 => local as usize,
+            _ => self.owned() + self.0.ghost_ids.binary_search(&id).expect("the id is a ghost"),
+        }
+    }
+
     /// Copies the owners' values into the ghosts. Collective.
     pub fn update_ghosts<T: Pod>(&self, vector: &mut [T]) {
         let (owned, ghosts) = vector[..self.len()].split_at_mut(self.owned());
-        self.fetch_ghosts(owned, ghosts);
+        self.fetch_ghosts(owned, ghosts, || ());
     }
 
-    /// The same for a vector in two parts.
-    pub(crate) fn fetch_ghosts<T: Pod>(&self, owned: &[T], ghosts: &mut [T]) {
+    /// The same for a vector in two parts. `meanwhile` runs while the messages travel.
+    pub(crate) fn fetch_ghosts<T: Pod>(
+        &self,
+        owned: &[T],
+        ghosts: &mut [T],
+        meanwhile: impl FnOnce(),
+    ) {
         let plan = &*self.0;
         let mut requests = Requests::default();
         let outgoing: Vec<T> = plan.shared.iter().map(|&index| owned[index as usize]).collect();
-        // SAFETY: both buffers are left alone until the wait.
+        // SAFETY: both buffers are left alone until the wait. A panic before it ends the process.
         unsafe {
             for (owner, range) in &plan.owners {
                 requests.receive(&plan.comm, *owner, &mut ghosts[range.clone()]);
@@ -140,6 +167,7 @@ impl Layout {
                 requests.send(&plan.comm, *reader, &outgoing[range.clone()]);
             }
         }
+        meanwhile();
         requests.wait();
     }
 
@@ -153,11 +181,7 @@ impl Layout {
     ///
     /// Other exchanges may run before [`Pending::finish`].
     pub fn start_reduce<T: Pod>(&self, vector: &[T]) -> Pending<T> {
-        self.send_ghosts(vector[self.owned()..self.len()].to_vec())
-    }
-
-    /// The same, given the ghosts alone.
-    pub(crate) fn send_ghosts<T: Pod>(&self, outgoing: Vec<T>) -> Pending<T> {
+        let outgoing = vector[self.owned()..self.len()].to_vec();
         let plan = &*self.0;
         let (layout, incoming) = (self.clone(), vec![T::zeroed(); plan.shared.len()]);
         let mut pending = Pending { layout, requests: Requests::default(), incoming, outgoing };

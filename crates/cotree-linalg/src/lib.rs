@@ -5,17 +5,25 @@
 //! Its error is the same on all of them. A rank may own nothing.
 
 mod comm;
+mod direct;
+mod error;
 mod gmres;
 mod layout;
+mod libraries;
 mod messages;
+mod multigrid;
 mod runtime;
 #[cfg(feature = "testing")]
 pub mod testing;
 
 pub use comm::{Comm, Ordered, Summable};
+pub use direct::{DirectSolver, Symmetry};
+pub use error::LinalgError;
 pub use gmres::{GmresOutcome, GmresSettings, PreconditionedSystem, gmres};
 pub use layout::{Layout, Pending};
+pub use libraries::{IndexLimits, index_limits, library_versions};
 pub use messages::Traffic;
+pub use multigrid::{LocalMatrix, Multigrid, MultigridOptions};
 pub use runtime::Runtime;
 
 /// The scalar of all vectors.

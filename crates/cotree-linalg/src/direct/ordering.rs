@@ -1,0 +1,81 @@
+//! The pivot order, by METIS's nested dissection. MUMPS is often built without it.
+
+use cotree_mumps_sys::MumpsInt;
+use metis_sys::idx_t;
+
+use super::pattern::Pattern;
+use crate::Comm;
+
+/// Each unknown's place among the pivots, from 1, on the first rank, and empty on the others.
+/// `None` if METIS cannot take the graph. Collective.
+pub(super) fn nested_dissection(comm: &Comm, pattern: &Pattern) -> Option<Vec<MumpsInt>> {
+    // Each rank sends an edge once, so that the first holds less than MUMPS's analysis will.
+    let off_diagonal = pattern.positions().filter(|(row, column)| row != column);
+    let edges: Vec<_> = off_diagonal.map(|(a, b)| [a.max(b) as u32, a.min(b) as u32]).collect();
+    let edges = Pattern::new(pattern.unknowns, &edges);
+    let edges: Vec<_> = edges.positions().map(|(a, b)| [a as u32, b as u32]).collect();
+    let mut total = [edges.len() as u64];
+    comm.sum(&mut total);
+    if total[0] == 0 || (2 * total[0]).max(pattern.unknowns as u64) > idx_t::MAX as u64 {
+        return None;
+    }
+    let all = comm.gather(&edges);
+    drop(edges);
+    let order =
+        if comm.rank() == 0 { order(adjacency(pattern.unknowns, all)) } else { Some(Vec::new()) };
+    if comm.any(order.is_none()) { None } else { order }
+}
+
+/// Offsets and neighbours, without repeats.
+fn adjacency(vertices: usize, edges: Vec<[u32; 2]>) -> (Vec<idx_t>, Vec<idx_t>) {
+    let mut ends = vec![0_usize; vertices + 1];
+    for &vertex in edges.as_flattened() {
+        ends[vertex as usize + 1] += 1;
+    }
+    for vertex in 0..vertices {
+        ends[vertex + 1] += ends[vertex];
+    }
+    let mut neighbours = vec![0; 2 * edges.len()];
+    for [a, b] in edges {
+        for (from, to) in [(a, b), (b, a)] {
+            neighbours[ends[from as usize]] = to as idx_t;
+            ends[from as usize] += 1;
+        }
+    }
+
+    let (mut offsets, mut seen_from) = (vec![0], vec![usize::MAX; vertices]);
+    let (mut start, mut kept) = (0, 0);
+    for vertex in 0..vertices {
+        for index in start..ends[vertex] {
+            let neighbour = neighbours[index];
+            if std::mem::replace(&mut seen_from[neighbour as usize], vertex) != vertex {
+                neighbours[kept] = neighbour;
+                kept += 1;
+            }
+        }
+        start = ends[vertex];
+        offsets.push(kept as idx_t);
+    }
+    neighbours.truncate(kept);
+    neighbours.shrink_to_fit();
+    (offsets, neighbours)
+}
+
+fn order((mut offsets, mut neighbours): (Vec<idx_t>, Vec<idx_t>)) -> Option<Vec<MumpsInt>> {
+    let count = offsets.len() - 1;
+    let (mut pivots, mut places) = (vec![0; count], vec![0; count]);
+    // SAFETY: the graph is symmetric with no loops, and both outputs have an entry for each vertex.
+    let status = unsafe {
+        metis_sys::METIS_NodeND(
+            &mut (count as idx_t),
+            offsets.as_mut_ptr(),
+            neighbours.as_mut_ptr(),
+            std::ptr::null_mut(),
+            std::ptr::null_mut(),
+            pivots.as_mut_ptr(),
+            places.as_mut_ptr(),
+        )
+    };
+    (status == metis_sys::rstatus_et_METIS_OK)
+        .then(|| places.into_iter().map(|place| place as MumpsInt + 1).collect())
+}

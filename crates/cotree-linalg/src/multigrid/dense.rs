@@ -1,0 +1,74 @@
+//! The exact solve of a small coarsest level, repeated on every rank.
+//!
+//! It is L D Lᵀ with no pivoting. That is blind to diagonal scaling, so regions whose coefficients
+//! differ by 1e50 each keep their digits. An unknown whose pivot is noise is fixed at zero, which
+//! serves the singular matrices of problems with no Dirichlet node.
+
+use super::smoother::{NOISE, Split, reciprocal};
+use super::sparse::{add_scaled, times};
+use crate::{C64, Layout};
+
+pub(super) struct Dense {
+    layout: Layout,
+    /// Row i holds L's entries left of the diagonal, and then 1 / Dᵢ.
+    rows: Vec<Vec<C64>>,
+}
+
+impl Dense {
+    /// `sizes` are as for the smoother. Collective.
+    pub(super) fn new(split: Split, shift: Option<&[C64]>, sizes: &[f64]) -> Self {
+        let layout = split.layout.clone();
+        let (count, first) = (layout.global_len() as usize, layout.first() as usize);
+        let mut mine = vec![C64::ZERO; layout.owned() * count];
+        for (row, column, value) in split.couplings() {
+            mine[row * count + layout.global(column) as usize] += value;
+        }
+        for (row, entry) in split.diagonal.iter().enumerate() {
+            mine[row * count + first + row] = entry + shift.map_or(C64::ZERO, |shift| shift[row]);
+        }
+        let matrix = layout.comm().all_gather(&mine);
+        let mut sizes = layout.comm().all_gather(sizes);
+
+        let mut rows = Vec::<Vec<C64>>::new();
+        for i in 0..count {
+            let is_empty = sizes[i] == 0.0;
+            let mut row = matrix[i * count..][..=i].to_vec();
+            for j in 0..i {
+                let known: C64 = row[..j].iter().zip(&rows[j]).map(|(a, b)| a * b).sum();
+                row[j] -= known;
+            }
+            for j in 0..i {
+                let multiplier = row[j] * rows[j][j];
+                row[i] = row[i] - multiplier * row[j];
+                row[j] = multiplier;
+                sizes[i] += multiplier.norm().min(1.0) * sizes[j];
+            }
+            let is_fixed = is_empty || row[i].l1_norm() <= NOISE * sizes[i];
+            row[i] = if is_fixed { C64::ZERO } else { reciprocal(row[i]) };
+            rows.push(row);
+        }
+        Self { layout, rows }
+    }
+
+    /// Collective.
+    pub(super) fn solve<const W: usize>(&self, b: &[[f64; W]], x: &mut [[f64; W]]) {
+        let first = self.layout.first() as usize;
+        let owned = first..first + self.layout.owned();
+        let mut all = vec![[0.0; W]; self.rows.len()];
+        all[owned.clone()].copy_from_slice(b);
+        self.layout.comm().sum(all.as_flattened_mut());
+        for (i, row) in self.rows.iter().enumerate() {
+            all[i] = (0..i).fold(all[i], |sum, j| add_scaled(sum, -1.0, &times(row[j], all[j])));
+        }
+        for (i, row) in self.rows.iter().enumerate() {
+            all[i] = times(row[i], all[i]);
+        }
+        for (i, row) in self.rows.iter().enumerate().rev() {
+            let known = all[i];
+            for j in 0..i {
+                all[j] = add_scaled(all[j], -1.0, &times(row[j], known));
+            }
+        }
+        x.copy_from_slice(&all[owned]);
+    }
+}

@@ -1,0 +1,182 @@
+//! Algebraic multigrid. hypre's BoomerAMG builds the levels; the cycle is ours, so that the real and
+//! imaginary parts of several right-hand sides share each pass over a matrix.
+
+mod assembly;
+mod dense;
+mod hypre;
+mod smoother;
+mod sparse;
+mod transfer;
+
+use bytemuck::{Pod, cast_slice, cast_slice_mut};
+
+use crate::{C64, Layout, LinalgError};
+use assembly::Assembled;
+pub use assembly::LocalMatrix;
+use dense::Dense;
+use hypre::Hierarchy;
+use smoother::{Smoother, Split};
+use transfer::Transfer;
+
+/// A coarsest level with more rows than this is smoothed and not solved.
+const DENSE_ROWS: u64 = 200;
+
+/// How the levels are built and smoothed.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct MultigridOptions {
+    /// A coupling is strong from this share of its row's most negative entry.
+    pub strength_threshold: f64,
+    /// A row whose sum is above this share of its diagonal is left to the smoother.
+    pub max_row_sum: f64,
+    /// How many of the finest levels are coarsened twice over, with multipass interpolation.
+    pub aggressive_levels: usize,
+    /// The most entries in a row of an interpolation; 0 for any number.
+    pub interpolation_entries: usize,
+    /// Interpolation weights below this share of their row's largest are dropped.
+    pub truncation: f64,
+    /// The most levels. With 1 there is no set-up to pay, and a cycle is symmetric Gauss–Seidel.
+    pub max_levels: usize,
+    /// Gauss–Seidel sweeps on the finest level, each way.
+    pub sweeps: usize,
+    /// The same on the other levels.
+    pub coarse_sweeps: usize,
+}
+
+impl Default for MultigridOptions {
+    fn default() -> Self {
+        Self {
+            strength_threshold: 0.25,
+            max_row_sum: 0.9,
+            aggressive_levels: 1,
+            interpolation_entries: 4,
+            truncation: 0.0,
+            max_levels: 25,
+            sweeps: 1,
+            coarse_sweeps: 1,
+        }
+    }
+}
+
+/// A V-cycle B ≈ (A + diag(d))⁻¹, for a real symmetric positive semidefinite A and a complex
+/// shift d. B is linear and symmetric.
+pub struct Multigrid {
+    owned: usize,
+    levels: Vec<Level>,
+    coarsest: Coarsest,
+    level_sizes: Vec<(usize, usize)>,
+}
+
+struct Level {
+    smoother: Smoother,
+    sweeps: usize,
+    transfer: Transfer,
+    /// Room for the next level's right-hand side and solution.
+    coarse_vectors: [Vec<f64>; 2],
+}
+
+enum Coarsest {
+    Solved(Dense),
+    Smoothed(Box<Smoother>, usize),
+}
+
+impl Multigrid {
+    /// Builds the levels. Collective.
+    ///
+    /// `extra_ids` are the global ids of the matrix's local indices from `layout.len()` on. An
+    /// unknown whose row is empty or zero is fixed at zero. `shift` has d's owned entries; the
+    /// coarsening does not see it, and coarse levels get it lumped.
+    pub fn new(
+        layout: &Layout,
+        matrix: LocalMatrix,
+        extra_ids: &[u64],
+        shift: Option<&[C64]>,
+        options: &MultigridOptions,
+    ) -> Result<Self, LinalgError> {
+        let (comm, owned) = (layout.comm(), layout.owned());
+        if comm.any(shift.is_some_and(|shift| !shift[..owned].iter().all(|d| d.is_finite()))) {
+            return Err(LinalgError::NotFinite);
+        }
+        let mut shift = comm
+            .any(shift.is_some_and(|shift| shift[..owned].iter().any(|&d| d != C64::ZERO)))
+            .then(|| shift.map_or_else(|| vec![C64::ZERO; owned], |shift| shift[..owned].to_vec()));
+
+        let assembled = Assembled::new(layout, matrix, extra_ids)?;
+        let mut coarser = Vec::new();
+        if options.max_levels > 1 && layout.global_len() > DENSE_ROWS {
+            let hierarchy = Hierarchy::new(layout, assembled.view(), options)?;
+            for level in 1..hierarchy.levels() {
+                let [interpolation, matrix] = hierarchy.coarse_level(level);
+                coarser.push((Transfer::new(comm, interpolation), Split::new(comm, matrix)));
+            }
+        }
+        let mut split = Split::new(comm, assembled.view());
+        drop(assembled);
+
+        let splits = [&split].into_iter().chain(coarser.iter().map(|level| &level.1));
+        let level_sizes = splits.map(|split| (split.diagonal.len(), split.entry_count())).collect();
+        let mut sizes: Vec<_> = split.diagonal.iter().map(|entry| entry.abs()).collect();
+        let (mut levels, mut sweeps) = (Vec::new(), options.sweeps.max(1));
+        for (transfer, coarse) in coarser {
+            let smoother =
+                Smoother::new(std::mem::replace(&mut split, coarse), shift.as_deref(), &sizes);
+            shift = shift.map(|shift| transfer.lump(&shift));
+            sizes = transfer.coarse_sizes(&sizes);
+            levels.push(Level { smoother, sweeps, transfer, coarse_vectors: Default::default() });
+            sweeps = options.coarse_sweeps.max(1);
+        }
+        let coarsest = if split.layout.global_len() <= DENSE_ROWS {
+            Coarsest::Solved(Dense::new(split, shift.as_deref(), &sizes))
+        } else {
+            Coarsest::Smoothed(Box::new(Smoother::new(split, shift.as_deref(), &sizes)), sweeps)
+        };
+        Ok(Self { owned, levels, coarsest, level_sizes })
+    }
+
+    /// This rank's rows and matrix entries on each level, finest first.
+    pub fn level_sizes(&self) -> &[(usize, usize)] {
+        &self.level_sizes
+    }
+
+    /// `x ← B b` for `N` = 1 or 3 right-hand sides. Only owned entries are read and written.
+    /// Collective.
+    pub fn cycle<const N: usize>(&mut self, b: &[[C64; N]], x: &mut [[C64; N]]) {
+        const { assert!(N == 1 || N == 3, "a cycle takes one or three right-hand sides") };
+        self.cycle_flat(N, b[..self.owned].as_flattened(), x[..self.owned].as_flattened_mut());
+    }
+
+    /// Not generic, so that the kernels are compiled here, with this crate's optimisation.
+    #[inline(never)]
+    fn cycle_flat(&mut self, sides: usize, b: &[C64], x: &mut [C64]) {
+        match sides {
+            1 => v_cycle::<2>(&mut self.levels, &self.coarsest, cast_slice(b), cast_slice_mut(x)),
+            _ => v_cycle::<6>(&mut self.levels, &self.coarsest, cast_slice(b), cast_slice_mut(x)),
+        }
+    }
+}
+
+fn v_cycle<const W: usize>(
+    levels: &mut [Level],
+    coarsest: &Coarsest,
+    b: &[[f64; W]],
+    x: &mut [[f64; W]],
+) where
+    [f64; W]: Pod,
+{
+    let [Level { smoother, sweeps, transfer, coarse_vectors }, coarser @ ..] = levels else {
+        return match coarsest {
+            Coarsest::Solved(dense) => dense.solve(b, x),
+            Coarsest::Smoothed(smoother, sweeps) => smoother.relax(*sweeps, b, x),
+        };
+    };
+    let [coarse_b, coarse_x] = coarse_vectors.each_mut().map(|vector| {
+        vector.resize(W * transfer.coarse.len(), 0.0);
+        vector.as_chunks_mut::<W>().0
+    });
+    coarse_b.fill([0.0; W]);
+    smoother.descend(*sweeps, b, x, &transfer.matrix, coarse_b);
+    transfer.collect(coarse_b);
+    let owned = transfer.coarse.owned();
+    v_cycle(coarser, coarsest, &coarse_b[..owned], &mut coarse_x[..owned]);
+    transfer.interpolate(coarse_x, x);
+    smoother.ascend(*sweeps, b, x);
+}

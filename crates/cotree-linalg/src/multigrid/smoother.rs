@@ -1,0 +1,294 @@
+//! One level's matrix, split for Gauss–Seidel within a rank and Jacobi between ranks.
+//!
+//! The matrix is D − L − U − B. D is the diagonal that the sweeps divide by, L and U are strictly
+//! triangular, and the *border* B is the rest: other ranks' columns, and what D has too much.
+
+use bytemuck::Pod;
+use multiversion::multiversion;
+
+use super::hypre::MatrixView;
+use super::sparse::{Sparse, add_scaled, times};
+use crate::{C64, Comm, Layout};
+
+/// A diagonal entry below this share of the terms that it was summed from is rounding noise.
+pub(super) const NOISE: f64 = 2e-15;
+
+/// A level's matrix before its shift is known.
+pub(super) struct Split {
+    pub(super) layout: Layout,
+    pub(super) diagonal: Vec<f64>,
+    lower: Sparse,
+    upper: Sparse,
+    /// The entries in other ranks' columns, for the rows `ghost_rows`.
+    ghost: Sparse,
+    ghost_rows: Vec<usize>,
+}
+
+impl Split {
+    /// Collective.
+    pub(super) fn new(comm: &Comm, matrix: MatrixView) -> Self {
+        let rows = matrix.rows();
+        let half = matrix.own.values.len().saturating_sub(rows) / 2;
+        let [mut lower, mut upper] = [(); 2].map(|()| Sparse::with_capacity(rows, rows, half));
+        let mut ghost = Sparse::with_capacity(0, matrix.ghost_ids.len(), matrix.ghost.values.len());
+        let (mut diagonal, mut ghost_rows) = (vec![0.0; rows], Vec::new());
+        for row in 0..rows {
+            for (column, value) in matrix.own.row(row) {
+                if column == row {
+                    diagonal[row] = value;
+                } else {
+                    if column < row { &mut lower } else { &mut upper }.push(column, -value);
+                }
+            }
+            lower.end_row_with(row.wrapping_sub(1));
+            upper.end_row_with(row + 1);
+            if matrix.ghost.row(row).len() > 0 {
+                matrix.ghost.row(row).for_each(|(column, value)| ghost.push(column, -value));
+                ghost.end_row();
+                ghost_rows.push(row);
+            }
+        }
+        let (lower, upper) = (lower.finish(), upper.finish());
+        Self { layout: matrix.column_layout(comm), diagonal, lower, upper, ghost, ghost_rows }
+    }
+
+    pub(super) fn entry_count(&self) -> usize {
+        let parts = [&self.lower, &self.upper, &self.ghost];
+        self.diagonal.len() + parts.map(Sparse::entry_count).iter().sum::<usize>()
+    }
+
+    /// The off-diagonal entries, by local row and column.
+    pub(super) fn couplings(&self) -> impl Iterator<Item = (usize, usize, f64)> {
+        let rows = self.diagonal.len();
+        let own = (0..rows).flat_map(|row| {
+            self.lower
+                .row(row)
+                .chain(self.upper.row(row))
+                .map(move |(column, value)| (row, column, -value))
+        });
+        own.chain(self.ghost_rows.iter().enumerate().flat_map(move |(index, &row)| {
+            self.ghost.row(index).map(move |(column, value)| (row, rows + column, -value))
+        }))
+    }
+}
+
+pub(super) struct Smoother {
+    layout: Layout,
+    lower: Sparse,
+    upper: Sparse,
+    /// D⁻¹, which is zero for a fixed unknown. A real matrix has no imaginary parts stored.
+    inverse_re: Vec<f64>,
+    inverse_im: Vec<f64>,
+    /// The rows that B has entries in, ascending, each with its diagonal entry.
+    border_rows: Vec<(usize, C64)>,
+    /// Their entries in the ghosts' columns.
+    border: Sparse,
+}
+
+/// The rows of B x that are not zero.
+type BorderProduct<const W: usize> = Vec<(usize, [f64; W])>;
+
+impl Smoother {
+    /// `sizes` are the magnitudes of the terms that each diagonal entry was summed from.
+    pub(super) fn new(split: Split, shift: Option<&[C64]>, sizes: &[f64]) -> Self {
+        let Split { layout, diagonal, lower, upper, ghost, ghost_rows } = split;
+        let mut inverse_re = diagonal;
+        let mut inverse_im = vec![0.0; shift.map_or(0, <[C64]>::len)];
+        let mut border = Sparse::with_capacity(0, layout.ghost_ids().len(), ghost.entry_count());
+        let mut border_rows = Vec::new();
+        let mut ghost_rows = ghost_rows.iter().enumerate().peekable();
+        for (row, entry) in inverse_re.iter_mut().enumerate() {
+            let unshifted = *entry;
+            let exact = unshifted + shift.map_or(C64::ZERO, |shift| shift[row]);
+            // A shift that cancels the diagonal, near a resonance, would make the sweeps explode.
+            let mut divisor =
+                if exact.l1_norm() < 0.5 * unshifted { unshifted.into() } else { exact };
+            let ghost_row = ghost_rows.next_if(|(_, next)| **next == row).map(|(index, _)| index);
+            if let Some(index) = ghost_row {
+                // The truncated l1 rule of Baker, Falgout, Kolev and Yang (2011).
+                let outside: f64 = ghost.row(index).map(|(_, value)| value.abs()).sum();
+                let size = divisor.norm();
+                if size > 0.0 && outside > 2.0 / 3.0 * size {
+                    divisor *= 1.0 + 0.5 * outside / size;
+                }
+                ghost.row(index).for_each(|(column, value)| border.push(column, value));
+            }
+            if ghost_row.is_some() || divisor != exact {
+                border.end_row();
+                border_rows.push((row, divisor - exact));
+            }
+            let is_fixed = sizes[row] == 0.0 || divisor.l1_norm() <= NOISE * sizes[row];
+            let inverse = if is_fixed { C64::ZERO } else { reciprocal(divisor) };
+            *entry = inverse.re;
+            if let Some(imaginary) = inverse_im.get_mut(row) {
+                *imaginary = inverse.im;
+            }
+        }
+        Self { layout, lower, upper, inverse_re, inverse_im, border_rows, border }
+    }
+
+    #[inline(always)]
+    fn divide<const W: usize>(&self, row: usize, mut sum: [f64; W]) -> [f64; W] {
+        let re = self.inverse_re[row];
+        if let Some(&im) = self.inverse_im.get(row) {
+            return times(C64::new(re, im), sum);
+        }
+        for part in &mut sum {
+            *part *= re;
+        }
+        sum
+    }
+
+    /// B x. `meanwhile` runs while the ghosts travel. Collective.
+    fn border_product<const W: usize>(
+        &self,
+        x: &[[f64; W]],
+        meanwhile: impl FnOnce(),
+    ) -> BorderProduct<W>
+    where
+        [f64; W]: Pod,
+    {
+        let mut ghosts = vec![[0.0; W]; self.layout.ghost_ids().len()];
+        self.layout.fetch_ghosts(x, &mut ghosts, meanwhile);
+        let rows = self.border_rows.iter().enumerate();
+        rows.map(|(index, &(row, excess))| {
+            (row, self.border.gather(index, &ghosts, times(excess, x[row])))
+        })
+        .collect()
+    }
+
+    /// Sweeps forward from zero, and adds Pᵀ (b − A x) to `coarse`. Collective.
+    pub(super) fn descend<const W: usize>(
+        &self,
+        sweeps: usize,
+        b: &[[f64; W]],
+        x: &mut [[f64; W]],
+        interpolation: &Sparse,
+        coarse: &mut [[f64; W]],
+    ) where
+        [f64; W]: Pod,
+    {
+        // After a sweep from zero the residual is (U + B) x. Later sweeps solve for a correction,
+        // so the same holds for them.
+        sweep_from_zero(self, b, x);
+        let (mut residual, mut correction) = (Vec::new(), Vec::new());
+        for sweep in 1..sweeps {
+            let last: &[_] = if sweep == 1 { x } else { &correction };
+            for (row, term) in
+                self.border_product(last, || multiply(&self.upper, last, &mut residual))
+            {
+                residual[row] = add_scaled(residual[row], 1.0, &term);
+            }
+            correction.resize(x.len(), [0.0; W]);
+            sweep_from_zero(self, &residual, &mut correction);
+            x.iter_mut().zip(&correction).for_each(|(x, step)| *x = add_scaled(*x, 1.0, step));
+        }
+        let last: &[_] = if sweeps > 1 { &correction } else { x };
+        for (row, term) in
+            self.border_product(last, || restrict_product(&self.upper, last, interpolation, coarse))
+        {
+            interpolation.scatter(row, term, coarse);
+        }
+    }
+
+    /// Sweeps backward. Collective.
+    pub(super) fn ascend<const W: usize>(&self, sweeps: usize, b: &[[f64; W]], x: &mut [[f64; W]])
+    where
+        [f64; W]: Pod,
+    {
+        for _ in 0..sweeps {
+            sweep_backward(self, Some(b), &self.border_product(x, || ()), x);
+        }
+    }
+
+    /// Symmetric sweeps from zero, for a level with none below it. Collective.
+    pub(super) fn relax<const W: usize>(&self, sweeps: usize, b: &[[f64; W]], x: &mut [[f64; W]])
+    where
+        [f64; W]: Pod,
+    {
+        sweep_from_zero(self, b, x);
+        sweep_backward(self, None, &self.border_product(x, || ()), x);
+        for _ in 1..sweeps {
+            sweep_forward(self, b, &self.border_product(x, || ()), x);
+            self.ascend(1, b, x);
+        }
+    }
+}
+
+/// 1 / z, with no square to overflow.
+pub(super) fn reciprocal(z: C64) -> C64 {
+    if z.im == 0.0 {
+        return z.re.recip().into();
+    }
+    let scale = z.l1_norm().recip();
+    (z * scale).inv() * scale
+}
+
+#[multiversion(targets("x86_64+avx512f+avx512vl", "x86_64+avx2+fma"))]
+fn sweep_from_zero<const W: usize>(matrix: &Smoother, b: &[[f64; W]], x: &mut [[f64; W]]) {
+    for row in 0..matrix.lower.rows() {
+        x[row] = matrix.divide(row, matrix.lower.gather(row, x, b[row]));
+    }
+}
+
+#[multiversion(targets("x86_64+avx512f+avx512vl", "x86_64+avx2+fma"))]
+fn sweep_forward<const W: usize>(
+    matrix: &Smoother,
+    b: &[[f64; W]],
+    mut border: &[(usize, [f64; W])],
+    x: &mut [[f64; W]],
+) {
+    for row in 0..matrix.lower.rows() {
+        let mut sum = matrix.upper.gather(row, x, b[row]);
+        if let [(next, term), rest @ ..] = border
+            && *next == row
+        {
+            (sum, border) = (add_scaled(sum, 1.0, term), rest);
+        }
+        x[row] = matrix.divide(row, matrix.lower.gather(row, x, sum));
+    }
+}
+
+/// Without `b`, `x` must come from a sweep from zero: then b + L x = D x, and L need not be read.
+#[multiversion(targets("x86_64+avx512f+avx512vl", "x86_64+avx2+fma"))]
+fn sweep_backward<const W: usize>(
+    matrix: &Smoother,
+    b: Option<&[[f64; W]]>,
+    mut border: &[(usize, [f64; W])],
+    x: &mut [[f64; W]],
+) {
+    for row in (0..matrix.lower.rows()).rev() {
+        let mut sum = match b {
+            Some(b) => matrix.lower.gather(row, x, b[row]),
+            None => [0.0; W],
+        };
+        if let [rest @ .., (next, term)] = border
+            && *next == row
+        {
+            (sum, border) = (add_scaled(sum, 1.0, term), rest);
+        }
+        let quotient = matrix.divide(row, matrix.upper.gather(row, x, sum));
+        x[row] = if b.is_some() { quotient } else { add_scaled(quotient, 1.0, &x[row]) };
+    }
+}
+
+#[multiversion(targets("x86_64+avx512f+avx512vl", "x86_64+avx2+fma"))]
+fn multiply<const W: usize>(matrix: &Sparse, x: &[[f64; W]], product: &mut Vec<[f64; W]>) {
+    product.resize(matrix.rows(), [0.0; W]);
+    for row in 0..matrix.rows() {
+        product[row] = matrix.gather(row, x, [0.0; W]);
+    }
+}
+
+/// `coarse += Pᵀ U x`, with no vector in between.
+#[multiversion(targets("x86_64+avx512f+avx512vl", "x86_64+avx2+fma"))]
+fn restrict_product<const W: usize>(
+    upper: &Sparse,
+    x: &[[f64; W]],
+    interpolation: &Sparse,
+    coarse: &mut [[f64; W]],
+) {
+    for row in 0..upper.rows() {
+        interpolation.scatter(row, upper.gather(row, x, [0.0; W]), coarse);
+    }
+}
