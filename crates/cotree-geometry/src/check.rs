@@ -9,7 +9,7 @@ use crate::limits::{MAX_COORDINATE, MIN_LENGTH};
 use crate::locate::margin;
 use crate::patch::is_coordinate;
 use crate::topology::{interior_directions, place_of};
-use crate::vector::{determinant, distance, grid, largest, norm, show, smallest};
+use crate::vector::{cross, determinant, distance, grid, largest, norm, show, smallest};
 use crate::{Face, Geometry, GeometryError, Patch};
 
 /// A message about `patch`, which goes on from its name.
@@ -111,16 +111,13 @@ fn outer_face(geometry: &Geometry, face: Face, origin: Origin) -> Result<()> {
     let probes = [(0.5, 0.5), (0.1, 0.1), (0.9, 0.1), (0.1, 0.9), (0.9, 0.9)];
     for (s, t) in probes {
         let (point, tangents) = patch.map(face.parameters(s, t));
+        // The patch's own neighbours stay a tenth of its local thickness from the probe.
+        let areas = (0..3).map(|d| norm(cross(tangents[d], tangents[(d + 1) % 3])));
+        let thickness = determinant(tangents).abs() / largest(areas);
         for at in geometry.index.near(point).into_iter().filter(|&at| at != face.patch) {
-            // The patch's own neighbours stay a tenth of its local thickness from the probe.
-            let areas =
-                (0..3).map(|d| norm(crate::vector::cross(tangents[d], tangents[(d + 1) % 3])));
-            let thickness = determinant(tangents).abs() / largest(areas);
             let other = &geometry.patches()[at];
-            let (u, miss) = other.invert(point);
-            if miss > margin(other, geometry.tolerance).min(0.01 * thickness) {
-                continue;
-            }
+            let reach = margin(other, geometry.tolerance).min(0.01 * thickness);
+            let Some((u, _)) = other.invert(point, reach) else { continue };
             let (name, place) = (origin(at).0, show(point));
             if u.iter().all(|u| (1e-3..=0.999).contains(u)) {
                 return fault(

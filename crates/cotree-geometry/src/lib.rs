@@ -1,7 +1,7 @@
 //! Multipatch NURBS geometry: topology, readers, builders and meshing.
 //!
-//! A [`Geometry`] comes from a file ([`read_geometry`]), from boxes ([`Geometry::from_boxes`]) or
-//! from plain patches ([`Geometry::new`]). A [`Mesh`] then gives the solution's knots on it. All
+//! A [`Geometry`] comes from a file ([`read_geometry`]), boxes ([`Geometry::from_boxes`]), built-in
+//! [`shapes`] or plain patches ([`Geometry::new`]). A [`Mesh`] gives the solution's knots on it. All
 //! lengths are in metres. Nothing here uses MPI.
 
 mod boxes;
@@ -13,6 +13,7 @@ mod locate;
 mod mesh;
 mod patch;
 mod read;
+pub mod shapes;
 mod topology;
 mod vector;
 

@@ -18,3 +18,7 @@ pub const MAX_ELEMENTS_A_DIRECTION: usize = 100_000;
 pub const MAX_KNOTS: usize = 20_000_000;
 /// The edge functions of a mesh.
 pub const MAX_EDGE_FUNCTIONS: u64 = 100_000_000_000;
+/// The turns of a built-in spiral.
+pub const MAX_TURNS: usize = 10_000;
+/// The physical groups that one entity of a Gmsh file is in.
+pub const MAX_GROUPS_AN_ENTITY: usize = 100;

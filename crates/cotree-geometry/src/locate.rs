@@ -52,12 +52,14 @@ impl Geometry {
         let mut nearest = (None, f64::INFINITY);
         for at in self.index.near(point) {
             let patch = &self.patches()[at];
-            let (u, miss) = patch.invert(point);
+            let Some((u, miss)) = patch.invert(point, margin(patch, self.tolerance)) else {
+                continue;
+            };
             let noise = 16.0 * f64::EPSILON * (largest(point.map(f64::abs)) + patch.diameter());
             if miss <= noise || miss <= 1e-10 * smallest(patch.lengths()) {
                 return Some((at, u));
             }
-            if miss <= margin(patch, self.tolerance) && miss < nearest.1 {
+            if miss < nearest.1 {
                 nearest = (Some((at, u)), miss);
             }
         }

@@ -3,12 +3,33 @@
 use std::array::from_fn;
 
 use super::Patch;
-use crate::Point;
 use crate::vector::{cross, determinant, distance, dot, grid, largest, norm, sub};
+use crate::{Face, Point};
 
 impl Patch {
-    /// The parameters of `point`, or of a point of the patch near it, and the distance that is left.
-    pub(crate) fn invert(&self, point: Point) -> ([f64; 3], f64) {
+    /// The parameters of `point`, or of a point of the patch within `reach`, and their distance.
+    pub(crate) fn invert(&self, point: Point, reach: f64) -> Option<([f64; 3], f64)> {
+        if self.is_clear_of(point, reach) {
+            return None;
+        }
+        Some(self.search(point)).filter(|&(_, miss)| miss <= reach)
+    }
+
+    /// Whether a plane parallel to one of the sides keeps `point` from all control points.
+    fn is_clear_of(&self, point: Point, reach: f64) -> bool {
+        (0..6).any(|side| {
+            let [first, second] = Face { patch: 0, side }.directions().map(|d| 1 << d);
+            let corner = |steps: usize| self.corner((side % 2) << (side / 2) | steps);
+            let diagonals =
+                [(first | second, 0), (first, second)].map(|(a, b)| sub(corner(a), corner(b)));
+            let normal = cross(diagonals[0], diagonals[1]);
+            let heights = self.points.iter().map(|&control| dot(sub(control, point), normal));
+            let (low, high) = heights.fold((f64::MAX, f64::MIN), |(a, b), h| (a.min(h), b.max(h)));
+            low.max(-high) > reach * norm(normal)
+        })
+    }
+
+    fn search(&self, point: Point) -> ([f64; 3], f64) {
         if self.trilinear {
             return self.newton(point, [0.5; 3]);
         }

@@ -166,7 +166,9 @@ impl<'a, I: Iterator<Item = (usize, &'a str)>> Records<'a, I> {
         let title = self.title(keyword, place)?;
         let (first, rest) = title.split_once(char::is_whitespace).unwrap_or((title, ""));
         let (number, name) = integer(first).map_or((place as i64, title), |n| (n, rest.trim()));
-        let name = text::name(name.trim_matches('"')).map_err(|error| error.at(self.line))?;
+        let enclosed = |open, close| name.strip_prefix(open)?.strip_suffix(close);
+        let name = enclosed('"', '"').or(enclosed('(', ')')).unwrap_or(name);
+        let name = text::name(name).map_err(|error| error.at(self.line))?;
         let name = Some(name).filter(|name| !name.is_empty());
         for part in
             [Some(Label::numbered(number)), name.clone().map(Label::named)].into_iter().flatten()

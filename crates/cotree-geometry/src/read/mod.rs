@@ -1,6 +1,7 @@
 //! Geometry files.
 
 mod geopdes;
+mod gmsh;
 mod text;
 
 use std::fs::File;
@@ -26,7 +27,16 @@ pub fn parse_geometry(bytes: &[u8], metres_per_unit: f64) -> Result<Geometry> {
     if !(metres_per_unit > 0.0 && metres_per_unit.is_finite()) {
         refuse!("the unit must be a positive length, not {metres_per_unit:?} m");
     }
-    geopdes::parse(&decode_text(bytes), metres_per_unit)
+    if gmsh::is_binary(bytes) {
+        return gmsh::parse(bytes, metres_per_unit);
+    }
+    let text = decode_text(bytes);
+    let first = text.lines().map(str::trim).find(|line| !line.is_empty() && !line.starts_with('#'));
+    if first.is_some_and(|line| line.starts_with('$')) {
+        gmsh::parse(text.as_bytes(), metres_per_unit)
+    } else {
+        geopdes::parse(&text, metres_per_unit)
+    }
 }
 
 fn read_bytes(path: &Path) -> Result<Vec<u8>> {

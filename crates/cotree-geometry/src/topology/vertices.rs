@@ -7,7 +7,7 @@ use petgraph::unionfind::UnionFind;
 use rstar::primitives::GeomWithData;
 use rstar::{AABB, RTree};
 
-use crate::vector::{add_scaled, largest, norm, sub};
+use crate::vector::{add_scaled, cross, norm, sub};
 use crate::{Patch, Point};
 
 /// How far apart two copies of a point may lie, as a share of their patch's diameter.
@@ -16,7 +16,7 @@ pub(super) const PATCH_SHARE: f64 = 0.02;
 /// A vertex number for each corner, by patch and then corner.
 ///
 /// Rounded files need a tolerance that can exceed the thickness of a film. So each point has a
-/// reach along each axis, which any short edge near it cuts down along that edge's main axis.
+/// reach along each axis, which any short edge near it cuts down along the axis across the film.
 pub(super) fn merge_corners(patches: &[Patch], tolerance: f64) -> Vec<u32> {
     let mut known = HashMap::with_capacity(2 * patches.len());
     let (mut points, mut reaches): (Vec<Point>, Vec<Point>) = (Vec::new(), Vec::new());
@@ -33,13 +33,11 @@ pub(super) fn merge_corners(patches: &[Patch], tolerance: f64) -> Vec<u32> {
             });
             point_of_corner.push(id);
             reaches[id] = reaches[id].map(|reach| reach.min(limit));
-            for d in 0..3 {
-                let edge = sub(corners[corner ^ (1 << d)], point);
+            let edges: [Point; 3] = from_fn(|d| sub(corners[corner ^ (1 << d)], point));
+            for (d, &edge) in edges.iter().enumerate() {
                 if norm(edge) < 8.0 * limit && !is_loop(patch, corner, d, norm(edge)) {
-                    let main = largest(edge.map(f64::abs));
-                    for axis in (0..3).filter(|&axis| edge[axis].abs() == main) {
-                        reaches[id][axis] = reaches[id][axis].min(0.25 * main);
-                    }
+                    let axis = crossing_axis(edge, cross(edges[(d + 1) % 3], edges[(d + 2) % 3]));
+                    reaches[id][axis] = reaches[id][axis].min(0.25 * edge[axis].abs());
                 }
             }
         }
@@ -78,4 +76,10 @@ pub(super) fn merge_corners(patches: &[Patch], tolerance: f64) -> Vec<u32> {
 fn is_loop(patch: &Patch, corner: usize, direction: usize, chord: f64) -> bool {
     let middle = from_fn(|d| if d == direction { 0.5 } else { (corner >> d & 1) as f64 });
     norm(sub(patch.map(middle).0, patch.corner(corner))) > 10.0 * chord
+}
+
+/// The axis along which `edge` gains most of its height over the plane with this `normal`.
+fn crossing_axis(edge: Point, normal: Point) -> usize {
+    let gain = |axis: usize| ((edge[axis] * normal[axis]).abs(), edge[axis].abs());
+    (1..3).fold(0, |best, axis| if gain(axis) > gain(best) { axis } else { best })
 }

@@ -1,3 +1,10 @@
 //! Tests of the geometry crate, through its public interface.
 
-mod paper;
+mod common;
+mod faults;
+mod geopdes;
+mod gmsh;
+mod mesh;
+mod patch;
+mod shapes;
+mod topology;
