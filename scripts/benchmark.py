@@ -1,0 +1,248 @@
+#!/usr/bin/env python3
+"""Runs cotree beside NGSolve and Palace on the planar coil, and prints time, memory and error.
+
+    scripts/benchmark.py [BENCHMARK ...]
+
+    solve       590,326 unknowns at 150 Hz, Z to 6 digits, against NGSolve
+    megahertz   the same at 1 MHz, against Palace
+    accuracy    R and L to 0.1 % on any mesh, against NGSolve's quickest known way
+    iterations  step 2's iterations by model, degree and frequency
+    size        the cost of an unknown at 6 million, against that at 590,326
+    sweep       181 frequencies from a reduced model, against full solves
+
+Times are whole-process, launch included; memory is the sum of the processes' peaks. The machine
+should be idle.
+"""
+
+import argparse
+import math
+import os
+import platform
+import sys
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+
+from peer_runs import Peers
+from runs import COIL, DEFAULT_COTREE, Answer, Cotree, RunFailed, Solved, print_table
+
+# R and L at 150 Hz in the limit of fine meshes, extrapolated from NGSolve with 2 million unknowns.
+CONVERGED = (593.68e-6, 102.829e-9)
+# Z is of second order in the solver's error, so this gives it to 6 digits; each run checks that.
+SIX_DIGITS = "solve.tolerance=1e-4"
+# cotree's quickest known way to 0.1 %, and NGSolve's.
+QUICKEST = ["mesh.degree=2", "mesh.subdivisions=5", "mesh.grading=3", "solve.tolerance=1e-3"]
+NGSOLVE_QUICKEST = (
+    "--cubes --cells 1 1 1 --order 3 --potential-order 4 --no-gradients --tolerance 1e-2"
+)
+HERTZ = [0, 150, 1e4, 1e6, 1e8, 1e9]
+TRANSFORMER = COIL.with_name("transformer.toml")
+MODELS = {
+    "coil": (COIL, []),
+    "coil, graded": (COIL, ["mesh.grading=3"]),
+    "coil, 1 µm film": (COIL, ["geometry.planar_coil.thickness=0.001"]),
+    "transformer": (TRANSFORMER, []),
+}
+
+
+@dataclass(frozen=True)
+class Bench:
+    cotree: Cotree
+    peers: Peers
+    folder: Path
+    repeat: int
+    tiny: bool
+
+    @property
+    def subdivisions(self) -> int:
+        return 2 if self.tiny else 10
+
+    @property
+    def peer_cells(self) -> list[str]:
+        """For about as many unknowns as cotree has."""
+        return ["--cells", *("112" if self.tiny else "557")]
+
+    def solve(self, name: str, settings: Sequence[str], case: Path = COIL) -> Solved:
+        settings = [f"mesh.subdivisions={self.subdivisions}", *settings]
+        return self.cotree.solve(case, self.peers.cores, self.folder / name, settings)
+
+    def race(self, *entrants: Callable[[], Answer]) -> list[Answer]:
+        """Runs them in turns, and keeps each one's quickest run."""
+        rounds = [[run() for run in entrants] for _ in range(self.repeat)]
+        return [min(runs, key=lambda run: run.cost.seconds) for runs in zip(*rounds, strict=True)]
+
+
+def judge(what: str, value: float, *, least: float = -math.inf, most: float = math.inf) -> None:
+    bound = f"at least {least:g}" if math.isfinite(least) else f"at most {most:g}"
+    print(f"- {what}: {value:.3g} ({bound}: {'met' if least <= value <= most else 'MISSED'})")
+
+
+def print_answers(answers: Sequence[Answer], converged: tuple[float, float] | None = None) -> None:
+    header = ["Solver", "Unknowns", "Iterations", "Seconds", "MB", "R (µΩ)", "L (nH)"]
+    rows = [
+        [
+            run.solver,
+            f"{run.unknowns:,}",
+            str(run.iterations),
+            f"{run.cost.seconds:.2f}",
+            f"{run.cost.megabytes:.0f}",
+            f"{run.resistance * 1e6:.7g}",
+            f"{run.inductance * 1e9:.7g}",
+            *([f"{run.error(*converged):.3%}"] if converged else []),
+        ]
+        for run in answers
+    ]
+    print_table(header + (["Off the converged R, L"] if converged else []), rows)
+
+
+def six_digits_against(
+    bench: Bench, name: str, hertz: float, peer: Callable[[], Answer]
+) -> list[Answer]:
+    frequency = f"solve.frequencies=[{hertz}]"
+    ours, theirs = bench.race(lambda: bench.solve(name, [frequency, SIX_DIGITS]).answer(), peer)
+    tight = bench.solve(f"{name}-tight", [frequency, "solve.tolerance=1e-9"]).answer()
+    print_answers([ours, theirs], CONVERGED if hertz == 150 else None)
+    judge("R and L off a solve to 1e-9", ours.error(tight.resistance, tight.inductance), most=1e-6)
+    memory = theirs.cost.megabytes / ours.cost.megabytes
+    print(f"- {theirs.solver}'s memory over cotree's: {memory:.3g}")
+    return [ours, theirs]
+
+
+def solve(bench: Bench) -> None:
+    ours, theirs = six_digits_against(
+        bench,
+        "solve",
+        150,
+        lambda: bench.peers.ngsolve(bench.folder / "solve-peer", bench.peer_cells),
+    )
+    judge("NGSolve's time over cotree's", theirs.cost.seconds / ours.cost.seconds, least=4)
+    judge("cotree's memory in GB", ours.cost.megabytes / 1e3, most=1)
+
+
+def megahertz(bench: Bench) -> None:
+    ours, theirs = six_digits_against(
+        bench,
+        "megahertz",
+        1e6,
+        lambda: bench.peers.palace(bench.folder / "palace", bench.peer_cells),
+    )
+    judge("Palace's time over cotree's", theirs.cost.seconds / ours.cost.seconds, least=10)
+    print("- Neither mesh resolves the skin depth, and Palace's port is a gap: R and L differ.")
+
+
+def accuracy(bench: Bench) -> None:
+    ours, theirs = bench.race(
+        lambda: bench.solve("accuracy", ["solve.frequencies=[150]", *QUICKEST]).answer(),
+        lambda: bench.peers.ngsolve(bench.folder / "accuracy-peer", NGSOLVE_QUICKEST.split()),
+    )
+    print_answers([ours, theirs], CONVERGED)
+    judge("cotree's error in %", 100 * ours.error(*CONVERGED), most=0.1)
+    judge("NGSolve's time over cotree's", theirs.cost.seconds / ours.cost.seconds, least=1)
+
+
+def iterations(bench: Bench) -> None:
+    hertz = HERTZ[:2] if bench.tiny else HERTZ
+    settings = [f"solve.frequencies={hertz}", "solve.tolerance=1e-8", "output.coefficients=false"]
+    settings.append(f"mesh.subdivisions={2 if bench.tiny else 3}")
+    rows, worst = [], 0.0
+    for number, (model, (case, changes)) in enumerate(MODELS.items()):
+        for degree in [1] if bench.tiny else [1, 2, 3, 4]:
+            name = f"iterations-{number}-{degree}"
+            try:
+                run = bench.solve(name, [*settings, f"mesh.degree={degree}", *changes], case)
+                cells = [f"{run.unknowns:,}", *map(str, run.iterations)]
+                worst = max(worst, *run.iterations)
+            except RunFailed as error:
+                print(error, file=sys.stderr)
+                cells, worst = ["failed", *[""] * len(hertz)], math.inf
+            rows.append([model, str(degree), *cells])
+    print_table(["Model", "Degree", "Unknowns", *(f"{value:g} Hz" for value in hertz)], rows)
+    judge("most iterations to 1e-8", worst, most=40)
+
+
+def size(bench: Bench) -> None:
+    settings = ["solve.frequencies=[150]", SIX_DIGITS]
+    finer = f"mesh.subdivisions={4 if bench.tiny else 23}"
+    small, large = bench.race(
+        lambda: bench.solve("size-small", settings).answer(),
+        lambda: bench.solve("size-large", [*settings, finer]).answer(),
+    )
+    print_answers([small, large], CONVERGED)
+    growth = large.unknowns / small.unknowns
+    judge(
+        "time an unknown, large over small",
+        large.cost.seconds / small.cost.seconds / growth,
+        most=1.3,
+    )
+    judge(
+        "memory an unknown, likewise",
+        large.cost.megabytes / small.cost.megabytes / growth,
+        most=1.3,
+    )
+
+
+def sweep(bench: Bench) -> None:
+    span = 'solve.frequencies={from=1,to=1e9,points=181,spacing="log"}'
+    settings = ["solve.tolerance=1e-8", "output.coefficients=false"]
+    reduced = bench.solve("sweep-adaptive", [*settings, span, 'solve.sweep="adaptive"'])
+    # Every seventh point, so that the checks do not keep step with the decades.
+    checked = list(reduced.impedance)[3 :: 70 if bench.tiny else 7]
+    full = bench.solve("sweep-full", [*settings, f"solve.frequencies={checked}"])
+    errors = [
+        abs(value / expected - 1)
+        for hertz in checked
+        for value, expected in zip(reduced.impedance[hertz], full.impedance[hertz], strict=True)
+    ]
+    rows = [
+        [name, str(len(run.impedance)), f"{run.cost.seconds:.1f}", f"{run.cost.megabytes:.0f}"]
+        for name, run in [("adaptive", reduced), ("full", full)]
+    ]
+    print_table(["Sweep", "Frequencies", "Seconds", "MB"], rows)
+    judge(f"worst error of R and X at {len(checked)} frequencies", max(errors), most=1e-3)
+    judge("cost in full solves", reduced.cost.seconds * len(checked) / full.cost.seconds, most=25)
+
+
+BENCHMARKS = {run.__name__: run for run in [solve, megahertz, accuracy, iterations, size, sweep]}
+
+
+def processor() -> str:
+    lines = Path("/proc/cpuinfo").read_text().splitlines()
+    names = (line.partition(":")[2].strip() for line in lines if line.startswith("model name"))
+    return next(names, platform.machine())
+
+
+def main() -> int:
+    parser = argparse.ArgumentParser(
+        description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter
+    )
+    add = parser.add_argument
+    add("benchmarks", nargs="*", metavar="BENCHMARK", help="default: all")
+    add("-o", "--output", type=Path, default=Path("results/benchmark"), help="for logs and results")
+    add("--cores", type=int, default=2, help="ranks or threads of each solver (default 2)")
+    add("--repeat", type=int, default=1, help="keep the quickest of this many runs")
+    add("--tiny", action="store_true", help="small models, only to see that everything runs")
+    add("--cotree", type=Path, default=DEFAULT_COTREE)
+    add("--ngsolve-venv", type=Path, help="use this virtual environment, and install none")
+    add("--palace-venv", type=Path, help="likewise")
+    arguments = parser.parse_args()
+    if unknown := set(arguments.benchmarks) - set(BENCHMARKS):
+        parser.error(f"no benchmark is called {min(unknown)}; there are {', '.join(BENCHMARKS)}")
+
+    peers = Peers(arguments.cores, arguments.ngsolve_venv, arguments.palace_venv)
+    bench = Bench(
+        Cotree(arguments.cotree), peers, arguments.output, arguments.repeat, arguments.tiny
+    )
+    print(f"{arguments.cores} cores of {processor()}; load average {os.getloadavg()[0]:.1f}")
+    status = 0
+    for name in arguments.benchmarks or BENCHMARKS:
+        print(f"\n## {name}\n", flush=True)
+        try:
+            BENCHMARKS[name](bench)
+        except (RunFailed, OSError) as error:
+            print(error, file=sys.stderr)
+            status = 1
+    return status
+
+
+if __name__ == "__main__":
+    sys.exit(main())

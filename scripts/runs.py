@@ -1,0 +1,154 @@
+"""Runs cotree, or any other command, and measures it."""
+
+import csv
+import json
+import os
+import shlex
+import subprocess
+import threading
+import time
+from collections.abc import Sequence
+from contextlib import suppress
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+PROJECT = Path(__file__).resolve().parent.parent
+COIL = PROJECT / "config" / "planar_coil.toml"
+DEFAULT_COTREE = Path(os.environ.get("COTREE", PROJECT / "target" / "release" / "cotree"))
+# Open MPI otherwise refuses root, as in a container, and more ranks than cores.
+MPI_ENVIRONMENT = {
+    "OMPI_ALLOW_RUN_AS_ROOT": "1",
+    "OMPI_ALLOW_RUN_AS_ROOT_CONFIRM": "1",
+    "OMPI_MCA_rmaps_base_oversubscribe": "1",
+}
+
+
+class RunFailed(Exception):
+    """A command ended with an error."""
+
+
+@dataclass(frozen=True)
+class Cost:
+    """Of a command from launch to exit: wall time, and the peaks of its processes, added."""
+
+    seconds: float
+    megabytes: float
+
+
+def measure(command: Sequence[str | Path], log: Path) -> Cost:
+    """Runs `command` with its output in `log`."""
+    log.parent.mkdir(parents=True, exist_ok=True)
+    peaks: dict[int, float] = {}
+    done = threading.Event()
+
+    def watch(root: int) -> None:
+        while not done.wait(0.1):
+            peaks.update(_peaks_below(root))
+
+    with log.open("w") as output:
+        started = time.perf_counter()
+        process = subprocess.Popen(
+            command,
+            stdin=subprocess.DEVNULL,
+            stdout=output,
+            stderr=output,
+            env=MPI_ENVIRONMENT | os.environ,
+        )
+        watcher = threading.Thread(target=watch, args=[process.pid], daemon=True)
+        watcher.start()
+        status = process.wait()
+        seconds = time.perf_counter() - started
+    done.set()
+    watcher.join()
+    if status != 0:
+        tail = "\n".join(log.read_text(errors="replace").splitlines()[-15:])
+        raise RunFailed(f"{shlex.join(map(str, command))} ended with {status}:\n{tail}")
+    return Cost(seconds, sum(peaks.values()))
+
+
+def _peaks_below(pid: int) -> dict[int, float]:
+    """The peak resident memory in MB of a process and of all that descend from it."""
+    peaks = {}
+    with suppress(OSError):  # A process may end at any moment.
+        for line in Path(f"/proc/{pid}/status").read_text().splitlines():
+            if line.startswith("VmHWM:"):
+                peaks[pid] = int(line.split()[1]) * 1024 / 1e6
+        for children in Path(f"/proc/{pid}/task").glob("*/children"):
+            for child in children.read_text().split():
+                peaks.update(_peaks_below(int(child)))
+    return peaks
+
+
+@dataclass(frozen=True)
+class Answer:
+    """What any solver made of one port at one frequency."""
+
+    solver: str
+    cost: Cost
+    unknowns: int
+    iterations: int
+    resistance: float
+    inductance: float
+
+    def error(self, resistance: float, inductance: float) -> float:
+        """The larger of the relative errors against these values."""
+        return max(abs(self.resistance / resistance - 1), abs(self.inductance / inductance - 1))
+
+
+@dataclass(frozen=True)
+class Solved:
+    """A finished run of cotree."""
+
+    cost: Cost
+    summary: dict[str, Any]
+    # By frequency: the first port's own resistance and inductance.
+    impedance: dict[float, tuple[float, float]]
+
+    @property
+    def unknowns(self) -> int:
+        return int(self.summary["dofs"]["vector"])
+
+    @property
+    def iterations(self) -> list[int]:
+        return [at["iterations"]["maxwell"] for at in self.summary["frequencies"]]
+
+    def answer(self) -> Answer:
+        """At the first frequency."""
+        values = next(iter(self.impedance.values()))
+        return Answer("cotree", self.cost, self.unknowns, self.iterations[0], *values)
+
+
+@dataclass(frozen=True)
+class Cotree:
+    """How to start cotree."""
+
+    program: Path
+    launcher: str = "mpirun"
+
+    def solve(self, case: Path, ranks: int, folder: Path, settings: Sequence[str]) -> Solved:
+        """Solves `case` with no field files, under `settings` of the form key=value."""
+        if not self.program.is_file():
+            raise RunFailed(f"{self.program} does not exist: run scripts/quickstart.sh first")
+        command: list[str | Path] = [*shlex.split(self.launcher), "-n", str(ranks), self.program]
+        command += ["solve", case, "-o", folder, "--overwrite"]
+        for setting in ["output.fields=[]", *settings]:
+            command += ["--set", setting]
+        cost = measure(command, folder.with_name(folder.name + ".log"))
+        summary = json.loads((folder / "summary.json").read_text())
+        impedance: dict[float, tuple[float, float]] = {}
+        with (folder / "impedance.csv").open(newline="") as table:
+            for row in csv.DictReader(table):
+                values = float(row["resistance_ohm"]), float(row["inductance_h"])
+                impedance.setdefault(float(row["frequency_hz"]), values)
+        # Sampling from outside can miss a last peak, and sees no other node.
+        megabytes = max(cost.megabytes, summary["peak_memory_mb"])
+        return Solved(Cost(cost.seconds, megabytes), summary, impedance)
+
+
+def print_table(header: Sequence[str], rows: Sequence[Sequence[str]]) -> None:
+    """Prints a Markdown table."""
+    widths = [max(map(len, column)) for column in zip(header, *rows, strict=True)]
+    for row in [header, ["-" * width for width in widths], *rows]:
+        print("|", " | ".join(map(str.ljust, row, widths)), "|")
+    print(flush=True)
