@@ -1,1 +1,33 @@
 //! Distributed spline spaces, their operators and the spanning tree.
+//!
+//! A local vector holds a rank's owned coefficients, then its ghosts. Unless a function says
+//! otherwise, a *field* (coefficients) must have valid ghosts, and a *load* (integrals against the
+//! basis) is valid in its owned entries only.
+
+mod assembly;
+mod coarse;
+mod grid;
+mod metric;
+mod numbering;
+mod operator;
+mod partition;
+mod patch_mass;
+mod sampler;
+mod space;
+mod tables;
+mod transfer;
+mod tree;
+mod twin;
+
+pub use assembly::{Entry, PatchMatrices};
+pub use coarse::CoarseSpace;
+pub use grid::Form;
+pub use metric::{Matrix3, PatchTensors};
+pub use numbering::{Block, Dof, Numbering};
+pub use operator::{Operators, PatchWeights};
+pub use partition::{partition, patch_work};
+pub use sampler::Sampler;
+pub use space::{LocalPatch, Space};
+pub use transfer::TwinTransfer;
+pub use tree::SpanningTree;
+pub use twin::TwinPatch;

@@ -1,5 +1,7 @@
 //! Open knot vectors and the B-splines on them.
 
+use crate::Banded;
+
 /// The highest degree of a spline, of the geometry or of the solution.
 pub const MAX_DEGREE: usize = 10;
 
@@ -19,6 +21,17 @@ pub enum KnotError {
     /// An inner knot is repeated so often that the splines jump there.
     #[error("the inner knot {0} stands more often than the degree, so the splines jump there")]
     Discontinuous(f64),
+}
+
+/// A family of functions on a [`KnotVector`].
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Family {
+    /// The B-splines N.
+    Nodal,
+    /// The scaled splines E of one degree less.
+    Edge,
+    /// The derivatives N'.
+    Derivative,
 }
 
 /// An open knot vector on [0, 1] with continuous B-splines.
@@ -133,6 +146,21 @@ impl KnotVector {
         }
         values[0] = -values[0];
         first
+    }
+
+    /// The values of a family: one row a point, one column a function.
+    pub fn table(&self, family: Family, points: &[f64]) -> Banded {
+        let fewer = usize::from(family == Family::Edge);
+        let rows = points.iter().map(|&t| {
+            let mut values = vec![0.0; self.degree + 1 - fewer];
+            let first = match family {
+                Family::Nodal => self.nodal(t, &mut values),
+                Family::Edge => self.edge(t, &mut values),
+                Family::Derivative => self.derivative(t, &mut values),
+            };
+            (first, values)
+        });
+        Banded::from_rows(self.function_count() - fewer, rows)
     }
 
     /// The Cox–de Boor recursion up to `degree`; returns the span's index less p.

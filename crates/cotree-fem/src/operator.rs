@@ -1,0 +1,135 @@
+//! The curl-curl matrix K = Cᵀ M₂ C and the mass matrix M of the edge space, matrix-free.
+
+use std::cell::RefCell;
+
+use cotree_linalg::C64;
+
+use crate::grid::Form;
+use crate::metric::{Metric, PatchTensors};
+use crate::patch_mass::{MassScratch, PatchMass};
+use crate::space::Space;
+
+/// One number for each term of a patch; as weights, the factors of its [`PatchTensors`].
+#[derive(Debug, Clone, Copy, Default)]
+pub struct PatchWeights {
+    /// For the curl-curl term.
+    pub curl: C64,
+    /// For the mass terms.
+    pub mass: [C64; 2],
+}
+
+#[derive(Default)]
+struct Scratch {
+    edges: Vec<C64>,
+    faces: Vec<C64>,
+    weighted: Vec<C64>,
+    result: Vec<C64>,
+    mass: MassScratch,
+}
+
+/// K and M on this rank's patches. Nothing in them depends on the frequency.
+pub struct Operators<'a> {
+    space: &'a Space,
+    /// For each local patch: its face mass matrix, and its edge mass terms.
+    terms: Vec<(PatchMass, Vec<PatchMass>)>,
+    /// The patches that add to other ranks' rows, then the others.
+    stages: [Vec<usize>; 2],
+    scratch: RefCell<Scratch>,
+}
+
+impl<'a> Operators<'a> {
+    /// `tensors` has one entry for each local patch.
+    pub fn new(space: &'a Space, tensors: &[&PatchTensors]) -> Self {
+        let terms = space.patches().iter().zip(tensors).map(|(patch, tensors)| {
+            let (curl, masses) = Metric::of_terms(patch, tensors);
+            let masses = masses.iter().map(|metric| PatchMass::new(patch, Form::Edge, metric));
+            (PatchMass::new(patch, Form::Face, &curl), masses.collect())
+        });
+        let owned = space.edges.layout().owned();
+        let (border, interior) = (0..space.patches().len())
+            .partition(|&patch| space.edges.map(patch).iter().any(|dof| dof.index() >= owned));
+        let largest = space.patches().iter().map(|patch| patch.grid.len(Form::Edge)).max();
+        let buffer = || vec![C64::ZERO; largest.unwrap_or(0)];
+        let scratch =
+            Scratch { faces: buffer(), weighted: buffer(), result: buffer(), ..Scratch::default() };
+        Self { space, terms: terms.collect(), stages: [border, interior], scratch: scratch.into() }
+    }
+
+    /// Sets the loads that are given to K `field` and M `field`. Collective.
+    pub fn apply(
+        &self,
+        weights: &[PatchWeights],
+        field: &[C64],
+        curl: Option<&mut [C64]>,
+        mass: Option<&mut [C64]>,
+    ) {
+        let edges = &self.space.edges;
+        let mut loads = [curl, mass];
+        loads.iter_mut().flatten().for_each(|load| load.fill(C64::ZERO));
+        let add_patches = |patches: &[usize], loads: &mut [Option<&mut [C64]>; 2]| {
+            for &patch in patches {
+                let PatchWeights { curl, mass } = weights[patch];
+                let factors = [(0, curl), (1, mass[0]), (1, mass[1])];
+                let wanted =
+                    factors.map(|(load, factor)| loads[load].is_some() && factor != C64::ZERO);
+                self.each_term(patch, field, wanted, |term, _, product| {
+                    let (load, factor) = factors[term];
+                    if let Some(load) = &mut loads[load] {
+                        edges.scatter_add(patch, factor, product, load);
+                    }
+                });
+            }
+        };
+        add_patches(&self.stages[0], &mut loads);
+        let pending = loads
+            .each_ref()
+            .map(|load| load.as_ref().map(|load| edges.layout().start_reduce(load)));
+        add_patches(&self.stages[1], &mut loads);
+        for (pending, load) in pending.into_iter().flatten().zip(loads.into_iter().flatten()) {
+            pending.finish(load, |a, b| a + b);
+        }
+    }
+
+    /// For each local patch, the Hermitian forms xᴴ K x of one field and xᴴ M x of another,
+    /// before the weights: the curl-curl term, then the mass terms.
+    pub fn energies(&self, curled: &[C64], weighed: &[C64]) -> Vec<[f64; 3]> {
+        let of_patch = |patch| {
+            let mut forms = [0.0; 3];
+            for (field, wanted) in [(curled, [true, false, false]), (weighed, [false, true, true])]
+            {
+                self.each_term(patch, field, wanted, |term, local, product| {
+                    forms[term] = local.iter().zip(product).map(|(x, y)| (x.conj() * y).re).sum();
+                });
+            }
+            forms
+        };
+        (0..self.terms.len()).map(of_patch).collect()
+    }
+
+    /// Hands over each wanted term's number, the patch's coefficients, and their product with it.
+    fn each_term(
+        &self,
+        local: usize,
+        field: &[C64],
+        wanted: [bool; 3],
+        mut visit: impl FnMut(usize, &[C64], &[C64]),
+    ) {
+        if wanted == [false; 3] {
+            return;
+        }
+        let patch = &self.space.patches()[local];
+        let (face_mass, masses) = &self.terms[local];
+        let Scratch { edges, faces, weighted, result, mass } = &mut *self.scratch.borrow_mut();
+        self.space.edges.gather(local, field, edges);
+        if wanted[0] {
+            patch.grid.curl(edges, faces);
+            face_mass.apply(patch, Form::Face, faces, weighted, mass);
+            patch.grid.curl_transposed(weighted, result);
+            visit(0, edges, result);
+        }
+        for (term, matrix) in masses.iter().enumerate().filter(|(term, _)| wanted[1 + term]) {
+            matrix.apply(patch, Form::Edge, edges, result, mass);
+            visit(1 + term, edges, result);
+        }
+    }
+}

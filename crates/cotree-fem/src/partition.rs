@@ -1,0 +1,104 @@
+//! Which rank assembles which patch.
+
+use cotree_geometry::{Face, Geometry, Mesh};
+use petgraph::graph::{NodeIndex, UnGraph};
+use petgraph::visit::EdgeRef;
+
+use crate::grid::{Form, Grid};
+
+/// The work on an edge function of a patch that needs quadrature, against an extruded patch's.
+const CURVED_WORK: f64 = 2.5;
+/// What the weights given to METIS add up to; its integers have 32 bits.
+const WEIGHT_TOTAL: f64 = 1e8;
+
+fn grid(geometry: &Geometry, mesh: &Mesh, patch: usize) -> Grid {
+    let sheet = |direction| geometry.topology().sheet(patch, direction).0;
+    Grid([0, 1, 2].map(|d| mesh.sheet_knots()[sheet(d)].function_count()))
+}
+
+/// A patch's edge functions, and whether its operators need no quadrature-point data.
+pub fn patch_work(geometry: &Geometry, mesh: &Mesh, patch: usize) -> (usize, bool) {
+    let extruded = geometry.patches()[patch].extruded().contains(&true);
+    (grid(geometry, mesh, patch).len(Form::Edge), extruded)
+}
+
+/// The rank of each patch. The result depends on its arguments alone, so ranks agree on it.
+pub fn partition(geometry: &Geometry, mesh: &Mesh, ranks: usize) -> Vec<u32> {
+    let count = geometry.patches().len();
+    if ranks == 1 {
+        return vec![0; count];
+    }
+    if ranks >= count {
+        return (0..count as u32).collect();
+    }
+    let graph = patch_graph(geometry, mesh);
+    let mut owners = cut(&graph, ranks);
+    fill_empty_ranks(&graph, &mut owners, ranks);
+    owners
+}
+
+/// Patches weighted by their work, joined by the number of nodes on their common faces.
+fn patch_graph(geometry: &Geometry, mesh: &Mesh) -> UnGraph<f64, f64> {
+    let mut graph = UnGraph::default();
+    for patch in 0..geometry.patches().len() {
+        let (edges, extruded) = patch_work(geometry, mesh, patch);
+        graph.add_node(edges as f64 * if extruded { 1.0 } else { CURVED_WORK });
+    }
+    for patch in 0..geometry.patches().len() {
+        let nodes = grid(geometry, mesh, patch);
+        for side in 0..6 {
+            let Some(other) = geometry.topology().neighbour(Face { patch, side }) else { continue };
+            if other.patch > patch {
+                let shared = nodes.len(Form::Nodal) / nodes.0[side / 2];
+                graph.update_edge(
+                    NodeIndex::new(patch),
+                    NodeIndex::new(other.patch),
+                    shared as f64,
+                );
+            }
+        }
+    }
+    graph
+}
+
+fn cut(graph: &UnGraph<f64, f64>, ranks: usize) -> Vec<u32> {
+    let integer = |weight: f64, total: f64| (weight / total * WEIGHT_TOTAL).ceil() as metis::Idx;
+    let (work, traffic) = (graph.node_weights().sum(), graph.edge_weights().sum());
+    let weights: Vec<_> = graph.node_weights().map(|&weight| integer(weight, work)).collect();
+    let (mut offsets, mut neighbours, mut links) = (vec![0], Vec::new(), Vec::new());
+    for patch in graph.node_indices() {
+        for edge in graph.edges(patch) {
+            neighbours.push(edge.target().index() as metis::Idx);
+            links.push(integer(*edge.weight(), traffic));
+        }
+        offsets.push(neighbours.len() as metis::Idx);
+    }
+    let mut parts = vec![0; graph.node_count()];
+    metis::Graph::new(1, ranks as metis::Idx, &offsets, &neighbours)
+        .expect("the patch graph is symmetric and not empty")
+        .set_vwgt(&weights)
+        .set_adjwgt(&links)
+        .set_option(metis::option::NCuts(4))
+        .part_recursive(&mut parts)
+        .expect("METIS cuts a valid graph");
+    parts.into_iter().map(|part| part as u32).collect()
+}
+
+/// METIS can leave parts empty; each takes a patch from the busiest rank that has several.
+fn fill_empty_ranks(graph: &UnGraph<f64, f64>, owners: &mut [u32], ranks: usize) {
+    let mut members = vec![Vec::new(); ranks];
+    let mut load = vec![0.0; ranks];
+    for (patch, &owner) in owners.iter().enumerate() {
+        members[owner as usize].push(patch);
+        load[owner as usize] += graph[NodeIndex::new(patch)];
+    }
+    let empty: Vec<usize> = (0..ranks).filter(|&rank| members[rank].is_empty()).collect();
+    for rank in empty {
+        let donors = (0..ranks).filter(|&donor| members[donor].len() > 1);
+        let Some(donor) = donors.max_by(|&a, &b| load[a].total_cmp(&load[b])) else { return };
+        if let Some(patch) = members[donor].pop() {
+            load[donor] -= graph[NodeIndex::new(patch)];
+            owners[patch] = rank as u32;
+        }
+    }
+}

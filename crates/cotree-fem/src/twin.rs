@@ -1,0 +1,198 @@
+//! The low-order twin of one patch: lowest-order elements with the vertex quadrature rule.
+
+use cotree_geometry::Point;
+
+use crate::grid::{Form, Grid, flat, indices, strides};
+use crate::metric::{Matrix3, determinant, packed, pull_back};
+use crate::transfer::TwinTransfer;
+
+/// How far into its cell a node on the patch's surface takes its Jacobian, which may vanish there.
+const INSET: f64 = 0.1;
+
+/// The geometry at the twin's nodes. Indices are places in the patch's nodal or edge array.
+pub struct TwinPatch {
+    grid: Grid,
+    /// Along each direction: the cells' widths, and the nodes' trapezoidal weights.
+    widths: [Vec<f64>; 3],
+    weights: [Vec<f64>; 3],
+    /// One node stands for all along an extruded direction; `step` finds a node's tangents.
+    tangents: Vec<[Point; 3]>,
+    step: [usize; 3],
+}
+
+impl TwinTransfer<'_> {
+    /// The twin of a local patch.
+    pub fn patch(&self, local: usize) -> TwinPatch {
+        let (patch, points) = (&self.space.patches()[local], self.points(local));
+        let widths = points.map(|t| t.windows(2).map(|cell| cell[1] - cell[0]).collect::<Vec<_>>());
+        let weights = widths.each_ref().map(|widths| {
+            let half = |cell: usize| widths.get(cell).map_or(0.0, |width| width / 2.0);
+            (0..=widths.len()).map(|node| half(node.wrapping_sub(1)) + half(node)).collect()
+        });
+        let inset = [0, 1, 2].map(|d| {
+            let mut inset = points[d].to_vec();
+            let last = inset.len() - 1;
+            inset[0] += INSET * widths[d][0];
+            inset[last] -= INSET * widths[d][last - 1];
+            inset.truncate(if patch.extruded[d] { 1 } else { last + 1 });
+            inset
+        });
+        let full = strides(inset.each_ref().map(Vec::len));
+        let step = [0, 1, 2].map(|d| if patch.extruded[d] { 0 } else { full[d] });
+        let map = patch.shape.map_grid(inset.each_ref().map(Vec::as_slice));
+        let tangents = map.into_iter().map(|(_, tangents)| tangents).collect();
+        TwinPatch { grid: patch.grid, widths, weights, tangents, step }
+    }
+
+    /// The position of every local node of the twin.
+    pub fn positions(&self) -> Vec<Point> {
+        let mut positions = vec![[0.0; 3]; self.space.nodes.layout().len()];
+        for (local, patch) in self.space.patches().iter().enumerate() {
+            let map = patch.shape.map_grid(self.points(local));
+            for (node, (position, _)) in self.space.nodes.map(local).iter().zip(map) {
+                positions[node.index()] = position;
+            }
+        }
+        positions
+    }
+}
+
+impl TwinPatch {
+    fn metric(&self, form: Form, tensor: &Matrix3) -> Vec<[f64; 6]> {
+        self.tangents.iter().map(|tangents| pull_back(form, tensor, tangents)).collect()
+    }
+
+    /// The lumped mass of each node.
+    pub fn node_volumes(&self) -> Vec<f64> {
+        let volumes: Vec<f64> = self.tangents.iter().map(|t| determinant(t).abs()).collect();
+        let weight = |at: [usize; 3]| (0..3).map(|d| self.weights[d][at[d]]).product::<f64>();
+        indices(self.grid.0).map(|at| weight(at) * volumes[flat(self.step, at)]).collect()
+    }
+
+    /// The diagonal of the edge mass matrix.
+    pub fn edge_masses(&self, tensor: &Matrix3) -> Vec<f64> {
+        self.edge_weights(&self.metric(Form::Edge, tensor))
+    }
+
+    /// The diagonal of the matrix ∫ (∂ₛ Aₛ)², with s along each edge, were it between neighbouring
+    /// edges on one line: what the divergence adds to an edge's row of the vector Laplacian.
+    pub fn edge_stretch(&self) -> Vec<f64> {
+        let identity = [[1.0, 0.0, 0.0], [0.0, 1.0, 0.0], [0.0, 0.0, 1.0]];
+        let mut metric = self.metric(Form::Edge, &identity);
+        for (entries, tangents) in metric.iter_mut().zip(&self.tangents) {
+            let volume = determinant(tangents).abs();
+            entries[..3].iter_mut().for_each(|entry| *entry *= *entry / volume);
+        }
+        let mut stretch = self.edge_weights(&metric);
+        for c in 0..3 {
+            let values = &mut stretch[self.grid.range(Form::Edge, c)];
+            for (value, at) in values.iter_mut().zip(indices(self.grid.shape(Form::Edge, c))) {
+                *value /= self.widths[c][at[c]].powi(2);
+            }
+        }
+        stretch
+    }
+
+    fn edge_weights(&self, metric: &[[f64; 6]]) -> Vec<f64> {
+        let mut masses = Vec::with_capacity(self.grid.len(Form::Edge));
+        for c in 0..3 {
+            let (a, b) = ((c + 1) % 3, (c + 2) % 3);
+            masses.extend(indices(self.grid.shape(Form::Edge, c)).map(|at| {
+                let tail = flat(self.step, at);
+                let mean = (metric[tail][c] + metric[tail + self.step[c]][c]) / 2.0;
+                mean * self.weights[a][at[a]] * self.weights[b][at[b]] / self.widths[c][at[c]]
+            }));
+        }
+        masses
+    }
+
+    /// Visits the rows of the nodal Laplacian: the node, its diagonal, and its other entries.
+    pub fn laplacian(&self, tensor: &Matrix3, mut visit: impl FnMut(usize, f64, &[(usize, f64)])) {
+        let metric = self.metric(Form::Edge, tensor);
+        let along = self.edge_weights(&metric);
+        let (shape, node_step) = (self.grid.0, strides(self.grid.0));
+        let edge_places = [0, 1, 2].map(|c| {
+            (self.grid.range(Form::Edge, c).start, strides(self.grid.shape(Form::Edge, c)))
+        });
+        let sheared: Vec<(usize, usize)> = [(0, 1), (0, 2), (1, 2)]
+            .into_iter()
+            .filter(|&(a, b)| metric.iter().any(|g| g[packed(a, b)].powi(2) > 1e-20 * g[a] * g[b]))
+            .collect();
+        let mut row = Vec::new();
+        for (node, at) in indices(shape).enumerate() {
+            let exists =
+                |d: usize, side: usize| if side == 0 { at[d] > 0 } else { at[d] + 1 < shape[d] };
+            let moved = |from: usize, step: usize, side: usize| from + 2 * step * side - step;
+            let mut straight = [[0.0; 2]; 3];
+            for (c, (start, step)) in edge_places.into_iter().enumerate() {
+                for side in (0..2).filter(|&side| exists(c, side)) {
+                    straight[c][side] = -along[start + flat(step, at) + step[c] * side - step[c]];
+                }
+            }
+            row.clear();
+            let here = flat(self.step, at);
+            for &(a, b) in &sheared {
+                let weight = self.weights[3 - a - b][at[3 - a - b]] / 4.0;
+                let shear = |point: usize| weight * metric[point][packed(a, b)];
+                // Each corner of each quadrilateral at this node multiplies its two differences.
+                for (i, j) in [(0, 0), (0, 1), (1, 0), (1, 1)] {
+                    if exists(a, i) && exists(b, j) {
+                        let sign = if i == j { 1.0 } else { -1.0 };
+                        let own = sign * shear(here);
+                        let next_a = sign * shear(moved(here, self.step[a], i));
+                        let next_b = sign * shear(moved(here, self.step[b], j));
+                        straight[a][i] += next_a - own;
+                        straight[b][j] += next_b - own;
+                        let opposite = moved(moved(node, node_step[a], i), node_step[b], j);
+                        row.push((opposite, -next_a - next_b));
+                    }
+                }
+            }
+            for c in 0..3 {
+                for side in (0..2).filter(|&side| exists(c, side)) {
+                    row.push((moved(node, node_step[c], side), straight[c][side]));
+                }
+            }
+            visit(node, -row.iter().map(|(_, value)| value).sum::<f64>(), &row);
+        }
+    }
+
+    /// Visits the rows of the curl-curl matrix, cut down to its entries between parallel edges:
+    /// the edge, its diagonal, and its other entries.
+    pub fn parallel_curl(
+        &self,
+        tensor: &Matrix3,
+        mut visit: impl FnMut(usize, f64, &[(usize, f64)]),
+    ) {
+        let metric = self.metric(Form::Face, tensor);
+        let mut row = Vec::new();
+        for c in 0..3 {
+            let shape = self.grid.shape(Form::Edge, c);
+            let step = strides(shape);
+            for (edge, at) in self.grid.range(Form::Edge, c).zip(indices(shape)) {
+                row.clear();
+                for (across, normal) in [((c + 1) % 3, (c + 2) % 3), ((c + 2) % 3, (c + 1) % 3)] {
+                    let share = self.weights[normal][at[normal]] / (4.0 * self.widths[c][at[c]]);
+                    let face = |cell: usize, corner: usize| {
+                        let corners =
+                            [0, self.step[c], self.step[across], self.step[c] + self.step[across]];
+                        let sum: f64 =
+                            corners.iter().map(|offset| metric[corner + offset][normal]).sum();
+                        -sum * share / self.widths[across][cell]
+                    };
+                    let here = flat(self.step, at);
+                    if at[across] > 0 {
+                        row.push((
+                            edge - step[across],
+                            face(at[across] - 1, here - self.step[across]),
+                        ));
+                    }
+                    if at[across] + 1 < shape[across] {
+                        row.push((edge + step[across], face(at[across], here)));
+                    }
+                }
+                visit(edge, -row.iter().map(|(_, value)| value).sum::<f64>(), &row);
+            }
+        }
+    }
+}

@@ -1,0 +1,151 @@
+//! The coarse solve: W on a small subspace, factorised. It holds the modes that run along
+//! conductors, and the first resonances.
+
+use cotree_fem::CoarseSpace;
+use cotree_linalg::{C64, DirectSolver, LinalgError, Symmetry};
+
+use crate::system::System;
+use crate::unknowns::Unknowns;
+use crate::{Discretisation, Model, knob};
+
+/// The gauge of the coarse problem is a small, lossy mass term: this share of ν over the model's
+/// size squared. It cannot cancel the displacement term at any frequency.
+const GAUGE_MASS: f64 = 1e-4;
+/// On flat cells that term is lost in rounding, so this share of K's diagonal is added too.
+const GAUGE_DIAGONAL: f64 = 1e-12;
+
+/// The number of coarse nodes along each sheet, and the number of coarse cells in all.
+pub(crate) fn coarse_grid(model: &Model) -> (Vec<usize>, usize) {
+    let (geometry, mesh) = (&model.problem().geometry, &model.problem().mesh);
+    let sheets_of = |patch| [0, 1, 2].map(|d| geometry.topology().sheet(patch, d).0);
+    let mut longest = vec![0.0f64; geometry.topology().sheet_count()];
+    for (patch, shape) in geometry.patches().iter().enumerate() {
+        for (sheet, length) in sheets_of(patch).into_iter().zip(shape.lengths()) {
+            longest[sheet] = longest[sheet].max(length);
+        }
+    }
+    let fine: Vec<usize> =
+        mesh.sheet_knots().iter().map(|knots| knots.function_count() - 1).collect();
+    let total = |cells: &[usize]| -> usize {
+        (0..geometry.patches().len())
+            .map(|patch| sheets_of(patch).map(|sheet| cells[sheet]).iter().product::<usize>())
+            .sum()
+    };
+    let grid = |least: usize, size: f64| -> Vec<usize> {
+        let cells = |(length, fine): (&f64, &usize)| {
+            ((length / size).round() as usize).max(least).min(fine.div_ceil(2))
+        };
+        longest.iter().zip(&fine).map(cells).collect()
+    };
+    let budget =
+        (knob("CBUDGET", 3.0) * (total(&fine) as f64).sqrt()).max(knob("CMIN", 1500.0)) as usize;
+    let least =
+        if total(&grid(2, f64::INFINITY)) <= budget { knob("CLEAST", 2.0) as usize } else { 1 };
+    // Long sheets get more cells while there is room.
+    let mut cells = grid(least, f64::INFINITY);
+    for step in 0..24 {
+        let finer = grid(least, model.diameter() * 0.84f64.powi(step));
+        if total(&finer) > budget {
+            break;
+        }
+        cells = finer;
+    }
+    (cells.iter().map(|cells| cells + 1).collect(), total(&cells))
+}
+
+/// An entry of the lower triangle, before the weights.
+struct Term {
+    curl: f64,
+    mass: [f64; 2],
+    /// What [`GAUGE_DIAGONAL`] multiplies.
+    diagonal: f32,
+}
+
+pub(crate) struct CoarseSolve<'a> {
+    space: CoarseSpace<'a>,
+    unknowns: Unknowns,
+    /// For each local patch.
+    terms: Vec<Vec<Term>>,
+    solver: DirectSolver,
+}
+
+impl<'a> CoarseSolve<'a> {
+    /// Does all that does not depend on the frequency. Collective.
+    pub(crate) fn new(discretisation: &'a Discretisation<'a>) -> Result<Self, LinalgError> {
+        let model = discretisation.model;
+        let space = CoarseSpace::new(
+            &discretisation.space,
+            &model.problem().geometry,
+            &coarse_grid(model).0,
+        );
+        let unknowns = Unknowns::new(&model.boundary, &space.nodes, &space.edges, &space.ends, 0);
+        let tensors: Vec<_> =
+            model.problem().materials.iter().map(|material| material.tensors()).collect();
+        let (mut rows, mut columns, mut terms) = (Vec::new(), Vec::new(), Vec::new());
+        for (local, region) in discretisation.regions().enumerate() {
+            let map = space.edges.map(local);
+            let of = |place: usize| unknowns.of(map[place].index(), space.ends[map[place].index()]);
+            let mut patch_terms = Vec::new();
+            space.matrices(local, &tensors[region]).for_each(|entry| {
+                for (row, row_sign) in of(entry.row) {
+                    for (column, column_sign) in
+                        of(entry.column).filter(|(column, _)| *column <= row)
+                    {
+                        let sign = row_sign
+                            * column_sign
+                            * map[entry.row].sign()
+                            * map[entry.column].sign();
+                        let diagonal = if entry.row == entry.column && row == column {
+                            entry.curl as f32
+                        } else {
+                            0.0
+                        };
+                        rows.push(row);
+                        columns.push(column);
+                        patch_terms.push(Term {
+                            curl: sign * entry.curl,
+                            mass: entry.mass.map(|mass| sign * mass),
+                            diagonal,
+                        });
+                    }
+                }
+            });
+            terms.push(patch_terms);
+        }
+        if knob("V", 0.0) > 0.0 && discretisation.comm().rank() == 0 {
+            eprintln!("coarse unknowns {} entries {}", unknowns.layout.global_len(), rows.len());
+        }
+        let solver = DirectSolver::analyse(&unknowns.layout, Symmetry::Symmetric, &rows, &columns)?;
+        Ok(Self { space, unknowns, terms, solver })
+    }
+
+    /// Collective.
+    pub(crate) fn factorise(&mut self, system: &System<'_>) -> Result<(), LinalgError> {
+        let least = system
+            .coefficients
+            .iter()
+            .map(|material| material.reluctivity.norm())
+            .fold(f64::INFINITY, f64::min);
+        let gauge = C64::I * knob("GMASS", GAUGE_MASS) * least / system.model().diameter().powi(2);
+        let mut values = Vec::with_capacity(self.terms.iter().map(Vec::len).sum());
+        for (terms, weights) in self.terms.iter().zip(&system.weights) {
+            let mass = [system.i_omega * weights.mass[0] + gauge, system.i_omega * weights.mass[1]];
+            values.extend(terms.iter().map(|term| {
+                let curl = C64::new(term.curl, GAUGE_DIAGONAL * f64::from(term.diagonal));
+                weights.curl * curl + mass[0] * term.mass[0] + mass[1] * term.mass[1]
+            }));
+        }
+        self.solver.factorise(&values)
+    }
+
+    /// Sets `field` to the coarse solution for `load`. Collective.
+    pub(crate) fn solve(&mut self, load: &[C64], field: &mut [C64]) -> Result<(), LinalgError> {
+        let mut coarse = self.space.edges.zeros();
+        self.space.restrict(load, &mut coarse);
+        let mut values = self.unknowns.test(&coarse);
+        self.solver.solve(&mut values)?;
+        self.unknowns.expand(&values, &mut coarse);
+        self.space.prolong(&coarse, field);
+        Ok(())
+    }
+}

@@ -1,0 +1,231 @@
+//! A problem that has passed its checks.
+
+use std::collections::BTreeSet;
+
+use cotree_geometry::Face;
+use cotree_linalg::C64;
+
+use crate::boundary::{Boundary, Role};
+use crate::islands::Islands;
+use crate::material::Coefficients;
+use crate::network::PortBasis;
+use crate::{Drive, InputError, Problem, Subject};
+
+/// Spline intervals that a skin depth needs at the surface, and a wavelength anywhere.
+const INTERVALS_A_SKIN_DEPTH: f64 = 1.5;
+const INTERVALS_A_WAVELENGTH: f64 = 8.0;
+
+/// A [`Problem`] that has a solution. Making one needs no MPI, and takes no time worth naming.
+pub struct Model {
+    problem: Problem,
+    pub(crate) boundary: Boundary,
+}
+
+impl Model {
+    /// Checks the materials, walls, terminals and windings.
+    pub fn new(problem: Problem) -> Result<Self, InputError> {
+        check_materials(&problem)?;
+        check_ports(&problem)?;
+        let model = Self { boundary: Boundary::new(&problem)?, problem };
+        let problem = &model.problem;
+        if model.ports().next().is_none()
+            && problem.current_density.is_none()
+            && problem.charge_density.is_none()
+        {
+            let message = "no excitation: give a terminal a voltage or a current, or add a winding or a source";
+            return Err(InputError::new(Subject::Model, message));
+        }
+        Ok(model)
+    }
+
+    /// The problem.
+    pub fn problem(&self) -> &Problem {
+        &self.problem
+    }
+
+    /// The terminals that are not ground, then the windings.
+    pub fn port_names(&self) -> Vec<&str> {
+        self.ports().map(|(_, name, _)| name).collect()
+    }
+
+    pub(crate) fn ports(&self) -> impl Iterator<Item = (Subject, &str, Drive)> {
+        named(&self.problem).filter(|(.., drive)| *drive != Drive::Ground)
+    }
+
+    /// The coefficients of each region.
+    pub(crate) fn coefficients(&self, hertz: f64) -> Vec<Coefficients> {
+        self.problem.materials.iter().map(|material| material.at(hertz)).collect()
+    }
+
+    /// The diagonal of the bounding box.
+    pub(crate) fn diameter(&self) -> f64 {
+        diagonal(self.problem.geometry.bounding_box())
+    }
+
+    /// Refuses a frequency at which the drives have no finite answer. Only 0 Hz can be one.
+    pub fn check_frequency(&self, hertz: f64) -> Result<(), InputError> {
+        if !(hertz.is_finite() && hertz >= 0.0) {
+            let message =
+                format!("a frequency must be finite and not negative, but one is {hertz}");
+            return Err(InputError::new(Subject::Model, message));
+        }
+        if hertz > 0.0 {
+            return Ok(());
+        }
+        let basis = PortBasis::new(self, &Islands::new(self, &self.boundary.scalar, hertz), hertz);
+        let drives = basis.drives();
+        let impossible = self.ports().enumerate().find(|&(port, (subject, _, drive))| {
+            let is_winding = matches!(subject, Subject::Winding(_));
+            basis.is_singular(port) && drive.is_current() != is_winding && drives[port] != C64::ZERO
+        });
+        let Some((_, (subject, name, _))) = impossible else { return Ok(()) };
+        let message = match subject {
+            Subject::Winding(_) => format!(
+                "winding \"{name}\" has a voltage but no resistance, so its current is infinite at 0 Hz; \
+                 give it a resistance, or drive it by a current"
+            ),
+            _ => format!(
+                "terminal \"{name}\" is driven by a current, but no conductor joins it to ground, so \
+                 its voltage is infinite at 0 Hz; drive it by a voltage, or leave out 0 Hz"
+            ),
+        };
+        Err(InputError::new(subject, message))
+    }
+
+    /// What the mesh does not resolve at this frequency, and what is not solved as it was written.
+    pub fn warnings(&self, hertz: f64) -> Vec<String> {
+        let Problem { geometry, mesh, materials, .. } = &self.problem;
+        let depths: Vec<f64> =
+            materials.iter().map(|material| material.skin_depth(hertz)).collect();
+        let wavelengths: Vec<f64> =
+            materials.iter().map(|material| material.wavelength(hertz)).collect();
+        let (mut surface, mut largest) =
+            (vec![0.0f64; materials.len()], vec![0.0f64; materials.len()]);
+        let diameter = self.diameter();
+        for patch in 0..geometry.patches().len() {
+            let region = geometry.region_of(patch);
+            if wavelengths[region] < INTERVALS_A_WAVELENGTH * diameter {
+                largest[region] = largest[region].max(mesh.largest_element(geometry, patch));
+            }
+            if depths[region] < INTERVALS_A_SKIN_DEPTH * diameter {
+                for face in
+                    (0..6).map(|side| Face { patch, side }).filter(|&face| self.has_skin(face))
+                {
+                    surface[region] = surface[region].max(mesh.first_layer(geometry, face));
+                }
+            }
+        }
+        let degree = mesh.degree() as f64;
+        let mut warnings = Vec::new();
+        for (region, label) in geometry.regions().iter().enumerate() {
+            let (depth, wavelength) = (depths[region], wavelengths[region]);
+            let enough = depth * degree / INTERVALS_A_SKIN_DEPTH;
+            if surface[region] > enough {
+                warnings.push(format!(
+                    "at {hertz} Hz the skin depth in region {label} is {depth:.3e} m, but elements at its \
+                     surface are up to {:.3e} m thick; the losses need {enough:.3e} m or less",
+                    surface[region]
+                ));
+            }
+            let enough = wavelength * degree / INTERVALS_A_WAVELENGTH;
+            if largest[region] > enough {
+                warnings.push(format!(
+                    "at {hertz} Hz the wavelength in region {label} is {wavelength:.3e} m, but its elements \
+                     are up to {:.3e} m long; waves need {enough:.3e} m or less",
+                    largest[region]
+                ));
+            }
+        }
+        if self.boundary.scalar.roles.iter().any(|role| matches!(role, Role::Floating(_))) {
+            warnings.push(
+                "a metal wall is not joined to the terminals by other walls, so it can return no current: \
+                 its potential floats"
+                    .into(),
+            );
+        }
+        warnings
+    }
+
+    /// Whether current crowds toward this face of a conductor.
+    fn has_skin(&self, face: Face) -> bool {
+        let Problem { geometry, materials, walls, .. } = &self.problem;
+        let material = |patch| &materials[geometry.region_of(patch)];
+        match geometry.topology().neighbour(face) {
+            Some(other) => material(other.patch) != material(face.patch),
+            None => {
+                let entities =
+                    face.slots().map(|slot| geometry.topology().placement(face.patch, slot).entity);
+                let is_terminal =
+                    entities.iter().all(|&entity| self.boundary.terminal_of[entity].is_some());
+                !is_terminal
+                    && !matches!(walls.get(&face), Some(crate::Wall::Magnetic | crate::Wall::Metal))
+            }
+        }
+    }
+}
+
+pub(crate) fn diagonal([low, high]: [[f64; 3]; 2]) -> f64 {
+    (0..3).map(|d| (high[d] - low[d]).powi(2)).sum::<f64>().sqrt()
+}
+
+/// All terminals, then all windings.
+fn named(problem: &Problem) -> impl Iterator<Item = (Subject, &str, Drive)> {
+    let terminals = problem.terminals.iter().enumerate();
+    let windings = problem.windings.iter().enumerate();
+    (terminals
+        .map(|(index, terminal)| (Subject::Terminal(index), &terminal.name[..], terminal.drive)))
+    .chain(
+        windings
+            .map(|(index, winding)| (Subject::Winding(index), &winding.name[..], winding.drive)),
+    )
+}
+
+fn check_materials(problem: &Problem) -> Result<(), InputError> {
+    let regions = problem.geometry.regions();
+    if problem.materials.len() != regions.len() {
+        let message =
+            format!("{} regions have {} materials", regions.len(), problem.materials.len());
+        return Err(InputError::new(Subject::Model, message));
+    }
+    for (region, (label, material)) in regions.iter().zip(&problem.materials).enumerate() {
+        if let Some(fault) = material.fault() {
+            return Err(InputError::new(
+                Subject::Material(region),
+                format!("region {label}: {fault}"),
+            ));
+        }
+    }
+    Ok(())
+}
+
+fn check_ports(problem: &Problem) -> Result<(), InputError> {
+    let mut names = BTreeSet::new();
+    for (subject, name, drive) in named(problem) {
+        if !names.insert(name) {
+            return Err(InputError::new(
+                subject,
+                format!("two terminals or windings are named \"{name}\""),
+            ));
+        }
+        if !drive.value().is_finite() {
+            return Err(InputError::new(
+                subject,
+                format!("the voltage or current of \"{name}\" is not finite"),
+            ));
+        }
+    }
+    let [low, high] = problem.geometry.bounding_box();
+    for (index, winding) in problem.windings.iter().enumerate() {
+        let outside =
+            (0..3).any(|d| winding.shape.max[d] <= low[d] || winding.shape.min[d] >= high[d]);
+        if let Some(fault) =
+            winding.fault().or(outside.then_some("lies outside the model; check its unit"))
+        {
+            return Err(InputError::new(
+                Subject::Winding(index),
+                format!("winding \"{}\" {fault}", winding.name),
+            ));
+        }
+    }
+    Ok(())
+}

@@ -1,0 +1,305 @@
+//! Both steps projected on the real and imaginary parts of a few full solutions.
+//!
+//! The steps stay apart, each with a basis of its own, so the reduced model is as stable toward
+//! 0 Hz as the full one. Real bases keep it symmetric and passive.
+
+use cotree_fem::PatchWeights;
+use cotree_linalg::C64;
+use nalgebra::{DMatrix, DVector};
+
+use crate::excitation::Excitation;
+use crate::material::Coefficients;
+use crate::network::PortBasis;
+use crate::system::{Shared, System};
+
+/// A new vector that the basis holds to within this share is left out: the rest of it is noise.
+const DEPENDENT: f64 = 1e-7;
+/// Keeps the reduced matrices regular where a combination's energy is lost in rounding.
+const REGULARISATION: f64 = 1e-14;
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Kind {
+    /// A potential with a unit voltage on one mode.
+    Lift,
+    /// A potential with no voltage on any port.
+    Scalar,
+    /// A vector potential.
+    Vector,
+}
+
+struct BasisVector {
+    kind: Kind,
+    /// Empty for a vector potential.
+    phi: Vec<f64>,
+    /// The gradient of φ, or A.
+    edges: Vec<f64>,
+}
+
+/// The coordinates of the gradient and of A for each port, as columns.
+pub(crate) struct Coordinates([DMatrix<C64>; 2]);
+
+pub(crate) struct ReducedBasis {
+    /// The modes that the lifts belong to.
+    modes: PortBasis,
+    /// The lifts first.
+    vectors: Vec<BasisVector>,
+    /// Between the vectors: M(σ), M(ε) and K.
+    matrices: [DMatrix<C64>; 3],
+    /// `[vector][winding]`.
+    winding_loads: Vec<Vec<f64>>,
+    /// The coordinates of each full solution's A, as far as the basis reached then.
+    snapshots: Vec<DVector<C64>>,
+    /// Of the three matrices, and of the inner product.
+    weights: [Vec<PatchWeights>; 3],
+}
+
+fn complex(values: &[f64]) -> Vec<C64> {
+    values.iter().map(C64::from).collect()
+}
+
+impl ReducedBasis {
+    /// The vectors are orthonormal in the energy at `central`, a frequency inside the band.
+    pub(crate) fn new(system: &System<'_>, central: f64) -> Self {
+        let coefficients = system.model().coefficients(central);
+        let omega = crate::material::i_omega(central).im;
+        let energy = |material: &Coefficients| {
+            let (permittivity, reluctivity) =
+                (material.permittivity.norm().into(), material.reluctivity.norm().into());
+            Coefficients { permittivity, reluctivity, ..*material }
+                .weights(omega, (omega * omega).into())
+        };
+        let weights = [
+            system.shared.weights(&coefficients, |material| material.weights(1.0, C64::ZERO)),
+            system.shared.weights(&coefficients, |material| material.weights(0.0, C64::ONE)),
+            system.shared.weights(&coefficients, energy),
+        ];
+        let matrices = [(); 3].map(|()| DMatrix::zeros(0, 0));
+        let (vectors, winding_loads, snapshots) = (Vec::new(), Vec::new(), Vec::new());
+        Self { modes: system.ports.clone(), vectors, matrices, winding_loads, snapshots, weights }
+    }
+
+    /// Adds the full solutions of one frequency. Collective.
+    pub(crate) fn add(&mut self, system: &System<'_>, excitations: &[Excitation]) {
+        let (shared, terminals) = (system.shared, self.modes.terminals());
+        let parts: [fn(&C64) -> f64; 2] = [|value| value.re, |value| value.im];
+        let potential = |kind, excitation: &Excitation, part: fn(&C64) -> f64| {
+            let [phi, edges] = [&excitation.phi, &excitation.gradient]
+                .map(|field| field.iter().map(part).collect());
+            BasisVector { kind, phi, edges }
+        };
+        if self.vectors.is_empty() {
+            excitations[..terminals].iter().for_each(|excitation| {
+                self.push(shared, potential(Kind::Lift, excitation, parts[0]))
+            });
+        }
+        let amplitudes = system.ports.in_terms_of(&self.modes);
+        for (port, excitation) in excitations.iter().enumerate() {
+            if port < terminals {
+                let lifts: Vec<f64> =
+                    amplitudes.column(port).iter().take(terminals).copied().collect();
+                self.extend(shared, potential(Kind::Scalar, excitation, parts[0]), &lifts);
+                self.extend(shared, potential(Kind::Scalar, excitation, parts[1]), &[]);
+            }
+            let [real, imaginary] = parts.map(|part| {
+                let edges = excitation.a.iter().map(part).collect();
+                self.extend(shared, BasisVector { kind: Kind::Vector, phi: Vec::new(), edges }, &[])
+            });
+            let coordinate =
+                |k: usize, _| C64::new(real.get(k).copied().unwrap_or(0.0), imaginary[k]);
+            self.snapshots.push(DVector::from_fn(imaginary.len(), coordinate));
+        }
+    }
+
+    /// Takes `lifts` off a vector, and adds what its kind's basis lacks of the rest. Returns its
+    /// coordinates.
+    fn extend(&mut self, shared: &Shared<'_>, mut vector: BasisVector, lifts: &[f64]) -> Vec<f64> {
+        let size = self.inner_products(shared, &vector).1;
+        let mut coordinates = lifts.to_vec();
+        coordinates.resize(self.vectors.len(), 0.0);
+        self.subtract(&mut vector, &coordinates);
+        for _ in 0..2 {
+            let products = self.inner_products(shared, &vector).0;
+            self.subtract(&mut vector, &products);
+            coordinates
+                .iter_mut()
+                .zip(products)
+                .for_each(|(coordinate, product)| *coordinate += product);
+        }
+        let rest = self.inner_products(shared, &vector).1;
+        if rest > DEPENDENT * size {
+            vector.phi.iter_mut().chain(&mut vector.edges).for_each(|value| *value /= rest);
+            self.push(shared, vector);
+            coordinates.push(rest);
+        }
+        coordinates
+    }
+
+    fn subtract(&self, vector: &mut BasisVector, factors: &[f64]) {
+        for (other, factor) in
+            self.vectors.iter().zip(factors).filter(|(_, factor)| **factor != 0.0)
+        {
+            for (values, other) in
+                [(&mut vector.phi, &other.phi), (&mut vector.edges, &other.edges)]
+            {
+                values.iter_mut().zip(other).for_each(|(value, other)| *value -= factor * other);
+            }
+        }
+    }
+
+    /// With each basis vector of the same kind (zero for the others), and its own norm.
+    fn inner_products(&self, shared: &Shared<'_>, vector: &BasisVector) -> (Vec<f64>, f64) {
+        let edges = &shared.discretisation.space.edges;
+        let (mut curl, mut load) = (edges.zeros(), edges.zeros());
+        let has_curl = vector.kind == Kind::Vector;
+        shared.operators.apply(
+            &self.weights[2],
+            &complex(&vector.edges),
+            has_curl.then_some(&mut curl),
+            Some(&mut load),
+        );
+        crate::system::add_scaled(&mut load, C64::ONE, &curl);
+        let peers = self
+            .vectors
+            .iter()
+            .chain([vector])
+            .map(|other| (other.kind == vector.kind).then_some(&other.edges[..]));
+        let mut products: Vec<f64> =
+            tested(shared, peers, &load).iter().map(|product| product.re).collect();
+        let norm = products.pop().unwrap_or(0.0).max(0.0).sqrt();
+        (products, norm)
+    }
+
+    fn push(&mut self, shared: &Shared<'_>, vector: BasisVector) {
+        let (field, edges) = (complex(&vector.edges), &shared.discretisation.space.edges);
+        let mut loads = [(); 3].map(|()| edges.zeros());
+        let [conduction, displacement, curl] = &mut loads;
+        shared.operators.apply(&self.weights[0], &field, None, Some(conduction));
+        shared.operators.apply(
+            &self.weights[1],
+            &field,
+            (vector.kind == Kind::Vector).then_some(curl),
+            Some(displacement),
+        );
+        let of_windings = shared
+            .winding_loads
+            .iter()
+            .map(|load| tested(shared, [Some(&vector.edges[..])], load)[0].re);
+        self.winding_loads.push(of_windings.collect());
+        let last = self.vectors.len();
+        self.vectors.push(vector);
+        for (matrix, load) in self.matrices.iter_mut().zip(&loads) {
+            matrix.resize_mut(last + 1, last + 1, C64::ZERO);
+            for (k, value) in
+                tested(shared, self.vectors.iter().map(|other| Some(&other.edges[..])), load)
+                    .into_iter()
+                    .enumerate()
+            {
+                (matrix[(k, last)], matrix[(last, k)]) = (value, value);
+            }
+        }
+    }
+
+    /// The columns of the identity that pick one kind.
+    fn subspace(&self, kind: Kind) -> DMatrix<C64> {
+        let picked: Vec<usize> =
+            (0..self.vectors.len()).filter(|&k| self.vectors[k].kind == kind).collect();
+        DMatrix::identity(self.vectors.len(), self.vectors.len()).select_columns(&picked)
+    }
+
+    /// The span of all vector potentials, and the smaller span of the full solutions themselves.
+    /// Both models are exact where a full solve was made, so their difference estimates the error.
+    pub(crate) fn vector_subspaces(&self) -> [DMatrix<C64>; 2] {
+        let mut columns: Vec<DVector<C64>> = Vec::new();
+        for snapshot in &self.snapshots {
+            let mut column = snapshot.clone().resize_vertically(self.vectors.len(), C64::ZERO);
+            for earlier in columns.iter().chain(&columns) {
+                column -= earlier * earlier.dotc(&column);
+            }
+            if column.norm() > DEPENDENT * snapshot.norm() {
+                columns.push(column.normalize());
+            }
+        }
+        [
+            self.subspace(Kind::Vector),
+            DMatrix::from_fn(self.vectors.len(), columns.len(), |row, column| columns[column][row]),
+        ]
+    }
+
+    /// Solves both steps with A in `subspace`. Returns the coordinates, and the reactions.
+    pub(crate) fn solve(
+        &self,
+        i_omega: C64,
+        ports: &PortBasis,
+        subspace: &DMatrix<C64>,
+    ) -> (Coordinates, DMatrix<C64>) {
+        let (count, terminals) = (self.vectors.len(), ports.terminals());
+        let [conduction, displacement, curl] = &self.matrices;
+        let mass = conduction + displacement * i_omega;
+        let amplitudes = ports.in_terms_of(&self.modes);
+        let lifts = DMatrix::from_fn(count, ports.len(), |k, port| {
+            C64::from(if k < terminals { amplitudes[(k, port)] } else { 0.0 })
+        });
+        let windings = DMatrix::from_fn(count, ports.len(), |k, port| {
+            let winding =
+                port.checked_sub(terminals).filter(|_| self.vectors[k].kind == Kind::Vector);
+            C64::from(winding.map_or(0.0, |winding| self.winding_loads[k][winding]))
+        });
+        let gradient = &lifts - project(&mass, &self.subspace(Kind::Scalar), &(&mass * &lifts));
+        let a = project(&(curl + &mass * i_omega), subspace, &(&windings - &mass * &gradient));
+        let electric = &gradient + &a * i_omega;
+        let coupling = windings.transpose() * &a;
+        let reactions = electric.transpose() * &mass * &electric
+            + (a.transpose() * curl * &a - coupling.transpose() - coupling) * i_omega;
+        (Coordinates([gradient, a]), reactions)
+    }
+
+    /// The fields of one port.
+    pub(crate) fn expand(
+        &self,
+        system: &System<'_>,
+        Coordinates([gradient, a]): &Coordinates,
+        port: usize,
+    ) -> Excitation {
+        let mut excitation = Excitation::zero(system);
+        let add = |sum: &mut [C64], factor: C64, values: &[f64]| {
+            sum.iter_mut().zip(values).for_each(|(sum, value)| *sum += factor * value);
+        };
+        for (k, vector) in self.vectors.iter().enumerate() {
+            if vector.kind == Kind::Vector {
+                add(&mut excitation.a, a[(k, port)], &vector.edges);
+            } else {
+                add(&mut excitation.phi, gradient[(k, port)], &vector.phi);
+                add(&mut excitation.gradient, gradient[(k, port)], &vector.edges);
+            }
+        }
+        excitation
+    }
+}
+
+/// A load tested with each field that is given. Collective.
+fn tested<'a>(
+    shared: &Shared<'_>,
+    fields: impl IntoIterator<Item = Option<&'a [f64]>>,
+    load: &[C64],
+) -> Vec<C64> {
+    let layout = shared.discretisation.space.edges.layout();
+    let dot = |field: &[f64]| {
+        load[..layout.owned()].iter().zip(field).map(|(load, value)| load * value).sum()
+    };
+    let mut values: Vec<C64> =
+        fields.into_iter().map(|field| field.map_or(C64::ZERO, dot)).collect();
+    layout.comm().sum(&mut values);
+    values
+}
+
+/// The Galerkin solution of `matrix` x = `loads` in a subspace.
+fn project(matrix: &DMatrix<C64>, subspace: &DMatrix<C64>, loads: &DMatrix<C64>) -> DMatrix<C64> {
+    let diagonal = (subspace.transpose() * matrix * subspace).diagonal();
+    let scaled = subspace
+        * DMatrix::from_diagonal(&diagonal.map(|entry| C64::from(entry.norm().sqrt().recip())));
+    let mut reduced = scaled.transpose() * matrix * &scaled;
+    reduced.set_diagonal(&(reduced.diagonal() * C64::from(1.0 + REGULARISATION)));
+    let solved =
+        if diagonal.is_empty() { None } else { reduced.lu().solve(&(scaled.transpose() * loads)) };
+    solved.map_or_else(|| DMatrix::zeros(loads.nrows(), loads.ncols()), |solved| scaled * solved)
+}
