@@ -8,8 +8,7 @@ use crate::error::{Origin, Result};
 use crate::limits::{MAX_COORDINATE, MIN_LENGTH};
 use crate::locate::margin;
 use crate::patch::is_coordinate;
-use crate::topology::{interior_directions, place_of};
-use crate::vector::{cross, determinant, distance, grid, largest, norm, show, smallest};
+use crate::vector::{bounds, cross, determinant, distance, grid, largest, norm, show, smallest};
 use crate::{Face, Geometry, GeometryError, Patch};
 
 /// A message about `patch`, which goes on from its name.
@@ -47,11 +46,12 @@ pub(crate) fn patch(patch: &Patch, at: usize, origin: Origin) -> Result<()> {
         let mend = "check the order of its points and that it is convex, or mesh more finely there";
         return fault(origin, at, what, mend);
     }
-    for slot in (0..27).filter(|&slot| interior_directions(slot).count() == 1) {
-        let direction = interior_directions(slot).sum::<usize>();
-        let on_edge = |t: f64| patch.map(place_of(slot).map(|i| [0.0, t, 1.0][i])).0;
-        let start = on_edge(0.0);
-        if [1.0, 0.4].iter().all(|&t| distance(start, on_edge(t)) <= 1e-9 * speeds[direction]) {
+    for [corner, direction, _] in grid([8, 3, 1]).filter(|[corner, d, _]| corner >> d & 1 == 0) {
+        let start = patch.corner(corner);
+        let at_start = |point| distance(start, point) <= 1e-9 * speeds[direction];
+        if at_start(patch.corner(corner | 1 << direction))
+            && at_start(patch.edge_middle(corner, direction))
+        {
             let what = format!("is degenerate: an edge collapses to the point {}", show(start));
             let mend = "cut a wedge into three hexahedra, and a disc into a square and four sides";
             return fault(origin, at, what, mend);
@@ -109,12 +109,14 @@ fn is_right_handed(patch: &Patch) -> bool {
 fn outer_face(geometry: &Geometry, face: Face, origin: Origin) -> Result<()> {
     let patch = &geometry.patches()[face.patch];
     let probes = [(0.5, 0.5), (0.1, 0.1), (0.9, 0.1), (0.1, 0.9), (0.9, 0.9)];
-    for (s, t) in probes {
-        let (point, tangents) = patch.map(face.parameters(s, t));
+    let probes = probes.map(|(s, t)| patch.map(face.parameters(s, t)));
+    let mut others = geometry.index.near(bounds(probes.map(|(point, _)| point)));
+    others.retain(|&at| at != face.patch);
+    for (point, tangents) in probes {
         // The patch's own neighbours stay a tenth of its local thickness from the probe.
         let areas = (0..3).map(|d| norm(cross(tangents[d], tangents[(d + 1) % 3])));
         let thickness = determinant(tangents).abs() / largest(areas);
-        for at in geometry.index.near(point).into_iter().filter(|&at| at != face.patch) {
+        for &at in &others {
             let other = &geometry.patches()[at];
             let reach = margin(other, geometry.tolerance).min(0.01 * thickness);
             let Some((u, _)) = other.invert(point, reach) else { continue };

@@ -22,9 +22,9 @@ impl PatchIndex {
         Self(RTree::bulk_load(boxes.collect()))
     }
 
-    /// The patches that may hold `point`, ascending.
-    pub(crate) fn near(&self, point: Point) -> Vec<usize> {
-        let found = self.0.locate_in_envelope_intersecting(&AABB::from_point(point));
+    /// The patches that may reach into the box between two corners, ascending.
+    pub(crate) fn near(&self, [low, high]: [Point; 2]) -> Vec<usize> {
+        let found = self.0.locate_in_envelope_intersecting(&AABB::from_corners(low, high));
         let mut patches: Vec<usize> = found.map(|entry| entry.data).collect();
         patches.sort_unstable();
         patches
@@ -50,7 +50,7 @@ impl Geometry {
             return None;
         }
         let mut nearest = (None, f64::INFINITY);
-        for at in self.index.near(point) {
+        for at in self.index.near([point; 2]) {
             let patch = &self.patches()[at];
             let Some((u, miss)) = patch.invert(point, margin(patch, self.tolerance)) else {
                 continue;

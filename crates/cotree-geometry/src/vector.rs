@@ -65,7 +65,7 @@ pub(crate) fn show(point: Point) -> String {
 
 /// Every index below `counts`, first direction fastest.
 pub(crate) fn grid([l, m, n]: [usize; 3]) -> impl Iterator<Item = [usize; 3]> {
-    (0..n).flat_map(move |k| (0..m).flat_map(move |j| (0..l).map(move |i| [i, j, k])))
+    (0..l * m * n).map(move |at| [at % l, at / l % m, at / l / m])
 }
 
 /// The place of `index` in [`grid`]`(counts)`.

@@ -15,18 +15,22 @@ impl Patch {
         Some(self.search(point)).filter(|&(_, miss)| miss <= reach)
     }
 
-    /// Whether a plane parallel to one of the sides keeps `point` from all control points.
+    /// Whether a plane across an axis or along a side keeps `point` from all control points.
     fn is_clear_of(&self, point: Point, reach: f64) -> bool {
-        (0..6).any(|side| {
-            let [first, second] = Face { patch: 0, side }.directions().map(|d| 1 << d);
-            let corner = |steps: usize| self.corner((side % 2) << (side / 2) | steps);
-            let diagonals =
-                [(first | second, 0), (first, second)].map(|(a, b)| sub(corner(a), corner(b)));
-            let normal = cross(diagonals[0], diagonals[1]);
-            let heights = self.points.iter().map(|&control| dot(sub(control, point), normal));
-            let (low, high) = heights.fold((f64::MAX, f64::MIN), |(a, b), h| (a.min(h), b.max(h)));
-            low.max(-high) > reach * norm(normal)
-        })
+        let [low, high] = self.bounding_box();
+        let outside = |axis: usize| (low[axis] - point[axis]).max(point[axis] - high[axis]) > reach;
+        (0..3).any(outside)
+            || (0..6).any(|side| {
+                let [first, second] = Face { patch: 0, side }.directions().map(|d| 1 << d);
+                let corner = |steps: usize| self.corner((side % 2) << (side / 2) | steps);
+                let diagonals =
+                    [(first | second, 0), (first, second)].map(|(a, b)| sub(corner(a), corner(b)));
+                let normal = cross(diagonals[0], diagonals[1]);
+                let heights = self.points.iter().map(|&control| dot(sub(control, point), normal));
+                let (low, high) =
+                    heights.fold((f64::MAX, f64::MIN), |(a, b), h| (a.min(h), b.max(h)));
+                low.max(-high) > reach * norm(normal)
+            })
     }
 
     fn search(&self, point: Point) -> ([f64; 3], f64) {

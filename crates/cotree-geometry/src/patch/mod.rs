@@ -5,6 +5,7 @@ mod evaluate;
 mod invert;
 
 use std::array::from_fn;
+use std::sync::LazyLock;
 
 use cotree_spline::KnotVector;
 
@@ -154,7 +155,7 @@ impl Patch {
 
     /// Parameters along `direction` that cut each knot span into `parts`.
     pub(crate) fn samples(&self, direction: usize, parts: usize) -> Vec<f64> {
-        subdivide(&self.knots[direction].breaks(), parts)
+        subdivide(self.knots[direction].knots(), parts)
     }
 
     pub(crate) fn is_trilinear(&self) -> bool {
@@ -170,6 +171,11 @@ impl Patch {
     pub(crate) fn corner(&self, corner: usize) -> Point {
         let counts = self.counts();
         self.points[flat(from_fn(|d| (corner >> d & 1) * (counts[d] - 1)), counts)]
+    }
+
+    /// The middle of the edge that leaves `corner` in `direction`.
+    pub(crate) fn edge_middle(&self, corner: usize, direction: usize) -> Point {
+        self.map(from_fn(|d| if d == direction { 0.5 } else { (corner >> d & 1) as f64 })).0
     }
 
     /// The control points of the side where u is 0 or 1 in one direction.
@@ -190,18 +196,21 @@ impl Patch {
     }
 }
 
-/// The knots of a single polynomial span.
+/// The knots of a single polynomial span, of degree 1 or 2.
 pub(crate) fn bezier_knots(degree: usize) -> KnotVector {
-    KnotVector::uniform(degree, 1).expect("the degree is in range")
+    static KNOTS: LazyLock<[KnotVector; 2]> = LazyLock::new(|| {
+        [1, 2].map(|degree| KnotVector::uniform(degree, 1).expect("the degree is in range"))
+    });
+    KNOTS[degree - 1].clone()
 }
 
 pub(crate) fn is_coordinate(x: f64) -> bool {
     x.abs() <= MAX_COORDINATE
 }
 
-/// `breaks`, with each interval cut into `parts`.
+/// The distinct `breaks`, with each interval cut into `parts`.
 pub(crate) fn subdivide(breaks: &[f64], parts: usize) -> Vec<f64> {
-    let cuts = breaks.windows(2).flat_map(|span| {
+    let cuts = breaks.windows(2).filter(|span| span[0] < span[1]).flat_map(|span| {
         (0..parts).map(move |i| span[0] + (span[1] - span[0]) * i as f64 / parts as f64)
     });
     cuts.chain([1.0]).collect()

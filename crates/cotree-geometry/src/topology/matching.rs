@@ -2,6 +2,7 @@
 
 use std::array::from_fn;
 use std::collections::HashMap;
+use std::sync::LazyLock;
 
 use super::vertices::{PATCH_SHARE, merge_corners};
 use super::{Slot, interior_directions, place_of, slot_at};
@@ -86,38 +87,55 @@ fn align(
     tolerance: f64,
 ) -> Option<[u8; 3]> {
     let (ours, theirs) = (&patches[at / 27], &patches[home / 27]);
-    let tolerance = 2.0 * tolerance.min(PATCH_SHARE * ours.diameter().min(theirs.diameter()));
-    let dimension = interior_directions(at % 27).count();
-    let mut targets = [0; 2];
-    interior_directions(home % 27).enumerate().for_each(|(n, d)| targets[n] = d);
-    (0..if dimension == 1 { 2 } else { 8 }).find_map(|turn: usize| {
-        let mut axes = OWN_AXES;
-        for (n, d) in interior_directions(at % 27).enumerate() {
-            axes[d] = (2 * targets[n ^ (turn >> 2)] + (turn >> n & 1)) as u8;
+    let (our_slots, their_slots) = (&slots[at / 27 * 27..], &slots[home / 27 * 27..]);
+    let same_rim = |overlay: &&Overlay| {
+        overlay.rim.iter().all(|&[from, to]| our_slots[from].entity == their_slots[to].entity)
+    };
+    let same_shape = |overlay: &&Overlay| {
+        (ours.is_trilinear() && theirs.is_trilinear()) || {
+            let reach = 2.0 * tolerance.min(PATCH_SHARE * ours.diameter().min(theirs.diameter()));
+            overlay.same_net(ours, theirs, reach) || overlay.same_probes(ours, theirs, reach)
         }
-        let overlay = Overlay { from: place_of(at % 27), to: place_of(home % 27), axes };
-        let same_rim = grid(overlay.extent([3; 3])).all(|index| {
-            let [from, to] = overlay.indices(index, [3; 3], [3; 3]).map(slot_at);
-            from == at % 27
-                || slots[at / 27 * 27 + from].entity == slots[home / 27 * 27 + to].entity
-        });
-        let same_shape = || {
-            (ours.is_trilinear() && theirs.is_trilinear())
-                || overlay.same_net(ours, theirs, tolerance)
-                || overlay.same_probes(ours, theirs, tolerance)
-        };
-        (same_rim && same_shape()).then_some(axes)
-    })
+    };
+    let overlays = &OVERLAYS[27 * (at % 27) + home % 27];
+    overlays.iter().filter(same_rim).find(same_shape).map(|overlay| overlay.axes)
 }
+
+/// By our slot, then by theirs.
+static OVERLAYS: LazyLock<Vec<Vec<Overlay>>> =
+    LazyLock::new(|| (0..27 * 27).map(|pair| Overlay::all(pair / 27, pair % 27)).collect());
 
 /// One way to lay an edge or a face of one patch on that of another.
 struct Overlay {
     from: [usize; 3],
     to: [usize; 3],
     axes: [u8; 3],
+    /// Each slot round ours, with its counterpart.
+    rim: Vec<[usize; 2]>,
 }
 
 impl Overlay {
+    /// The two ways for edges, or the eight for faces.
+    fn all(ours: usize, theirs: usize) -> Vec<Self> {
+        let targets: Vec<usize> = interior_directions(theirs).collect();
+        let turns = match (interior_directions(ours).count(), targets.len()) {
+            (1, 1) => 2,
+            (2, 2) => 8,
+            _ => 0,
+        };
+        let overlay = |turn: usize| {
+            let mut axes = OWN_AXES;
+            for (n, d) in interior_directions(ours).enumerate() {
+                axes[d] = (2 * targets[n ^ (turn >> 2)] + (turn >> n & 1)) as u8;
+            }
+            let bare = Self { from: place_of(ours), to: place_of(theirs), axes, rim: Vec::new() };
+            let pairs =
+                grid(bare.extent([3; 3])).map(|i| bare.indices(i, [3; 3], [3; 3]).map(slot_at));
+            Self { rim: pairs.filter(|pair| pair[0] != ours).collect(), ..bare }
+        };
+        (0..turns).map(overlay).collect()
+    }
+
     /// Our directions along the entity, each with its counterpart and whether it runs against it.
     fn pairs(&self) -> impl Iterator<Item = (usize, usize, bool)> {
         let along = (0..3).filter(|&d| self.from[d] == 1);

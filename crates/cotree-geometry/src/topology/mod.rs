@@ -86,16 +86,16 @@ impl Topology {
     /// Joins what coincides to within `tolerance`, or less where patches are small.
     pub(crate) fn new(patches: &[Patch], tolerance: f64) -> Self {
         let (slots, homes) = matching::identify(patches, tolerance);
-        let mut members: Vec<(u32, u32)> =
-            slots.iter().enumerate().map(|(at, slot)| (slot.entity, (at / 27) as u32)).collect();
+        let mut members: Vec<u64> =
+            (0..).zip(&slots).map(|(at, slot)| u64::from(slot.entity) << 32 | (at / 27)).collect();
         members.sort_unstable();
         members.dedup();
         let mut offsets = vec![0; homes.len() + 1];
-        for (at, &(entity, _)) in members.iter().enumerate() {
-            offsets[entity as usize + 1] = at as u32 + 1;
+        for (end, member) in (1..).zip(&members) {
+            offsets[(member >> 32) as usize + 1] = end;
         }
         let (sheets, twisted) = find_sheets(&slots, &homes);
-        let patches = members.iter().map(|member| member.1).collect();
+        let patches = members.iter().map(|&member| member as u32).collect();
         Self { slots, homes, offsets, patches, sheets, twisted }
     }
 

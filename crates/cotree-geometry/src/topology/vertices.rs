@@ -74,8 +74,7 @@ pub(super) fn merge_corners(patches: &[Patch], tolerance: f64) -> Vec<u32> {
 
 /// Whether the edge from `corner` goes far away, although its ends are only `chord` apart.
 fn is_loop(patch: &Patch, corner: usize, direction: usize, chord: f64) -> bool {
-    let middle = from_fn(|d| if d == direction { 0.5 } else { (corner >> d & 1) as f64 });
-    norm(sub(patch.map(middle).0, patch.corner(corner))) > 10.0 * chord
+    norm(sub(patch.edge_middle(corner, direction), patch.corner(corner))) > 10.0 * chord
 }
 
 /// The axis along which `edge` gains most of its height over the plane with this `normal`.

@@ -5,41 +5,7 @@ use cotree_geometry::{Geometry, GeometryError, Label, parse_geometry, read_geome
 use crate::common::*;
 
 /// Two cubes; the second has its directions swapped and one reversed.
-const CUBES: &str = "# Zwei Würfel
-3 3 2 1 2
-PATCH 1
-1 1 1
-2 2 2
-0 0 1 1
-0 0 1 1
-0 0 1 1
-0 0.5 0 0.5 0 0.5 0 0.5
-0 0 1 1 0 0 1 1
-0 0 0 0 1 1 1 1
-1 1 1 1 1 1 1 1
-PATCH 2
-1 1 1
-2 2 2
-0 0 1 1
-0 0 1 1
-0 0 1 1
-1 4 1 4 1 4 1 4
-2 2 2 2 0 0 0 0
-0 0 2 2 0 0 2 2
-2 2 2 2 2 2 2 2
-INTERFACE 1
-1 2
-2 1
--1 -1 1
-SUBDOMAIN 1
-1
-SUBDOMAIN 5 copper bar
-2
-BOUNDARY 1
-2
-1 1
-2 2
-";
+const CUBES: &str = include_str!("../data/cubes.txt");
 
 fn parse(text: &str) -> Result<Geometry, GeometryError> {
     parse_geometry(text.as_bytes(), 1.0)
@@ -79,6 +45,15 @@ fn weights_units_and_labels_are_read() {
             [false, true].map(|upper| geometry.faces_on_plane(0, upper)[0])
         );
     }
+}
+
+#[test]
+fn one_patch_with_no_records_has_a_region_and_numbered_sides() {
+    let ring = parse(include_str!("../data/ring.txt")).unwrap();
+    assert_eq!(ring.regions(), [Label::numbered(1)]);
+    assert_close(volumes(&ring)[0], 3.0 * std::f64::consts::PI, 1e-6);
+    let numbers: Vec<_> = ring.boundaries().iter().filter_map(|(label, _)| label.number).collect();
+    assert_eq!(numbers, [3, 4, 5, 6]);
 }
 
 #[test]

@@ -5,6 +5,7 @@ mod faults;
 mod geopdes;
 mod gmsh;
 mod mesh;
+mod mutation;
 mod patch;
 mod shapes;
 mod topology;
