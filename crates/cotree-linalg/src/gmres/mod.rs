@@ -8,7 +8,7 @@ use crate::{C64, Layout};
 use arnoldi::Arnoldi;
 use least_squares::LeastSquares;
 
-/// A cycle makes progress if it takes the true residual below this share of its best value so far.
+/// A cycle makes progress if it takes the true residual below this share of its last record.
 const PROGRESS: f64 = 0.95;
 /// The solve is given up after this many cycles in a row without progress.
 const IDLE_CYCLES: usize = 3;
@@ -78,7 +78,7 @@ pub fn gmres(
     let mut basis = Arnoldi::new(layout);
     let mut outcome =
         GmresOutcome { iterations: 0, residual: f64::NAN, converged: false, interrupted: false };
-    let (mut best, mut idle_cycles) = (f64::INFINITY, 0);
+    let (mut best, mut idle_cycles) = ([f64::INFINITY; 2], 0);
     let mut holds_guess = true;
     loop {
         let [residual, estimate] = basis.first(2) else { unreachable!("two were asked for") };
@@ -97,8 +97,13 @@ pub fn gmres(
             return GmresOutcome { residual: f64::NAN, ..outcome };
         }
         outcome.converged = outcome.residual <= settings.tolerance;
-        idle_cycles = if outcome.residual < PROGRESS * best { 0 } else { idle_cycles + 1 };
-        best = best.min(outcome.residual);
+        idle_cycles += 1;
+        // The ratio stalls while x shrinks, and the norm jumps when the weights change.
+        for (best, now) in best.iter_mut().zip([outcome.residual, residual_norm]) {
+            if now < PROGRESS * *best {
+                (*best, idle_cycles) = (now, 0);
+            }
+        }
         if outcome.converged
             || outcome.iterations >= settings.max_iterations
             || idle_cycles == IDLE_CYCLES
@@ -143,7 +148,7 @@ pub fn gmres(
 
         if solution_norm < floor {
             x.fill(C64::ZERO);
-            (holds_guess, best) = (false, f64::INFINITY);
+            (holds_guess, best) = (false, [f64::INFINITY; 2]);
         } else {
             kernels::combine(x, &basis.vectors, &y, 1.0);
             holds_guess &= start_norm > 0.0;
