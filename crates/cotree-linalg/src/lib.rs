@@ -15,6 +15,7 @@ mod multigrid;
 mod runtime;
 #[cfg(feature = "testing")]
 pub mod testing;
+mod tuning;
 
 pub use comm::{Comm, Ordered, Summable};
 pub use direct::{DirectSolver, Symmetry};

@@ -19,7 +19,7 @@ pub struct IndexLimits {
 pub fn index_limits() -> IndexLimits {
     IndexLimits {
         hypre_global: HYPRE_BigInt::MAX as u64,
-        hypre_local: (HYPRE_Int::MAX as u64).min(u32::MAX.into()),
+        hypre_local: (HYPRE_Int::MAX as u64).min(1 << 31),
         mumps: (MumpsInt::MAX as u64).min(u32::MAX.into()),
     }
 }

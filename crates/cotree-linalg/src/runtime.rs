@@ -1,15 +1,15 @@
 //! Starting and ending MPI, and ending all ranks when one fails.
 
-use std::ffi::{CStr, c_int, c_void};
+use std::ffi::c_int;
 use std::io::Write;
 use std::ptr::{null, null_mut};
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::{Duration, Instant};
-use std::{env, panic, thread};
+use std::{panic, thread};
 
 use mpi::ffi;
 
-use crate::Comm;
+use crate::{Comm, tuning};
 
 /// How long a rank that drops its runtime waits for the others to do the same.
 const DROP_PATIENCE: Duration = Duration::from_secs(10);
@@ -38,8 +38,8 @@ impl Runtime {
     /// On a second call.
     pub fn start() -> Self {
         assert!(!STARTED.swap(true, Ordering::SeqCst), "MPI can be started only once");
-        use_one_blas_thread();
-        skip_network_probes();
+        tuning::use_one_blas_thread();
+        tuning::skip_network_probes();
         // SAFETY: this is the one start of MPI, which takes null for the arguments.
         let world = unsafe {
             let (mut provided, mut world) = (0, ffi::RSMPI_COMM_NULL);
@@ -48,6 +48,7 @@ impl Runtime {
             ffi::MPI_Comm_dup(ffi::RSMPI_COMM_WORLD, &mut world);
             Comm::own(world)
         };
+        tuning::answer_launcher_promptly();
         abort_on_panic(world.rank() as c_int, world.size() as c_int);
         Self { world }
     }
@@ -156,47 +157,5 @@ fn is_first_to_panic(rank: c_int, size: c_int) -> bool {
             thread::sleep(Duration::from_millis(1));
         }
         true
-    }
-}
-
-/// Open MPI spends most of its start-up looking for network cards, which a job on one node cannot
-/// use. Jobs on several nodes, and those whose transport the user chose, are left alone.
-fn skip_network_probes() {
-    let is_set = |name: &&str| env::var_os(name).is_some();
-    let launchers = ["OMPI_COMM_WORLD_SIZE", "PMIX_RANK", "PMI_RANK", "PMI_FD", "SLURM_STEP_ID"];
-    let alone = !launchers.iter().any(is_set);
-    let size = env::var_os("OMPI_COMM_WORLD_SIZE");
-    let one_node = size.is_some() && size == env::var_os("OMPI_COMM_WORLD_LOCAL_SIZE");
-    let chosen = ["OMPI_MCA_pml", "OMPI_MCA_mtl", "OMPI_MCA_btl"].iter().any(is_set);
-
-    let set_default = |name, value| {
-        if !is_set(&name) {
-            // SAFETY: `Runtime::start` comes before any thread that reads the environment.
-            unsafe { env::set_var(name, value) };
-        }
-    };
-    if (alone || one_node) && !chosen {
-        set_default("OMPI_MCA_pml", "ob1");
-    }
-    if alone {
-        set_default("OMPI_MCA_ess_singleton_isolated", "1");
-    }
-}
-
-/// A symbol of whichever library has it. MUMPS may be linked to any BLAS.
-fn loaded_symbol(name: &CStr) -> Option<*mut c_void> {
-    // SAFETY: the name ends in a zero.
-    let symbol = unsafe { libc::dlsym(libc::RTLD_DEFAULT, name.as_ptr()) };
-    (!symbol.is_null()).then_some(symbol)
-}
-
-/// The ranks fill the cores already; BLAS threads on top of them only slow MUMPS down.
-fn use_one_blas_thread() {
-    for name in [c"openblas_set_num_threads", c"MKL_Set_Num_Threads", c"flexiblas_set_num_threads"]
-    {
-        if let Some(symbol) = loaded_symbol(name) {
-            // SAFETY: each of these is `void f(int)`.
-            unsafe { std::mem::transmute::<*mut c_void, extern "C" fn(c_int)>(symbol)(1) };
-        }
     }
 }

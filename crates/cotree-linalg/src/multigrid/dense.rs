@@ -4,8 +4,8 @@
 //! differ by 1e50 each keep their digits. An unknown whose pivot is noise is fixed at zero, which
 //! serves the singular matrices of problems with no Dirichlet node.
 
-use super::smoother::{NOISE, Split, reciprocal};
-use super::sparse::{add_scaled, times};
+use super::smoother::{NOISE, Split};
+use super::sparse::{add, reciprocal, times};
 use crate::{C64, Layout};
 
 pub(super) struct Dense {
@@ -58,7 +58,7 @@ impl Dense {
         all[owned.clone()].copy_from_slice(b);
         self.layout.comm().sum(all.as_flattened_mut());
         for (i, row) in self.rows.iter().enumerate() {
-            all[i] = (0..i).fold(all[i], |sum, j| add_scaled(sum, -1.0, &times(row[j], all[j])));
+            all[i] = (0..i).fold(all[i], |sum, j| add(sum, &times(-row[j], all[j])));
         }
         for (i, row) in self.rows.iter().enumerate() {
             all[i] = times(row[i], all[i]);
@@ -66,7 +66,7 @@ impl Dense {
         for (i, row) in self.rows.iter().enumerate().rev() {
             let known = all[i];
             for j in 0..i {
-                all[j] = add_scaled(all[j], -1.0, &times(row[j], known));
+                all[j] = add(all[j], &times(-row[j], known));
             }
         }
         x.copy_from_slice(&all[owned]);

@@ -4,6 +4,7 @@
 mod assembly;
 mod dense;
 mod hypre;
+mod kernels;
 mod smoother;
 mod sparse;
 mod transfer;
@@ -45,11 +46,11 @@ pub struct MultigridOptions {
 impl Default for MultigridOptions {
     fn default() -> Self {
         Self {
-            strength_threshold: 0.25,
-            max_row_sum: 0.9,
+            strength_threshold: 0.4,
+            max_row_sum: 0.3,
             aggressive_levels: 1,
             interpolation_entries: 4,
-            truncation: 0.0,
+            truncation: 0.3,
             max_levels: 25,
             sweeps: 1,
             coarse_sweeps: 1,

@@ -4,10 +4,12 @@
 //! triangular, and the *border* B is the rest: other ranks' columns, and what D has too much.
 
 use bytemuck::Pod;
-use multiversion::multiversion;
 
 use super::hypre::MatrixView;
-use super::sparse::{Sparse, add_scaled, times};
+use super::kernels::{
+    Triangles, add_product, restrict_product, sweep_backward, sweep_forward, sweep_from_zero,
+};
+use super::sparse::{Sparse, add, reciprocal, times};
 use crate::{C64, Comm, Layout};
 
 /// A diagonal entry below this share of the terms that it was summed from is rounding noise.
@@ -63,30 +65,24 @@ impl Split {
         let own = (0..rows).flat_map(|row| {
             self.lower
                 .row(row)
-                .chain(self.upper.row(row))
+                .entries()
+                .chain(self.upper.row(row).entries())
                 .map(move |(column, value)| (row, column, -value))
         });
         own.chain(self.ghost_rows.iter().enumerate().flat_map(move |(index, &row)| {
-            self.ghost.row(index).map(move |(column, value)| (row, rows + column, -value))
+            self.ghost.row(index).entries().map(move |(column, value)| (row, rows + column, -value))
         }))
     }
 }
 
 pub(super) struct Smoother {
     layout: Layout,
-    lower: Sparse,
-    upper: Sparse,
-    /// D⁻¹, which is zero for a fixed unknown. A real matrix has no imaginary parts stored.
-    inverse_re: Vec<f64>,
-    inverse_im: Vec<f64>,
+    triangles: Triangles,
     /// The rows that B has entries in, ascending, each with its diagonal entry.
     border_rows: Vec<(usize, C64)>,
     /// Their entries in the ghosts' columns.
     border: Sparse,
 }
-
-/// The rows of B x that are not zero.
-type BorderProduct<const W: usize> = Vec<(usize, [f64; W])>;
 
 impl Smoother {
     /// `sizes` are the magnitudes of the terms that each diagonal entry was summed from.
@@ -106,12 +102,12 @@ impl Smoother {
             let ghost_row = ghost_rows.next_if(|(_, next)| **next == row).map(|(index, _)| index);
             if let Some(index) = ghost_row {
                 // The truncated l1 rule of Baker, Falgout, Kolev and Yang (2011).
-                let outside: f64 = ghost.row(index).map(|(_, value)| value.abs()).sum();
+                let outside: f64 = ghost.row(index).entries().map(|(_, value)| value.abs()).sum();
                 let size = divisor.norm();
                 if size > 0.0 && outside > 2.0 / 3.0 * size {
                     divisor *= 1.0 + 0.5 * outside / size;
                 }
-                ghost.row(index).for_each(|(column, value)| border.push(column, value));
+                ghost.row(index).entries().for_each(|(column, value)| border.push(column, value));
             }
             if ghost_row.is_some() || divisor != exact {
                 border.end_row();
@@ -124,19 +120,12 @@ impl Smoother {
                 *imaginary = inverse.im;
             }
         }
-        Self { layout, lower, upper, inverse_re, inverse_im, border_rows, border }
-    }
-
-    #[inline(always)]
-    fn divide<const W: usize>(&self, row: usize, mut sum: [f64; W]) -> [f64; W] {
-        let re = self.inverse_re[row];
-        if let Some(&im) = self.inverse_im.get(row) {
-            return times(C64::new(re, im), sum);
+        Self {
+            layout,
+            triangles: Triangles { lower, upper, inverse_re, inverse_im },
+            border_rows,
+            border,
         }
-        for part in &mut sum {
-            *part *= re;
-        }
-        sum
     }
 
     /// B x. `meanwhile` runs while the ghosts travel. Collective.
@@ -144,7 +133,7 @@ impl Smoother {
         &self,
         x: &[[f64; W]],
         meanwhile: impl FnOnce(),
-    ) -> BorderProduct<W>
+    ) -> Vec<(usize, [f64; W])>
     where
         [f64; W]: Pod,
     {
@@ -152,7 +141,7 @@ impl Smoother {
         self.layout.fetch_ghosts(x, &mut ghosts, meanwhile);
         let rows = self.border_rows.iter().enumerate();
         rows.map(|(index, &(row, excess))| {
-            (row, self.border.gather(index, &ghosts, times(excess, x[row])))
+            (row, self.border.row(index).gather(false, &ghosts, times(excess, x[row])))
         })
         .collect()
     }
@@ -170,24 +159,24 @@ impl Smoother {
     {
         // After a sweep from zero the residual is (U + B) x. Later sweeps solve for a correction,
         // so the same holds for them.
-        sweep_from_zero(self, b, x);
-        let (mut residual, mut correction) = (Vec::new(), Vec::new());
+        sweep_from_zero(&self.triangles, b, x);
+        let (upper, mut correction) = (&self.triangles.upper, Vec::new());
         for sweep in 1..sweeps {
+            let mut residual = vec![[0.0; W]; x.len()];
             let last: &[_] = if sweep == 1 { x } else { &correction };
-            for (row, term) in
-                self.border_product(last, || multiply(&self.upper, last, &mut residual))
+            for (row, term) in self.border_product(last, || add_product(upper, last, &mut residual))
             {
-                residual[row] = add_scaled(residual[row], 1.0, &term);
+                residual[row] = add(residual[row], &term);
             }
             correction.resize(x.len(), [0.0; W]);
-            sweep_from_zero(self, &residual, &mut correction);
-            x.iter_mut().zip(&correction).for_each(|(x, step)| *x = add_scaled(*x, 1.0, step));
+            sweep_from_zero(&self.triangles, &residual, &mut correction);
+            x.iter_mut().zip(&correction).for_each(|(x, step)| *x = add(*x, step));
         }
         let last: &[_] = if sweeps > 1 { &correction } else { x };
         for (row, term) in
-            self.border_product(last, || restrict_product(&self.upper, last, interpolation, coarse))
+            self.border_product(last, || restrict_product(upper, last, interpolation, coarse))
         {
-            interpolation.scatter(row, term, coarse);
+            interpolation.row(row).scatter(false, term, coarse);
         }
     }
 
@@ -197,7 +186,7 @@ impl Smoother {
         [f64; W]: Pod,
     {
         for _ in 0..sweeps {
-            sweep_backward(self, Some(b), &self.border_product(x, || ()), x);
+            sweep_backward::<W, false>(&self.triangles, b, &self.border_product(x, || ()), x);
         }
     }
 
@@ -206,89 +195,11 @@ impl Smoother {
     where
         [f64; W]: Pod,
     {
-        sweep_from_zero(self, b, x);
-        sweep_backward(self, None, &self.border_product(x, || ()), x);
+        sweep_from_zero(&self.triangles, b, x);
+        sweep_backward::<W, true>(&self.triangles, b, &self.border_product(x, || ()), x);
         for _ in 1..sweeps {
-            sweep_forward(self, b, &self.border_product(x, || ()), x);
+            sweep_forward(&self.triangles, b, &self.border_product(x, || ()), x);
             self.ascend(1, b, x);
         }
-    }
-}
-
-/// 1 / z, with no square to overflow.
-pub(super) fn reciprocal(z: C64) -> C64 {
-    if z.im == 0.0 {
-        return z.re.recip().into();
-    }
-    let scale = z.l1_norm().recip();
-    (z * scale).inv() * scale
-}
-
-#[multiversion(targets("x86_64+avx512f+avx512vl", "x86_64+avx2+fma"))]
-fn sweep_from_zero<const W: usize>(matrix: &Smoother, b: &[[f64; W]], x: &mut [[f64; W]]) {
-    for row in 0..matrix.lower.rows() {
-        x[row] = matrix.divide(row, matrix.lower.gather(row, x, b[row]));
-    }
-}
-
-#[multiversion(targets("x86_64+avx512f+avx512vl", "x86_64+avx2+fma"))]
-fn sweep_forward<const W: usize>(
-    matrix: &Smoother,
-    b: &[[f64; W]],
-    mut border: &[(usize, [f64; W])],
-    x: &mut [[f64; W]],
-) {
-    for row in 0..matrix.lower.rows() {
-        let mut sum = matrix.upper.gather(row, x, b[row]);
-        if let [(next, term), rest @ ..] = border
-            && *next == row
-        {
-            (sum, border) = (add_scaled(sum, 1.0, term), rest);
-        }
-        x[row] = matrix.divide(row, matrix.lower.gather(row, x, sum));
-    }
-}
-
-/// Without `b`, `x` must come from a sweep from zero: then b + L x = D x, and L need not be read.
-#[multiversion(targets("x86_64+avx512f+avx512vl", "x86_64+avx2+fma"))]
-fn sweep_backward<const W: usize>(
-    matrix: &Smoother,
-    b: Option<&[[f64; W]]>,
-    mut border: &[(usize, [f64; W])],
-    x: &mut [[f64; W]],
-) {
-    for row in (0..matrix.lower.rows()).rev() {
-        let mut sum = match b {
-            Some(b) => matrix.lower.gather(row, x, b[row]),
-            None => [0.0; W],
-        };
-        if let [rest @ .., (next, term)] = border
-            && *next == row
-        {
-            (sum, border) = (add_scaled(sum, 1.0, term), rest);
-        }
-        let quotient = matrix.divide(row, matrix.upper.gather(row, x, sum));
-        x[row] = if b.is_some() { quotient } else { add_scaled(quotient, 1.0, &x[row]) };
-    }
-}
-
-#[multiversion(targets("x86_64+avx512f+avx512vl", "x86_64+avx2+fma"))]
-fn multiply<const W: usize>(matrix: &Sparse, x: &[[f64; W]], product: &mut Vec<[f64; W]>) {
-    product.resize(matrix.rows(), [0.0; W]);
-    for row in 0..matrix.rows() {
-        product[row] = matrix.gather(row, x, [0.0; W]);
-    }
-}
-
-/// `coarse += Pᵀ U x`, with no vector in between.
-#[multiversion(targets("x86_64+avx512f+avx512vl", "x86_64+avx2+fma"))]
-fn restrict_product<const W: usize>(
-    upper: &Sparse,
-    x: &[[f64; W]],
-    interpolation: &Sparse,
-    coarse: &mut [[f64; W]],
-) {
-    for row in 0..upper.rows() {
-        interpolation.scatter(row, upper.gather(row, x, [0.0; W]), coarse);
     }
 }

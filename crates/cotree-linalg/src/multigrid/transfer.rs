@@ -1,10 +1,10 @@
 //! The interpolation P from a coarse level to the next finer one.
 
 use bytemuck::Pod;
-use multiversion::multiversion;
 
 use super::hypre::MatrixView;
-use super::sparse::{Sparse, add_scaled};
+use super::kernels::add_product;
+use super::sparse::{Sparse, add};
 use crate::{C64, Comm, Layout};
 
 pub(super) struct Transfer {
@@ -34,7 +34,7 @@ impl Transfer {
     where
         [f64; W]: Pod,
     {
-        self.coarse.reduce_ghosts(coarse, |sum, ghost| add_scaled(sum, 1.0, &ghost));
+        self.coarse.reduce_ghosts(coarse, |sum, ghost| add(sum, &ghost));
     }
 
     /// `fine += P coarse`. Collective.
@@ -50,8 +50,9 @@ impl Transfer {
     pub(super) fn lump(&self, diagonal: &[C64]) -> Vec<C64> {
         let mut lumped = vec![[0.0; 2]; self.coarse.len()];
         for (row, entry) in diagonal.iter().enumerate() {
-            let weighted = entry * self.matrix.row(row).map(|(_, value)| value).sum::<f64>();
-            self.matrix.scatter(row, [weighted.re, weighted.im], &mut lumped);
+            let weighted =
+                entry * self.matrix.row(row).entries().map(|(_, value)| value).sum::<f64>();
+            self.matrix.row(row).scatter(false, [weighted.re, weighted.im], &mut lumped);
         }
         self.collect(&mut lumped);
         lumped[..self.coarse.owned()].iter().map(|&[re, im]| C64::new(re, im)).collect()
@@ -61,17 +62,13 @@ impl Transfer {
     pub(super) fn coarse_sizes(&self, sizes: &[f64]) -> Vec<f64> {
         let mut coarse = vec![0.0; self.coarse.len()];
         for (row, size) in sizes.iter().enumerate() {
-            self.matrix.row(row).for_each(|(column, value)| coarse[column] += value * value * size);
+            self.matrix
+                .row(row)
+                .entries()
+                .for_each(|(column, value)| coarse[column] += value * value * size);
         }
         self.coarse.reduce_ghosts(&mut coarse, |sum, ghost| sum + ghost);
         coarse.truncate(self.coarse.owned());
         coarse
-    }
-}
-
-#[multiversion(targets("x86_64+avx512f+avx512vl", "x86_64+avx2+fma"))]
-fn add_product<const W: usize>(matrix: &Sparse, x: &[[f64; W]], y: &mut [[f64; W]]) {
-    for row in 0..matrix.rows() {
-        y[row] = matrix.gather(row, x, y[row]);
     }
 }

@@ -1,0 +1,68 @@
+//! Settings that keep MPI and BLAS from wasting time. None of them changes a result.
+
+use std::env;
+use std::ffi::{CStr, c_int, c_void};
+use std::mem::ManuallyDrop;
+use std::net::{SocketAddr, TcpStream};
+use std::os::fd::FromRawFd;
+
+/// Open MPI spends most of its start-up looking for network cards, which a job on one node cannot
+/// use. Jobs on several nodes, and those whose transport the user chose, are left alone.
+pub(crate) fn skip_network_probes() {
+    let is_set = |name: &&str| env::var_os(name).is_some();
+    let launchers = ["OMPI_COMM_WORLD_SIZE", "PMIX_RANK", "PMI_RANK", "PMI_FD", "SLURM_STEP_ID"];
+    let alone = !launchers.iter().any(is_set);
+    let size = env::var_os("OMPI_COMM_WORLD_SIZE");
+    let one_node = size.is_some() && size == env::var_os("OMPI_COMM_WORLD_LOCAL_SIZE");
+    let chosen = ["OMPI_MCA_pml", "OMPI_MCA_mtl", "OMPI_MCA_btl"].iter().any(is_set);
+
+    let set_default = |name, value| {
+        if !is_set(&name) {
+            // SAFETY: `Runtime::start` comes before any thread that reads the environment.
+            unsafe { env::set_var(name, value) };
+        }
+    };
+    if (alone || one_node) && !chosen {
+        set_default("OMPI_MCA_pml", "ob1");
+    }
+    if alone {
+        set_default("OMPI_MCA_ess_singleton_isolated", "1");
+        set_default("HWLOC_COMPONENTS", "-pci,-opencl,-gl,-linuxio");
+    }
+}
+
+/// PMIx leaves Nagle's algorithm on for its connection to the launcher, and `MPI_Finalize` then
+/// waits 40 ms for a delayed acknowledgement. This turns it off on that one socket.
+pub(crate) fn answer_launcher_promptly() {
+    let launcher = |name| env::var(name).ok()?.rsplit_once("://")?.1.parse::<SocketAddr>().ok();
+    let Some(launcher) = ["PMIX_SERVER_URI4", "PMIX_SERVER_URI3"].into_iter().find_map(launcher)
+    else {
+        return;
+    };
+    let Ok(open_files) = std::fs::read_dir("/proc/self/fd") else { return };
+    for descriptor in open_files.filter_map(|file| file.ok()?.file_name().to_str()?.parse().ok()) {
+        // SAFETY: the descriptor is never closed here, and one that is no socket only gives errors.
+        let stream = ManuallyDrop::new(unsafe { TcpStream::from_raw_fd(descriptor) });
+        if stream.peer_addr().is_ok_and(|peer| peer == launcher) {
+            let _ = stream.set_nodelay(true);
+        }
+    }
+}
+
+/// A symbol of whichever library has it. MUMPS may be linked to any BLAS.
+fn loaded_symbol(name: &CStr) -> Option<*mut c_void> {
+    // SAFETY: the name ends in a zero.
+    let symbol = unsafe { libc::dlsym(libc::RTLD_DEFAULT, name.as_ptr()) };
+    (!symbol.is_null()).then_some(symbol)
+}
+
+/// The ranks fill the cores already; BLAS threads on top of them only slow MUMPS down.
+pub(crate) fn use_one_blas_thread() {
+    for name in [c"openblas_set_num_threads", c"MKL_Set_Num_Threads", c"flexiblas_set_num_threads"]
+    {
+        if let Some(symbol) = loaded_symbol(name) {
+            // SAFETY: each of these is `void f(int)`.
+            unsafe { std::mem::transmute::<*mut c_void, extern "C" fn(c_int)>(symbol)(1) };
+        }
+    }
+}
