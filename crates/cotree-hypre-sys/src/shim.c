@@ -37,6 +37,8 @@ static void configure(HYPRE_Solver solver, const cotree_amg_options *options) {
     HYPRE_BoomerAMGSetInterpType(solver, options->interp_type);
     HYPRE_BoomerAMGSetPMaxElmts(solver, options->p_max_elmts);
     HYPRE_BoomerAMGSetAggPMaxElmts(solver, options->p_max_elmts);
+    HYPRE_BoomerAMGSetAggP12MaxElmts(solver, options->p_max_elmts);
+    HYPRE_BoomerAMGSetAggP12TruncFactor(solver, options->trunc_factor);
     HYPRE_BoomerAMGSetAggNumLevels(solver, options->agg_num_levels);
     HYPRE_BoomerAMGSetAggInterpType(solver, options->agg_interp_type);
     HYPRE_BoomerAMGSetNumPaths(solver, options->num_paths);

@@ -11,9 +11,10 @@ use crate::{Layout, LinalgError};
 /// Coarsening stops at this many rows.
 const COARSEST_ROWS: i32 = 100;
 // hypre's numbers for its methods.
+const PMIS: i32 = 8;
 const HMIS: i32 = 10;
 const EXTENDED_PLUS_I: i32 = 6;
-const MULTIPASS: i32 = 4;
+const TWO_STAGE_EXTENDED_PLUS_E: i32 = 7;
 
 /// Compressed rows in hypre's integers.
 #[derive(Clone, Copy)]
@@ -80,11 +81,11 @@ impl<'a> Hierarchy<'a> {
             strong_threshold: options.strength_threshold,
             max_row_sum: options.max_row_sum,
             trunc_factor: options.truncation,
-            coarsen_type: HMIS,
+            coarsen_type: if options.coarsen_within_ranks { HMIS } else { PMIS },
             interp_type: EXTENDED_PLUS_I,
             p_max_elmts: count(options.interpolation_entries),
             agg_num_levels: count(options.aggressive_levels),
-            agg_interp_type: MULTIPASS,
+            agg_interp_type: TWO_STAGE_EXTENDED_PLUS_E,
             num_paths: 1,
             max_levels: count(options.max_levels),
             max_coarse_size: COARSEST_ROWS,

@@ -29,7 +29,10 @@ pub struct MultigridOptions {
     pub strength_threshold: f64,
     /// A row whose sum is above this share of its diagonal is left to the smoother.
     pub max_row_sum: f64,
-    /// How many of the finest levels are coarsened twice over, with multipass interpolation.
+    /// Coarsen each rank's rows in sequence (HMIS) and not all in parallel (PMIS). That makes a
+    /// stronger cycle on a few ranks, but the gain is lost as they grow in number.
+    pub coarsen_within_ranks: bool,
+    /// How many of the finest levels are coarsened twice over.
     pub aggressive_levels: usize,
     /// The most entries in a row of an interpolation; 0 for any number.
     pub interpolation_entries: usize,
@@ -48,6 +51,7 @@ impl Default for MultigridOptions {
         Self {
             strength_threshold: 0.4,
             max_row_sum: 0.3,
+            coarsen_within_ranks: false,
             aggressive_levels: 1,
             interpolation_entries: 4,
             truncation: 0.3,

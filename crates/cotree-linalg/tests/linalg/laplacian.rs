@@ -16,6 +16,8 @@ pub(crate) struct Model<'a> {
     pub(crate) coefficient: &'a dyn Fn(Node) -> f64,
     pub(crate) is_fixed: &'a dyn Fn(Node) -> bool,
     pub(crate) mass: C64,
+    /// The weight of an edge from each node to the last one.
+    pub(crate) spoke: f64,
 }
 
 pub(crate) const ISOTROPIC: Model = Model {
@@ -24,6 +26,7 @@ pub(crate) const ISOTROPIC: Model = Model {
     coefficient: &|_| 1.0,
     is_fixed: &|node| node[0] == 0,
     mass: C64::ZERO,
+    spoke: 0.0,
 };
 
 pub(crate) struct Laplacian {
@@ -42,8 +45,7 @@ impl Model<'_> {
     pub(crate) fn assemble(&self, comm: &Comm) -> Laplacian {
         let (side, count) = (self.side, self.side.pow(3));
         let owned = share(comm, count);
-        let ghost_ids =
-            (owned.end..count.min(owned.end + side * side + side + 1)).map(|id| id as u64);
+        let ghost_ids = (owned.end..count).map(|id| id as u64);
         let layout = Layout::new(comm, owned.len(), ghost_ids.collect());
         let mut rows = vec![Vec::new(); layout.len()];
         let mut shift = vec![C64::ZERO; owned.len()];
@@ -53,7 +55,8 @@ impl Model<'_> {
                 rows[i].push((i, self.mass.norm()));
                 shift[i] = self.mass - self.mass.norm();
             }
-            for (step, weight) in self.stencil {
+            let spoke = (from.map(|index| (side - 1 - index) as isize), self.spoke);
+            for (step, weight) in self.stencil.iter().chain((spoke.0 != [0; 3]).then_some(&spoke)) {
                 let to = [0, 1, 2].map(|axis| from[axis].wrapping_add_signed(step[axis]));
                 if to.iter().all(|&index| index < side) {
                     let weight = weight * (self.coefficient)(from).min((self.coefficient)(to));

@@ -3,7 +3,7 @@ use cotree_linalg::{
     C64, Comm, GmresSettings, Layout, LinalgError, LocalMatrix, Multigrid, MultigridOptions, gmres,
 };
 
-use crate::common::{RANKS, assert_close, complex_noise, local_vector};
+use crate::common::{RANKS, assert_close, complex_noise, local_vector, noise};
 use crate::laplacian::{ISOTROPIC, Model, Node, System};
 
 /// Solves for a known solution, checks each of its entries, and returns the iterations.
@@ -50,11 +50,44 @@ fn halves_the_error_at_least_in_each_iteration() {
             ),
             ("light mass", Model { mass: C64::new(0.0, 0.03), ..ISOTROPIC }),
             ("heavy mass", Model { mass: C64::new(0.0, 100.0), ..ISOTROPIC }),
+            ("one full row", Model { spoke: 0.01, ..ISOTROPIC }),
             ("sheets", Model { stencil: &sheets, mass: C64::new(0.2, 0.2), ..ISOTROPIC }),
         ];
         for (name, model) in models {
             let count = iterations(comm, &model, &MultigridOptions::default());
             assert!(count <= 33, "{name}: {count} iterations");
+        }
+    });
+}
+
+#[test]
+fn converges_on_random_problems() {
+    on_ranks(RANKS, |comm| {
+        for seed in 0..24 {
+            let draw = |index: u64| 0.5 + 0.5 * noise(16 * seed + index);
+            let decades = |index, from: f64, to: f64| 10_f64.powf(from + (to - from) * draw(index));
+            let side = 6 + (8.0 * draw(0)) as usize;
+            let [rows, layers] = [1, 2].map(|index| 1 + (side as f64 * draw(index)) as usize);
+            let low = decades(3, -50.0, 0.0);
+            let model = Model {
+                side,
+                stencil: &[
+                    ([1, 0, 0], decades(4, 0.0, 3.0)),
+                    ([0, 1, 0], decades(5, -2.0, 2.0)),
+                    ([0, 0, 1], 1.0),
+                ],
+                coefficient: &|[_, y, z]| if y < rows && z < layers { 1.0 } else { low },
+                is_fixed: &|[x, y, z]| x == 0 || (seed % 4 == 0 && (y % 3 == 2 || z > layers)),
+                mass: if seed % 3 == 0 { C64::I * decades(6, -3.0, 4.0) } else { C64::ZERO },
+                spoke: if seed % 5 == 0 { decades(7, -3.0, 1.0) } else { 0.0 },
+            };
+            let options = MultigridOptions {
+                coarsen_within_ranks: draw(8) < 0.3,
+                aggressive_levels: (3.0 * draw(9)) as usize,
+                ..Default::default()
+            };
+            let count = iterations(comm, &model, &options);
+            assert!(count <= 33, "seed {seed}: {count} iterations");
         }
     });
 }
