@@ -1,0 +1,71 @@
+//! Quantities derived from the port matrices.
+
+use cotree_maxwell::{C64, Network, Results};
+use serde::{Deserialize, Serialize};
+
+/// Indexed by row and column; `None` where no finite value exists.
+pub(crate) type Matrix = Vec<Vec<Option<f64>>>;
+
+pub(crate) fn impedance(network: &Network, row: usize, column: usize) -> Option<C64> {
+    Some(C64::new(network.resistance[row][column]?, network.reactance[row][column]?))
+}
+
+pub(crate) fn admittance(network: &Network, row: usize, column: usize) -> Option<C64> {
+    Some(C64::new(network.conductance[row][column]?, network.susceptance[row][column]?))
+}
+
+/// Whether the port stores more electric than magnetic energy, or is open.
+pub(crate) fn is_capacitive(network: &Network, port: usize) -> bool {
+    network.inductance[port][port].is_none_or(|henry| henry < 0.0)
+}
+
+/// Says, for each port that lacks a value, why.
+pub(crate) fn missing_values(results: &Results, ports: &[&str]) -> Vec<String> {
+    let (network, hertz) = (&results.network, results.frequency);
+    let mut notes = Vec::new();
+    for (port, name) in ports.iter().enumerate() {
+        if impedance(network, port, port).is_none() {
+            notes.push(format!(
+                "port {name:?} is open at {hertz} Hz: no conductor leads from it to ground, so it \
+                 has no finite impedance and impedance.csv says nan; admittance.csv has its \
+                 conductance and capacitance"
+            ));
+        }
+        if admittance(network, port, port).is_none() {
+            notes.push(format!(
+                "port {name:?} is a short circuit at {hertz} Hz: it has no resistance, so it has \
+                 no finite admittance and admittance.csv says nan; impedance.csv has its inductance"
+            ));
+        }
+    }
+    notes
+}
+
+/// The relative change of the ports' own values on a finer mesh, each at the worst port.
+#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct ErrorEstimate {
+    /// Over the ports that have a resistance.
+    pub resistance: Option<f64>,
+    /// Over the inductive ports.
+    pub inductance: Option<f64>,
+    /// Over the capacitive and the open ports.
+    pub capacitance: Option<f64>,
+}
+
+/// Estimates the discretisation error of `results` from those on a `finer` mesh.
+pub fn error_estimate(results: &Results, finer: &Results) -> ErrorEstimate {
+    let (coarse, fine) = (&results.network, &finer.network);
+    let worst = |coarse: &Matrix, fine: &Matrix, counts: &dyn Fn(usize) -> bool| {
+        let change = |port: usize| Some((coarse[port][port]? / fine[port][port]? - 1.0).abs());
+        let changes = (0..fine.len()).filter(|&port| counts(port)).filter_map(change);
+        changes.filter(|change| change.is_finite()).reduce(f64::max)
+    };
+    ErrorEstimate {
+        resistance: worst(&coarse.resistance, &fine.resistance, &|_| true),
+        inductance: worst(&coarse.inductance, &fine.inductance, &|port| !is_capacitive(fine, port)),
+        capacitance: worst(&coarse.capacitance, &fine.capacitance, &|port| {
+            is_capacitive(fine, port)
+        }),
+    }
+}

@@ -1,0 +1,42 @@
+//! Small pictures of the geometry and the fields, for the report.
+
+mod planes;
+mod raster;
+mod slice;
+mod view;
+
+use cotree_maxwell::{Material, Problem};
+
+pub(crate) use slice::{HEAT, Slice, slices};
+pub(crate) use view::view;
+
+use crate::plot::COLOURS;
+
+/// The colour of a region that is mere surroundings.
+const SURROUNDINGS: [u8; 3] = [236, 239, 243];
+
+fn conducts(material: &Material) -> bool {
+    material.conductivity.0.as_flattened().iter().any(|&entry| entry != 0.0)
+}
+
+/// By region, whether it is part of the device: the conductors and cores, or failing those and
+/// windings, everything.
+fn solid_regions(problem: &Problem) -> Vec<bool> {
+    let vacuum = Material::default().relative_permeability.0;
+    let is_solid = |of: &Material| conducts(of) || of.relative_permeability.0 != vacuum;
+    let none = problem.windings.is_empty() && !problem.materials.iter().any(is_solid);
+    problem.materials.iter().map(|material| none || is_solid(material)).collect()
+}
+
+/// By region, its colour in all pictures.
+pub(crate) fn region_colours(problem: &Problem) -> Vec<[u8; 3]> {
+    let vacuum = Material::default().relative_permittivity.0;
+    // Orange first, for copper.
+    let mut next = [1, 0, 2, 3, 5, 7].map(|index| COLOURS[index]).into_iter().cycle();
+    let regions = problem.materials.iter().zip(solid_regions(problem));
+    let colours = regions.map(|(material, solid)| {
+        let coloured = solid || material.relative_permittivity.0 != vacuum;
+        coloured.then(|| next.next()).flatten().unwrap_or(SURROUNDINGS)
+    });
+    colours.collect()
+}

@@ -1,0 +1,158 @@
+//! The device in three dimensions.
+
+use std::collections::HashSet;
+use std::f64::consts::FRAC_PI_2;
+
+use cotree_maxwell::geometry::{Face, Point};
+use cotree_maxwell::{Problem, Racetrack};
+
+use super::raster::{self, blend, is_edge, steps};
+use super::{region_colours, solid_regions};
+use crate::vectors::{cross, dot, minus};
+
+const WIDTH: f64 = 900.0;
+const HEIGHT: f64 = 600.0;
+/// The directions to the right, up and toward the viewer; z is up.
+const CAMERA: [Point; 3] = [[0.819, 0.574, 0.0], [-0.329, 0.470, 0.819], [0.470, -0.671, 0.574]];
+const LIGHT: Point = [0.2, -0.45, 0.87];
+const SHADES: usize = 24;
+/// With more faces than this, their outlines would hide them.
+const MOST_OUTLINED_FACES: usize = 3000;
+const TERMINAL: [u8; 3] = [60, 66, 78];
+const WINDING: [u8; 3] = [230, 180, 40];
+
+/// A picture, and the names of the colours in it that are no region's.
+pub(crate) struct View {
+    pub png: String,
+    pub legend: Vec<(&'static str, [u8; 3])>,
+}
+
+/// A grid of points, `width` to a row.
+struct Surface {
+    points: Vec<Point>,
+    width: usize,
+    colour: [u8; 3],
+}
+
+/// The smallest box around `points`.
+pub(super) fn bounds(points: impl Iterator<Item = Point>) -> Option<[Point; 2]> {
+    points.map(|point| [point, point]).reduce(|[low, high], [point, _]| {
+        [[0, 1, 2].map(|d| low[d].min(point[d])), [0, 1, 2].map(|d| high[d].max(point[d]))]
+    })
+}
+
+pub(crate) fn view(problem: &Problem) -> View {
+    let mut surfaces = faces(problem);
+    surfaces.extend(problem.windings.iter().flat_map(|winding| racetrack(&winding.shape)));
+    let seen = |point: Point| CAMERA.map(|direction| dot(direction, point));
+    let points = surfaces.iter().flat_map(|surface| &surface.points);
+    let [low, high] = bounds(points.copied().map(seen)).unwrap_or([[0.0; 3], [1.0; 3]]);
+    let scale = (WIDTH / (high[0] - low[0])).min(HEIGHT / (high[1] - low[1]));
+    let size = [0, 1].map(|d| (scale * (high[d] - low[d])) as usize + 4);
+
+    let mut colours: Vec<[u8; 3]> = Vec::new();
+    let mut pixels = vec![0_u8; size[0] * size[1]];
+    let mut nearest = vec![f32::NEG_INFINITY; pixels.len()];
+    let mut owners = vec![u32::MAX; pixels.len()];
+    for (owner, surface) in surfaces.iter().enumerate() {
+        let colour =
+            colours.iter().position(|&known| known == surface.colour).unwrap_or_else(|| {
+                colours.push(surface.colour);
+                colours.len() - 1
+            });
+        for triangle in raster::triangles(surface.width, surface.points.len()) {
+            let corners = triangle.map(|at| surface.points[at]);
+            let index = (1 + colour * SHADES + shade(corners)) as u8;
+            let [a, b, c] = corners.map(|at| minus(seen(at), low).map(|length| scale * length));
+            let on_screen = [a, b, c].map(|at| [at[0] + 2.0, size[1] as f64 - 2.0 - at[1]]);
+            raster::fill(size, on_screen, |pixel, weights| {
+                let nearness = dot(weights, [a[2], b[2], c[2]]) as f32;
+                if nearness > nearest[pixel] {
+                    (nearest[pixel], owners[pixel], pixels[pixel]) =
+                        (nearness, owner as u32, index);
+                }
+            });
+        }
+    }
+    if surfaces.len() <= MOST_OUTLINED_FACES {
+        for (pixel, index) in pixels.iter_mut().enumerate() {
+            if *index > 0 && is_edge(&owners, size[0], pixel) {
+                *index -= (*index - 1) % SHADES as u8;
+            }
+        }
+    }
+    let shades = colours.iter().flat_map(|&colour| {
+        (0..SHADES)
+            .map(move |shade| blend([0; 3], colour, 0.4 + 0.6 * shade as f64 / (SHADES - 1) as f64))
+    });
+    let palette: Vec<[u8; 3]> = [[255; 3]].into_iter().chain(shades).collect();
+    let mut legend = vec![("terminals", TERMINAL), ("windings", WINDING)];
+    legend.retain(|(_, colour)| colours.contains(colour));
+    View { png: raster::png(size, &palette, &pixels), legend }
+}
+
+fn shade([a, b, c]: [Point; 3]) -> usize {
+    let normal = cross(minus(b, a), minus(c, a));
+    let lit = dot(normal, LIGHT) * dot(normal, CAMERA[2]).signum() / dot(normal, normal).sqrt();
+    (((0.3 + 0.8 * lit.max(0.0)) * SHADES as f64) as usize).min(SHADES - 1)
+}
+
+/// The outside of the solid regions, patch face by patch face.
+fn faces(problem: &Problem) -> Vec<Surface> {
+    let (geometry, solid, colours) =
+        (&problem.geometry, solid_regions(problem), region_colours(problem));
+    let is_solid = |patch: usize| solid[geometry.region_of(patch)];
+    let terminals: HashSet<&Face> =
+        problem.terminals.iter().flat_map(|terminal| &terminal.faces).collect();
+    let patches = (0..geometry.patches().len()).filter(|&patch| is_solid(patch));
+    let all = patches.flat_map(|patch| (0..6).map(move |side| Face { patch, side }));
+    let outer = all
+        .filter(|&face| geometry.topology().neighbour(face).is_none_or(|to| !is_solid(to.patch)));
+    let surface = |face: Face| {
+        let patch = &geometry.patches()[face.patch];
+        let mut at = patch.knots().each_ref().map(|knots| match knots.function_count() {
+            2 => steps(1),
+            functions => steps((4 * functions).min(64)),
+        });
+        at[face.side / 2] = vec![(face.side % 2) as f64];
+        let points = patch.map_grid(at.each_ref().map(Vec::as_slice));
+        Surface {
+            points: points.into_iter().map(|(point, _)| point).collect(),
+            width: at[usize::from(face.side < 2)].len(),
+            colour: if terminals.contains(&face) {
+                TERMINAL
+            } else {
+                colours[geometry.region_of(face.patch)]
+            },
+        }
+    };
+    outer.map(surface).collect()
+}
+
+/// The four sides of a winding's cross-section, each swept around it.
+fn racetrack(shape: &Racetrack) -> [Surface; 4] {
+    let [s, t] = [1, 2].map(|d| (shape.axis + d) % 3);
+    let ring = |(inset, height): (f64, f64)| {
+        let radius = (shape.outer_radius - inset).max(0.0);
+        let corners = [(true, true), (false, true), (false, false), (true, false), (true, true)];
+        corners.into_iter().enumerate().flat_map(move |(quarter, (right, up))| {
+            steps(10).into_iter().map(move |share| {
+                let angle = FRAC_PI_2 * (quarter as f64 + share).min(4.0);
+                let centre = |axis: usize, upper: bool| match upper {
+                    true => shape.max[axis] - inset - radius,
+                    false => shape.min[axis] + inset + radius,
+                };
+                let mut point = [height; 3];
+                point[s] = centre(s, right) + radius * angle.cos();
+                point[t] = centre(t, up) + radius * angle.sin();
+                point
+            })
+        })
+    };
+    let (bottom, top) = (shape.min[shape.axis], shape.max[shape.axis]);
+    let section = [(0.0, bottom), (0.0, top), (shape.width, top), (shape.width, bottom)];
+    [0, 1, 2, 3].map(|side| {
+        let points: Vec<Point> = ring(section[side]).chain(ring(section[(side + 1) % 4])).collect();
+        Surface { width: points.len() / 2, points, colour: WINDING }
+    })
+}

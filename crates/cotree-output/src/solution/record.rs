@@ -1,0 +1,68 @@
+//! All that is kept of one frequency but its coefficients.
+
+use cotree_maxwell::{C64, Network, Results};
+use hdf5_metno::{Group, Result};
+use serde::{Deserialize, Serialize};
+
+use crate::error::to_json;
+use crate::hdf5;
+use crate::network::{ErrorEstimate, Matrix};
+use crate::picture::Slice;
+use crate::probes::VALUES_A_POINT;
+
+#[derive(Debug, Clone, Serialize, Deserialize)]
+pub(crate) struct Record {
+    pub results: Results,
+    pub warnings: Vec<String>,
+    pub estimate: Option<ErrorEstimate>,
+    pub seconds: f64,
+    pub interpolated: bool,
+    pub has_coefficients: bool,
+    #[serde(skip)]
+    pub winding_currents: Vec<C64>,
+    /// As `[point][value]`.
+    #[serde(skip)]
+    pub probes: Vec<C64>,
+    #[serde(skip)]
+    pub slices: Vec<Slice>,
+}
+
+impl Record {
+    pub(crate) fn write(&self, group: &Group) -> Result<()> {
+        hdf5::put_attribute(group, "frequency_hz", &self.results.frequency)?;
+        hdf5::put_text(group, "record", &to_json(self))?;
+        hdf5::put_text(group, "slices", &to_json(&self.slices))?;
+        hdf5::put_list(group, "winding_currents", &self.winding_currents)?;
+        hdf5::put(
+            group,
+            "probes",
+            &[self.probes.len() / VALUES_A_POINT, VALUES_A_POINT],
+            &self.probes,
+        )?;
+        write_network(group, &self.results.network)
+    }
+
+    pub(crate) fn read(group: &Group) -> Result<Self> {
+        Ok(Self {
+            winding_currents: hdf5::get(group, "winding_currents")?,
+            probes: hdf5::get(group, "probes")?,
+            slices: hdf5::get_json(group, "slices")?,
+            ..hdf5::get_json(group, "record")?
+        })
+    }
+}
+
+/// The port matrices once more, as plain arrays for other programs.
+fn write_network(group: &Group, network: &Network) -> Result<()> {
+    let shape = [network.resistance.len(); 2];
+    let real = |matrix: &Matrix| -> Vec<f64> {
+        matrix.iter().flatten().map(|value| value.unwrap_or(f64::NAN)).collect()
+    };
+    let complex = |re: &Matrix, im: &Matrix| -> Vec<C64> {
+        real(re).into_iter().zip(real(im)).map(|(re, im)| C64::new(re, im)).collect()
+    };
+    hdf5::put(group, "impedance", &shape, &complex(&network.resistance, &network.reactance))?;
+    hdf5::put(group, "admittance", &shape, &complex(&network.conductance, &network.susceptance))?;
+    hdf5::put(group, "inductance", &shape, &real(&network.inductance))?;
+    hdf5::put(group, "capacitance", &shape, &real(&network.capacitance))
+}

@@ -1,0 +1,102 @@
+//! Reads a solution file back.
+
+use std::collections::BTreeMap;
+use std::path::Path;
+
+use cotree_maxwell::{Comm, Discretisation, Fields, Problem, Results};
+
+use super::canonical::Shuffle;
+use super::{COEFFICIENTS, FILE_NAME, Record, Source, Store, StoredModel};
+use super::{group_name, open, parts_in, read_rows};
+use crate::error::{AtPath, OutputError, Result, agree, on_root};
+
+/// The `solution.h5` of a run, finished or not.
+#[derive(Debug, Clone)]
+pub struct SavedRun {
+    source: Source,
+    model: StoredModel,
+    records: BTreeMap<usize, Record>,
+}
+
+impl SavedRun {
+    /// Collective. Opens a solution file, or the one in a results folder.
+    pub fn open(comm: &Comm, path: &Path) -> Result<Self> {
+        let file = if path.is_dir() { path.join(FILE_NAME) } else { path.to_owned() };
+        let header = open(&file).and_then(|(root, complete)| {
+            Ok((StoredModel::read(&root).reading(&file)?, complete, root))
+        });
+        let (model, complete, root) = agree(comm, header)?;
+        let source = Source { file, complete };
+        // The parts may be ahead of the links to them. One rank looks, so that all see the same.
+        let count = model.frequencies.len();
+        let listed = || if complete { Ok((0..count).collect()) } else { parts_in(source.folder()) };
+        let mut indices: Vec<usize> = on_root(comm, listed)?.unwrap_or_default();
+        comm.broadcast(0, &mut indices);
+        let read = |index: usize| match complete {
+            true => {
+                root.group(&group_name(index)).and_then(|g| Record::read(&g)).reading(&source.file)
+            }
+            false => source.read(index, Record::read),
+        };
+        let records = indices.into_iter().map(|index| Ok((index, read(index)?))).collect();
+        Ok(Self { records: agree(comm, records)?, source, model })
+    }
+
+    /// The text of the case.
+    pub fn case(&self) -> &str {
+        &self.model.case
+    }
+
+    /// All that the run was asked to solve, in Hz.
+    pub fn frequencies(&self) -> &[f64] {
+        &self.model.frequencies
+    }
+
+    /// The indices of the frequencies that it has finished, ascending.
+    pub fn finished(&self) -> Vec<usize> {
+        self.records.keys().copied().collect()
+    }
+
+    /// The results of a finished frequency.
+    pub fn results(&self, index: usize) -> Option<&Results> {
+        self.records.get(&index).map(|record| &record.results)
+    }
+
+    /// The problem as it was solved, but for its sources and exact solutions, which are functions.
+    pub fn problem(&self) -> Result<Problem> {
+        let damaged = |why| format!("{}: its model is damaged: {why}", self.source.file.display());
+        self.model.problem().map_err(|why| OutputError::Invalid(damaged(why)))
+    }
+
+    /// Collective, on any number of ranks. The fields of a finished frequency.
+    pub fn fields(&self, index: usize, discretisation: &Discretisation) -> Result<Fields> {
+        let Some(record) = self.records.get(&index).filter(|record| record.has_coefficients) else {
+            let why = match self.records.contains_key(&index) {
+                true => "the run was told not to keep them",
+                false => "it is not among the finished ones",
+            };
+            let file = self.source.file.display();
+            return Err(OutputError::Invalid(format!(
+                "{file} has no coefficients for frequency number {index}: {why}"
+            )));
+        };
+        let comm = discretisation.comm();
+        let [phi, grad_phi, a] = COEFFICIENTS.map(|(name, basis)| {
+            let shuffle = Shuffle::new(comm, &discretisation.blocks(basis));
+            let share = self
+                .source
+                .read(index, |group| read_rows(group, name, shuffle.total(), shuffle.share()));
+            Ok(shuffle.to_owned(&agree(comm, share)?))
+        });
+        let currents = record.winding_currents.clone();
+        Ok(discretisation.fields(record.results.frequency, phi?, grad_phi?, a?, currents))
+    }
+
+    /// Goes on with this run, unless `model` is another.
+    pub(crate) fn resume(self, model: &StoredModel) -> Result<Store> {
+        match self.model.difference(model) {
+            Some(what) => Err(OutputError::Changed(what.to_owned())),
+            None => Ok(Store::resumed(self.source, self.model, self.records)),
+        }
+    }
+}

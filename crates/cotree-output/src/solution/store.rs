@@ -1,0 +1,176 @@
+//! Writes the solution file of a run.
+
+use std::collections::BTreeMap;
+use std::path::Path;
+
+use cotree_maxwell::{Basis, C64, Comm, Discretisation, Fields};
+use hdf5_metno::Group;
+
+use super::canonical::{Shuffle, share};
+use super::{COEFFICIENTS, FILE_NAME, MODEL_PART, PARTS_FOLDER, Record, Source, StoredModel};
+use super::{group_name, part_name, parts_in, read_rows, write_header};
+use crate::error::{AtPath, Result, on_root};
+use crate::files::sync_folder;
+use crate::hdf5::{self, Array, SharedFile};
+use crate::write_atomically;
+
+/// The solution file of a run under way, and the records that this rank has seen.
+pub(crate) struct Store {
+    source: Source,
+    model: StoredModel,
+    pub records: BTreeMap<usize, Record>,
+}
+
+impl Store {
+    pub(crate) fn new(folder: &Path, model: StoredModel) -> Self {
+        let source = Source { file: folder.join(FILE_NAME), complete: false };
+        Self { source, model, records: BTreeMap::new() }
+    }
+
+    pub(super) fn resumed(
+        source: Source,
+        model: StoredModel,
+        records: BTreeMap<usize, Record>,
+    ) -> Self {
+        Self { source, model, records }
+    }
+
+    pub(crate) fn is_complete(&self) -> bool {
+        self.source.complete
+    }
+
+    /// Writes the model, and a solution file without frequencies. For one rank.
+    pub(crate) fn create(&self) -> Result<()> {
+        let parts = self.source.folder().join(PARTS_FOLDER);
+        std::fs::create_dir_all(&parts).while_trying("create", &parts)?;
+        let path = parts.join(MODEL_PART);
+        write_atomically(&path, &hdf5::image(|root| self.model.write(root)).writing(&path)?)?;
+        self.write_links()
+    }
+
+    /// Makes the solution file point at the parts seen so far. For one rank.
+    pub(crate) fn write_links(&self) -> Result<()> {
+        if self.source.complete {
+            return Ok(());
+        }
+        let image = hdf5::image(|root| {
+            write_header(root, false)?;
+            root.link_external(&format!("{PARTS_FOLDER}/{MODEL_PART}"), "model", "model")?;
+            self.records.keys().try_for_each(|&index| {
+                root.link_external(&part_name(index), &group_name(index), &group_name(index))
+            })
+        });
+        write_atomically(&self.source.file, &image.writing(&self.source.file)?)
+    }
+
+    /// Reads the records that other groups of ranks have saved; tells whether there were any.
+    pub(crate) fn catch_up(&mut self) -> Result<bool> {
+        let before = self.records.len();
+        for index in parts_in(self.source.folder())? {
+            if !self.records.contains_key(&index) {
+                self.records.insert(index, self.source.read(index, Record::read)?);
+            }
+        }
+        Ok(self.records.len() > before)
+    }
+
+    /// The part of a run's only frequency is the whole file, so that merging copies nothing.
+    fn has_one_part(&self) -> bool {
+        self.model.frequencies.len() == 1
+    }
+
+    /// Collective over the discretisation's ranks. Rank 0's record is kept.
+    pub(crate) fn save(
+        &mut self,
+        index: usize,
+        record: Record,
+        discretisation: &Discretisation,
+        fields: &Fields,
+    ) -> Result<()> {
+        let comm = discretisation.comm();
+        let shuffle = |basis| Shuffle::new(comm, &discretisation.blocks(basis));
+        let mut vectors = Vec::new();
+        let (nodal, edge) = (shuffle(Basis::Nodal), shuffle(Basis::Edge));
+        if record.has_coefficients {
+            let owned = [fields.phi(), fields.grad_phi(), fields.a()];
+            for ((name, basis), owned) in COEFFICIENTS.into_iter().zip(owned) {
+                vectors.push((name, if basis == Basis::Nodal { &nodal } else { &edge }, owned));
+            }
+        }
+        let arrays: Vec<Array> =
+            vectors.iter().map(|(name, shuffle, _)| array(index, name, shuffle.total())).collect();
+        let path = self.source.folder().join(part_name(index));
+        let mut file = SharedFile::create(comm, &path, &arrays, |root| {
+            self.write_small(root, self.has_one_part(), [(&index, &record)])
+        })?;
+        for ((_, shuffle, owned), array) in vectors.iter().zip(&arrays) {
+            file.write(&array.name, shuffle.share().start, &shuffle.to_share(owned));
+        }
+        file.commit()?;
+        if comm.rank() == 0 {
+            sync_folder(&self.source.folder().join(PARTS_FOLDER));
+            self.records.insert(index, record);
+        }
+        Ok(())
+    }
+
+    /// Collective. Joins the parts, of which rank 0 has seen all, into one file.
+    pub(crate) fn merge(&mut self, world: &Comm) -> Result<()> {
+        let Source { file: target, complete } = &self.source;
+        match (complete, self.has_one_part()) {
+            (true, _) => {}
+            (false, true) => {
+                on_root(world, || std::fs::rename(self.source.path(0), target).writing(target))?;
+            }
+            (false, false) => self.copy_parts(world)?,
+        }
+        self.source.complete = true;
+        if world.rank() == 0 {
+            sync_folder(self.source.folder());
+            // The results are whole without it, and a file still open elsewhere can hold it up.
+            let _ = std::fs::remove_dir_all(self.source.folder().join(PARTS_FOLDER));
+        }
+        Ok(())
+    }
+
+    fn copy_parts(&self, world: &Comm) -> Result<()> {
+        let with_coefficients = self.records.iter().filter(|(_, record)| record.has_coefficients);
+        let mut indices: Vec<usize> = with_coefficients.map(|(&index, _)| index).collect();
+        world.broadcast(0, &mut indices);
+        let vectors = indices.iter().flat_map(|&index| {
+            COEFFICIENTS.map(|(name, basis)| (index, name, self.model.function_count(basis)))
+        });
+        let arrays: Vec<Array> =
+            vectors.clone().map(|(index, name, total)| array(index, name, total)).collect();
+        let mut file = SharedFile::create(world, &self.source.file, &arrays, |root| {
+            self.write_small(root, true, &self.records)
+        })?;
+        for ((index, name, total), array) in vectors.zip(&arrays) {
+            let rows = share(world, total);
+            let values =
+                self.source.read(index, |group| read_rows(group, name, total, rows.clone()));
+            file.write(&array.name, rows.start, values.as_deref().unwrap_or_default());
+            file.note(values.map(drop));
+        }
+        file.commit()
+    }
+
+    fn write_small<'a>(
+        &self,
+        root: &Group,
+        complete: bool,
+        records: impl IntoIterator<Item = (&'a usize, &'a Record)>,
+    ) -> hdf5_metno::Result<()> {
+        write_header(root, complete)?;
+        if complete {
+            self.model.write(root)?;
+        }
+        let mut records = records.into_iter();
+        records
+            .try_for_each(|(&index, record)| record.write(&root.create_group(&group_name(index))?))
+    }
+}
+
+fn array(index: usize, name: &str, total: usize) -> Array {
+    Array::of::<C64>(format!("{}/{name}", group_name(index)), total, 1)
+}
