@@ -6,6 +6,10 @@
 //! | `HYPRE_DIR` | prefix with `include` and `lib` or `lib64` | the system's |
 //! | `HYPRE_INCLUDE_DIR` | folder of `HYPRE.h` | under the prefix |
 //! | `HYPRE_LIBS` | all `-l` and `-L` flags | `-lHYPRE` |
+//!
+//! hypre and MUMPS must use BLAS libraries of one integer width. Debian's `libhypre64` loads a
+//! 64-bit BLAS under the usual symbol names, which MUMPS then calls and fails in; preloading the
+//! usual one (`LD_PRELOAD=libopenblas.so.0`) avoids that.
 
 #![allow(missing_docs, non_camel_case_types)]
 
