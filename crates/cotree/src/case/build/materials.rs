@@ -1,0 +1,68 @@
+//! `[[material]]`.
+
+use cotree_geometry::Geometry;
+use cotree_maxwell::{Material, Tensor};
+
+use super::names;
+use crate::case::error::{Fault, Key};
+use crate::case::keys::{MaterialKeys, TensorValue};
+use crate::wording::{number, shorten};
+
+/// By region, its material and the entry that gave it. A region with no patches needs none.
+pub(super) fn build(
+    entries: &[MaterialKeys],
+    geometry: &Geometry,
+) -> Result<(Vec<Material>, Vec<Option<usize>>), Fault> {
+    let list = Key::new("material");
+    let label = |region: usize| shorten(&geometry.regions()[region].to_string());
+    let mut materials = vec![Material::default(); geometry.regions().len()];
+    let mut entry_of_region = vec![None; materials.len()];
+    for (index, entry) in entries.iter().enumerate() {
+        let key = list.child(index);
+        let material = material(entry, &key)?;
+        for region in names::regions(&entry.regions, &key.child("regions"), geometry)? {
+            if let Some(other) = entry_of_region[region].replace(index) {
+                let message = format!(
+                    "region `{}` has a material already, in {list}.{other}; keep one",
+                    label(region)
+                );
+                return key.child("regions").fail(message);
+            }
+            materials[region] = material.clone();
+        }
+    }
+    let mut used = (0..geometry.patches().len()).map(|patch| geometry.region_of(patch));
+    if let Some(bare) = used.find(|&region| entry_of_region[region].is_none()).map(label) {
+        return list.fail(format!(
+            "region `{bare}` has no material; add a [[material]] with regions = [\"{bare}\"]"
+        ));
+    }
+    Ok((materials, entry_of_region))
+}
+
+fn material(entry: &MaterialKeys, key: &Key) -> Result<Material, Fault> {
+    let mut material = Material::default();
+    material.conductivity = tensor(entry.conductivity, &key.child("conductivity"), true)?;
+    material.relative_permittivity =
+        tensor(entry.relative_permittivity, &key.child("relative_permittivity"), false)?;
+    material.relative_permeability =
+        tensor(entry.relative_permeability, &key.child("relative_permeability"), false)?;
+    material.electric_loss_tangent = entry.electric_loss_tangent;
+    material.magnetic_loss_tangent = entry.magnetic_loss_tangent;
+    Ok(material)
+}
+
+/// Catches a wrong sign at its own key; the model checks the rest.
+fn tensor(value: TensorValue, key: &Key, may_vanish: bool) -> Result<Tensor, Fault> {
+    let tensor = Tensor::from(value);
+    match (0..3).map(|axis| tensor.0[axis][axis]).fold(f64::INFINITY, f64::min) {
+        least if least < 0.0 && may_vanish => {
+            key.fail(format!("{} is negative; give 0 or more", number(least)))
+        }
+        least if least <= 0.0 && !may_vanish => key.fail(format!(
+            "{} is not positive; give a value above 0, such as 1 for vacuum",
+            number(least)
+        )),
+        _ => Ok(tensor),
+    }
+}

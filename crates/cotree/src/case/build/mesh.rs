@@ -1,0 +1,95 @@
+//! `[mesh]`.
+
+use std::collections::{BTreeMap, HashMap};
+
+use cotree_geometry::{Face, Geometry, Mesh, MeshOptions};
+use cotree_maxwell::{Material, Problem, Terminal, Wall};
+
+use crate::case::error::{Fault, Key};
+use crate::case::keys::{CaseFile, MeshKeys};
+
+/// With no size given, there are this many subdivisions, or fewer where that would give too many elements.
+const USUAL_SUBDIVISIONS: usize = 4;
+const USUAL_ELEMENTS: usize = 30_000;
+
+/// The key that sets the size of the mesh.
+pub(crate) fn mesh_key(keys: &MeshKeys) -> Key {
+    Key::new(if keys.max_size.is_some() { "mesh.max_size" } else { "mesh.subdivisions" })
+}
+
+/// The outer faces under which no current crowds.
+pub(super) fn skinless_faces(walls: &BTreeMap<Face, Wall>, terminals: &[Terminal]) -> Vec<Face> {
+    let walls = walls
+        .iter()
+        .filter(|(_, wall)| matches!(wall, Wall::Metal | Wall::Magnetic))
+        .map(|(face, _)| face);
+    walls.chain(terminals.iter().flat_map(|terminal| &terminal.faces)).copied().collect()
+}
+
+pub(super) fn build(
+    keys: &CaseFile,
+    geometry: &Geometry,
+    materials: &[Material],
+    highest_frequency: f64,
+    skinless: Vec<Face>,
+) -> Result<Mesh, Fault> {
+    let mesh = &keys.mesh;
+    let subdivisions = match (mesh.subdivisions, mesh.max_size) {
+        (Some(subdivisions), _) => subdivisions,
+        (None, Some(_)) => 1,
+        (None, None) => usual_subdivisions(geometry),
+    };
+    let mut options = MeshOptions::new(mesh.degree, subdivisions);
+    options.max_size = mesh.max_size.map(|size| size * keys.geometry.unit.metres());
+    options.grading = mesh.grading;
+    options.materials = material_classes(materials);
+    if mesh.resolve_skin_depth {
+        let depths = materials.iter().map(|material| material.skin_depth(highest_frequency));
+        options.surface_sizes = depths
+            .map(|depth| depth.is_finite().then_some(depth / mesh.elements_per_skin_depth))
+            .collect();
+        options.exempt_faces = skinless;
+    }
+    Mesh::new(geometry, &options).map_err(|error| mesh_key(mesh).fault(error))
+}
+
+fn usual_subdivisions(geometry: &Geometry) -> usize {
+    let spans = |patch: &cotree_geometry::Patch| {
+        patch.knots().iter().map(|k| k.breaks().len() - 1).product::<usize>()
+    };
+    let cells: usize = geometry.patches().iter().map(spans).sum();
+    (1..=USUAL_SUBDIVISIONS).rfind(|count| cells * count.pow(3) <= USUAL_ELEMENTS).unwrap_or(1)
+}
+
+/// By region, the first region with the same values: there is no interface between those.
+fn material_classes(materials: &[Material]) -> Vec<usize> {
+    let mut first = HashMap::new();
+    let classes = materials.iter().enumerate();
+    classes
+        .map(|(region, material)| *first.entry(format!("{material:?}")).or_insert(region))
+        .collect()
+}
+
+/// Cuts the patches, and moves walls and terminals to the new faces.
+pub(super) fn split(problem: &mut Problem, max_elements: usize) -> Result<(), Fault> {
+    let split = problem.mesh.split(&problem.geometry, max_elements);
+    let split = split.map_err(|error| Key::new("mesh.split").fault(error))?;
+    let walls = problem
+        .walls
+        .iter()
+        .flat_map(|(&old, &wall)| split.faces(old).into_iter().map(move |new| (new, wall)));
+    problem.walls = walls.collect();
+    for terminal in &mut problem.terminals {
+        terminal.faces = terminal.faces.iter().flat_map(|&old| split.faces(old)).collect();
+    }
+    (problem.geometry, problem.mesh) = (split.geometry, split.mesh);
+    Ok(())
+}
+
+/// The same problem with every element halved.
+pub(super) fn finer(problem: &Problem) -> Result<Problem, Fault> {
+    let mut finer = problem.clone();
+    finer.mesh =
+        problem.mesh.finer().map_err(|error| Key::new("solve.error_estimate").fault(error))?;
+    Ok(finer)
+}

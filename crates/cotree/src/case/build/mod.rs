@@ -1,0 +1,81 @@
+//! From typed keys to a model and a plan of what to write.
+
+mod excitation;
+mod formulas;
+mod geometry;
+mod materials;
+mod mesh;
+mod names;
+mod run;
+
+use std::path::Path;
+
+use cotree_maxwell::{InputError, Model, Problem, Settings, Subject};
+use cotree_output::Plan;
+
+use super::error::{Fault, Key};
+use super::files::Reader;
+use super::keys::CaseFile;
+pub(super) use formulas::add_formulas;
+pub(super) use mesh::mesh_key;
+pub(super) use run::{USUAL_FIELDS, fields, probes};
+
+pub(super) struct Built {
+    pub(super) model: Model,
+    pub(super) finer: Option<Model>,
+    pub(super) settings: Settings,
+    pub(super) plan: Plan,
+}
+
+/// Builds the case at `path`, and writes the defaults that depend on it into `keys`.
+pub(super) fn build(keys: &mut CaseFile, path: &Path, read: Reader<'_>) -> Result<Built, Fault> {
+    let frequencies = run::frequencies(&keys.solve.frequencies)?;
+    let settings = run::settings(&mut keys.solve)?;
+    run::settle_output(keys, frequencies.len());
+    names::check(keys)?;
+
+    let geometry = geometry::build(&keys.geometry, path, read)?;
+    let (materials, entry_of_region) = materials::build(&keys.material, &geometry)?;
+    let walls = excitation::walls(&keys.boundary, &geometry)?;
+    let terminals = excitation::terminals(&keys.terminal, &geometry)?;
+    let windings = excitation::windings(&keys.winding, keys.geometry.unit)?;
+    let probes = probes(&keys.probe, keys.geometry.unit, &geometry)?;
+
+    let highest = frequencies.iter().copied().fold(0.0, f64::max);
+    let skinless = mesh::skinless_faces(&walls, &terminals);
+    let mesh = mesh::build(keys, &geometry, &materials, highest, skinless)?;
+    let mut problem = Problem::new(geometry, mesh, materials);
+    (problem.walls, problem.terminals, problem.windings) = (walls, terminals, windings);
+    add_formulas(keys, &mut problem, &frequencies)?;
+    if let Some(max_elements) = keys.mesh.split {
+        mesh::split(&mut problem, max_elements)?;
+    }
+
+    let checked = |problem| Model::new(problem).map_err(|error| blame(&error, &entry_of_region));
+    let model = checked(problem)?;
+    let lowest = frequencies.iter().copied().fold(highest, f64::min);
+    model.check_frequency(lowest).map_err(|error| blame(&error, &entry_of_region))?;
+    let finer = keys
+        .solve
+        .error_estimate
+        .then(|| mesh::finer(model.problem()).and_then(checked))
+        .transpose()?;
+    let plan = run::plan(keys, path, frequencies, probes);
+    Ok(Built { model, finer, settings, plan })
+}
+
+/// Points a complaint of the model at the table that it is about.
+fn blame(error: &InputError, entry_of_region: &[Option<usize>]) -> Fault {
+    let key = match error.subject() {
+        Subject::Material(region) => match entry_of_region[region] {
+            Some(entry) => Key::new("material").child(entry),
+            None => Key::new("material"),
+        },
+        Subject::Terminal(index) => Key::new("terminal").child(index),
+        Subject::Winding(index) => Key::new("winding").child(index),
+        Subject::Walls => Key::new("boundary"),
+        Subject::Source => Key::new("source"),
+        _ => Key::default(),
+    };
+    key.fault(error)
+}

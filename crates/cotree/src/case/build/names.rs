@@ -1,0 +1,132 @@
+//! Users' names: for the regions and faces that they select, and for what they add.
+
+use std::collections::{BTreeSet, HashSet};
+
+use cotree_geometry::{Face, Geometry, Label};
+
+use crate::case::error::{Fault, Key};
+use crate::case::keys::{CaseFile, OneOrMany, Selector};
+use crate::wording::{shorten, suggest};
+
+const PLANES: [&str; 6] = ["xmin", "xmax", "ymin", "ymax", "zmin", "zmax"];
+
+/// Terminals and windings are told apart by name in the results.
+pub(super) fn check(keys: &CaseFile) -> Result<(), Fault> {
+    let terminals = keys
+        .terminal
+        .iter()
+        .enumerate()
+        .map(|(index, terminal)| ("terminal", index, &terminal.name));
+    let windings =
+        keys.winding.iter().enumerate().map(|(index, winding)| ("winding", index, &winding.name));
+    check_distinct(terminals.chain(windings))
+}
+
+/// Takes each name with its list and its place there.
+pub(super) fn check_distinct<'a>(
+    entries: impl Iterator<Item = (&'a str, usize, &'a String)>,
+) -> Result<(), Fault> {
+    let mut seen = HashSet::new();
+    for (list, index, name) in entries {
+        let key = || Key::new(list).child(index).child("name");
+        if name.trim().is_empty() {
+            return key().fail("the name is empty; give one");
+        } else if !seen.insert(name) {
+            return key()
+                .fail(format!("the name `{}` is used twice; choose another", shorten(name)));
+        }
+    }
+    Ok(())
+}
+
+/// The labels that a selector means: by exact name, or else by name in another letter case, or else by number.
+fn matching<'a>(selector: &str, labels: impl Iterator<Item = &'a Label> + Clone) -> Vec<usize> {
+    let (lower, number) = (selector.trim().to_lowercase(), selector.trim().parse().ok());
+    let tests: [&dyn Fn(&Label) -> bool; 3] = [
+        &|label| label.name.as_deref() == Some(selector),
+        &|label| label.name.as_ref().is_some_and(|name| name.to_lowercase() == lower),
+        &|label| number.is_some() && label.number == number,
+    ];
+    let passing = |test: &dyn Fn(&Label) -> bool| {
+        labels
+            .clone()
+            .enumerate()
+            .filter(|(_, label)| test(label))
+            .map(|(index, _)| index)
+            .collect::<Vec<_>>()
+    };
+    tests.into_iter().map(passing).find(|found| !found.is_empty()).unwrap_or_default()
+}
+
+/// Each selector's text once, so that a long list of repeats costs nothing.
+fn distinct(selectors: &OneOrMany<Selector>, key: &Key) -> Result<BTreeSet<String>, Fault> {
+    match selectors.as_slice() {
+        [] => key.fail("this list is empty; give at least one name"),
+        selectors => Ok(selectors.iter().map(Selector::to_string).collect()),
+    }
+}
+
+fn unknown(kind: &str, selector: &str, choices: impl Iterator<Item = String>) -> String {
+    let choices: Vec<String> = choices.map(|choice| shorten(&choice)).collect();
+    let mend = suggest(selector, choices.iter().map(String::as_str));
+    format!("the geometry has no {kind} `{}`; {mend}", shorten(selector))
+}
+
+pub(super) fn regions(
+    selectors: &OneOrMany<Selector>,
+    key: &Key,
+    geometry: &Geometry,
+) -> Result<BTreeSet<usize>, Fault> {
+    let mut regions = BTreeSet::new();
+    for selector in distinct(selectors, key)? {
+        let found = matching(&selector, geometry.regions().iter());
+        if found.is_empty() {
+            return key.fail(unknown(
+                "region",
+                &selector,
+                geometry.regions().iter().map(Label::to_string),
+            ));
+        }
+        regions.extend(found);
+    }
+    Ok(regions)
+}
+
+/// The outer faces that the selectors mean. The geometry's own names go before ours.
+pub(super) fn faces(
+    selectors: &OneOrMany<Selector>,
+    key: &Key,
+    geometry: &Geometry,
+) -> Result<BTreeSet<Face>, Fault> {
+    let labels = geometry.boundaries().iter().map(|(label, _)| label);
+    let mut faces = BTreeSet::new();
+    for selector in distinct(selectors, key)? {
+        let own = matching(&selector, labels.clone());
+        let is = |word: &str| word.eq_ignore_ascii_case(selector.trim());
+        let found: Vec<Face> = if !own.is_empty() {
+            own.iter().flat_map(|&index| &geometry.boundaries()[index].1).copied().collect()
+        } else if let Some(plane) = PLANES.into_iter().position(is) {
+            geometry.faces_on_plane(plane / 2, plane % 2 == 1)
+        } else if is("all") {
+            geometry.outer_faces().collect()
+        } else {
+            let choices = labels
+                .map(Label::to_string)
+                .chain(PLANES.into_iter().chain(["all"]).map(str::to_owned));
+            return key.fail(unknown("boundary", &selector, choices));
+        };
+        if found.is_empty() {
+            let why = if own.is_empty() {
+                "no face lies flat in that plane"
+            } else {
+                "it has no outer face"
+            };
+            return key.fail(format!(
+                "`{}` selects no face, since {why}; name another",
+                shorten(&selector)
+            ));
+        }
+        faces.extend(found);
+    }
+    Ok(faces)
+}

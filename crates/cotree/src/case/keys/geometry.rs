@@ -1,0 +1,113 @@
+//! `[geometry]` and `[mesh]`.
+
+use cotree_geometry::Point;
+use cotree_geometry::limits::{MAX_BOXES, MAX_ELEMENTS_A_DIRECTION};
+use cotree_spline::MAX_DEGREE;
+use schemars::JsonSchema;
+use serde::{Deserialize, Serialize};
+
+use super::{CoaxKeys, PlanarCoilKeys, PlanarTransformerKeys, RoundWireKeys};
+
+#[derive(Debug, Serialize, Deserialize, JsonSchema)]
+#[serde(deny_unknown_fields)]
+pub(crate) struct GeometryKeys {
+    /// The unit of every length in the case file and the geometry file. Expressions and results are in metres.
+    #[serde(default)]
+    pub(crate) unit: Unit,
+    /// A GeoPDEs 2.1 or Gmsh `.msh` file, relative to the case file. One that has no regions has region 1.
+    pub(crate) file: Option<String>,
+    /// An axis-aligned box. Later boxes overwrite earlier ones, and the cells of their common grid are the patches.
+    #[serde(default, rename = "box")]
+    #[schemars(length(max = MAX_BOXES))]
+    pub(crate) boxes: Vec<BoxKeys>,
+    pub(crate) planar_coil: Option<PlanarCoilKeys>,
+    pub(crate) planar_transformer: Option<PlanarTransformerKeys>,
+    pub(crate) round_wire: Option<RoundWireKeys>,
+    pub(crate) coax: Option<CoaxKeys>,
+}
+
+#[derive(Debug, Clone, Copy, Default, Serialize, Deserialize, JsonSchema)]
+#[serde(rename_all = "lowercase")]
+pub(crate) enum Unit {
+    Km,
+    #[default]
+    M,
+    Cm,
+    Mm,
+    Um,
+    Nm,
+    Inch,
+    Mil,
+}
+
+impl Unit {
+    pub(crate) fn metres(self) -> f64 {
+        match self {
+            Self::Km => 1e3,
+            Self::M => 1.0,
+            Self::Cm => 1e-2,
+            Self::Mm => 1e-3,
+            Self::Um => 1e-6,
+            Self::Nm => 1e-9,
+            Self::Inch => 25.4e-3,
+            Self::Mil => 25.4e-6,
+        }
+    }
+
+    pub(crate) fn point(self, point: Point) -> Point {
+        point.map(|coordinate| coordinate * self.metres())
+    }
+}
+
+#[derive(Debug, Serialize, Deserialize, JsonSchema)]
+#[serde(deny_unknown_fields)]
+pub(crate) struct BoxKeys {
+    /// The name of its region. Boxes may share one.
+    pub(crate) region: String,
+    /// The lower corner.
+    pub(crate) min: Point,
+    /// The upper corner.
+    pub(crate) max: Point,
+}
+
+#[derive(Debug, Serialize, Deserialize, JsonSchema)]
+#[serde(deny_unknown_fields, default)]
+pub(crate) struct MeshKeys {
+    /// The degree of the nodal splines.
+    #[schemars(range(min = 1, max = MAX_DEGREE))]
+    pub(crate) degree: usize,
+    /// The least number of elements in each knot span of a patch. By default 4; 1 with `max_size`; and fewer than 4
+    /// where that would give over 30,000 elements.
+    #[schemars(range(min = 1, max = MAX_ELEMENTS_A_DIRECTION))]
+    pub(crate) subdivisions: Option<usize>,
+    /// The longest edge of an element.
+    #[schemars(extend("exclusiveMinimum" = 0))]
+    pub(crate) max_size: Option<f64>,
+    /// The ratio of neighbouring elements' sizes. Above 1, they shrink toward material interfaces.
+    #[schemars(range(min = 1, max = 100))]
+    pub(crate) grading: f64,
+    /// Puts layers of thin elements under conductors' surfaces, for the skin depth at the highest frequency.
+    /// Terminals and metal and magnetic walls need none and get none.
+    pub(crate) resolve_skin_depth: bool,
+    /// The skin depth divided by the depth of the first such layer. Deeper layers double.
+    #[schemars(range(min = 0.1, max = 100))]
+    pub(crate) elements_per_skin_depth: f64,
+    /// Cuts patches until none has more elements than this along a direction, so that many ranks can share a model of
+    /// few patches. The cuts add unknowns, and do not depend on the number of ranks.
+    #[schemars(range(min = 1, max = MAX_ELEMENTS_A_DIRECTION))]
+    pub(crate) split: Option<usize>,
+}
+
+impl Default for MeshKeys {
+    fn default() -> Self {
+        Self {
+            degree: 2,
+            subdivisions: None,
+            max_size: None,
+            grading: 1.0,
+            resolve_skin_depth: false,
+            elements_per_skin_depth: 2.0,
+            split: None,
+        }
+    }
+}

@@ -1,0 +1,80 @@
+//! The keys of a case file. Their doc comments are what editors and the reference page show.
+
+mod geometry;
+mod physics;
+mod run;
+mod shapes;
+mod values;
+
+use std::collections::BTreeMap;
+
+use schemars::JsonSchema;
+use serde::{Deserialize, Serialize};
+
+pub(super) use geometry::*;
+pub(super) use physics::*;
+pub(super) use run::*;
+pub(super) use shapes::*;
+pub(super) use values::*;
+
+use crate::limits;
+
+/// The newest layout of case files that this program reads.
+pub(super) const FORMAT_VERSION: u32 = 1;
+
+/// A model and what to solve on it.
+#[derive(Debug, Serialize, Deserialize, JsonSchema)]
+#[serde(deny_unknown_fields)]
+#[schemars(title = "cotree case")]
+pub(super) struct CaseFile {
+    /// The layout of this file. A program too old for it says so.
+    #[serde(default = "first_version")]
+    #[schemars(range(min = 1, max = FORMAT_VERSION))]
+    pub(super) format_version: u32,
+    /// The heading of the report. By default, the case file's name.
+    pub(super) title: Option<String>,
+    /// The shape of the model. Give one of `file`, boxes and a built-in shape.
+    pub(super) geometry: GeometryKeys,
+    /// The spline spaces on the patches.
+    #[serde(default)]
+    pub(super) mesh: MeshKeys,
+    /// Every region needs one material. A tensor must be symmetric.
+    #[serde(default)]
+    pub(super) material: Vec<MaterialKeys>,
+    /// The outer wall is `insulating` unless an entry says otherwise. Later entries overwrite earlier ones, and
+    /// terminals overwrite all.
+    #[serde(default)]
+    pub(super) boundary: Vec<BoundaryKeys>,
+    /// A part of the outer wall with one potential and A × n = 0. Give one of `voltage`, `current` and `ground`.
+    /// Each terminal that is not ground is a port, measured against ground.
+    #[serde(default)]
+    #[schemars(length(max = limits::PORTS))]
+    pub(super) terminal: Vec<TerminalKeys>,
+    /// A stranded coil with uniform current density, which need not follow the patches. Give `current` or `voltage`.
+    /// Each winding is a port.
+    #[serde(default)]
+    #[schemars(length(max = limits::PORTS))]
+    pub(super) winding: Vec<WindingKeys>,
+    /// Impressed currents and charges, as expressions.
+    #[serde(default)]
+    pub(super) source: SourceKeys,
+    /// A known solution, as expressions. The errors against it go into the summary.
+    #[serde(default)]
+    pub(super) exact: ExactKeys,
+    /// Named numbers or phasors for expressions, as in `constants = { radius = 2e-3 }`.
+    #[serde(default)]
+    pub(super) constants: BTreeMap<String, Phasor>,
+    /// The frequencies and the method.
+    #[serde(default)]
+    pub(super) solve: SolveKeys,
+    /// Points at which `probes.csv` gives the fields. Give `points`, or a line by `from` and `to`.
+    #[serde(default)]
+    pub(super) probe: Vec<ProbeKeys>,
+    /// What is written beside the summary and the tables.
+    #[serde(default)]
+    pub(super) output: OutputKeys,
+}
+
+fn first_version() -> u32 {
+    1
+}

@@ -1,0 +1,152 @@
+//! Materials, walls and excitations.
+
+use cotree_geometry::Point;
+use schemars::JsonSchema;
+use serde::{Deserialize, Serialize};
+
+use super::{Axis, Formula, OneOrMany, Phasor, Selector, TensorValue};
+
+#[derive(Debug, Serialize, Deserialize, JsonSchema)]
+#[serde(deny_unknown_fields)]
+pub(crate) struct MaterialKeys {
+    /// The regions' names, or their numbers in the geometry file.
+    pub(crate) regions: OneOrMany<Selector>,
+    /// σ in S/m, from 0 up.
+    #[serde(default = "zero_tensor")]
+    pub(crate) conductivity: TensorValue,
+    /// ε / ε₀, above 0.
+    #[serde(default = "unit_tensor")]
+    pub(crate) relative_permittivity: TensorValue,
+    /// μ / μ₀, above 0.
+    #[serde(default = "unit_tensor")]
+    pub(crate) relative_permeability: TensorValue,
+    /// tan δ, which turns ε into ε (1 − i tan δ).
+    #[serde(default)]
+    #[schemars(range(min = 0))]
+    pub(crate) electric_loss_tangent: f64,
+    /// tan δ, which turns μ into μ (1 − i tan δ).
+    #[serde(default)]
+    #[schemars(range(min = 0))]
+    pub(crate) magnetic_loss_tangent: f64,
+}
+
+fn zero_tensor() -> TensorValue {
+    TensorValue::Scalar(0.0)
+}
+
+fn unit_tensor() -> TensorValue {
+    TensorValue::Scalar(1.0)
+}
+
+#[derive(Debug, Serialize, Deserialize, JsonSchema)]
+#[serde(deny_unknown_fields)]
+pub(crate) struct BoundaryKeys {
+    /// The faces: `"xmin"` to `"zmax"` for those on a bounding plane, `"all"`, or the geometry's own names and numbers.
+    pub(crate) on: OneOrMany<Selector>,
+    /// The condition on them.
+    #[serde(default)]
+    pub(crate) kind: WallKind,
+}
+
+#[derive(Debug, Clone, Copy, Default, Serialize, Deserialize, JsonSchema)]
+#[serde(rename_all = "kebab-case")]
+pub(crate) enum WallKind {
+    /// B · n = 0 and no normal current. Voltages and currents are unambiguous at all frequencies.
+    #[default]
+    Insulating,
+    /// A × n = 0, and no normal current in step 1. This is the wall of the method's paper.
+    ADirichlet,
+    /// φ = 0 and A × n = 0: a grounded perfect conductor.
+    Metal,
+    /// H × n = 0 and no normal current: a symmetry plane that the flux crosses at right angles.
+    Magnetic,
+}
+
+#[derive(Debug, Serialize, Deserialize, JsonSchema)]
+#[serde(deny_unknown_fields)]
+pub(crate) struct TerminalKeys {
+    /// Its name in the results.
+    pub(crate) name: String,
+    /// The faces, as for a boundary.
+    pub(crate) on: OneOrMany<Selector>,
+    /// Keeps only the faces of this region, or of these.
+    pub(crate) region: Option<OneOrMany<Selector>>,
+    /// The peak voltage against ground, in V.
+    pub(crate) voltage: Option<Phasor>,
+    /// The peak current into the model, in A. With 0 the terminal is open.
+    pub(crate) current: Option<Phasor>,
+    /// Holds it at 0 V, as the ports' reference.
+    #[serde(default)]
+    pub(crate) ground: bool,
+}
+
+#[derive(Debug, Serialize, Deserialize, JsonSchema)]
+#[serde(deny_unknown_fields)]
+pub(crate) struct WindingKeys {
+    /// Its name in the results.
+    pub(crate) name: String,
+    /// Its outline across the axis.
+    #[serde(default)]
+    pub(crate) shape: WindingShape,
+    /// The current runs counter-clockwise about this axis.
+    #[serde(default)]
+    pub(crate) axis: Axis,
+    /// The lower corner of its outer bounding box.
+    pub(crate) min: Point,
+    /// The upper corner of that box.
+    pub(crate) max: Point,
+    /// The width of the bundle, from its outer to its inner side.
+    #[schemars(extend("exclusiveMinimum" = 0))]
+    pub(crate) width: f64,
+    /// The radius of the outer corners. By default `width`, or for a circle half the box's side.
+    #[schemars(extend("exclusiveMinimum" = 0))]
+    pub(crate) outer_radius: Option<f64>,
+    /// The number of turns.
+    #[serde(default = "one_turn")]
+    #[schemars(extend("exclusiveMinimum" = 0))]
+    pub(crate) turns: f64,
+    /// The peak current in the wire, in A. With 0 the winding is open.
+    pub(crate) current: Option<Phasor>,
+    /// The peak voltage across its ends, in V. With 0 the winding is shorted.
+    pub(crate) voltage: Option<Phasor>,
+    /// The wire's resistance, in ohms.
+    #[serde(default)]
+    #[schemars(range(min = 0))]
+    pub(crate) resistance: f64,
+}
+
+fn one_turn() -> f64 {
+    1.0
+}
+
+#[derive(Debug, Clone, Copy, Default, Serialize, Deserialize, JsonSchema)]
+#[serde(rename_all = "lowercase")]
+pub(crate) enum WindingShape {
+    /// A rectangle with rounded corners.
+    #[default]
+    Racetrack,
+    /// A circle, in a box that is square across the axis.
+    Circular,
+}
+
+#[derive(Debug, Default, Serialize, Deserialize, JsonSchema)]
+#[serde(deny_unknown_fields)]
+pub(crate) struct SourceKeys {
+    /// J in A/m², by component.
+    pub(crate) current_density: Option<[Formula; 3]>,
+    /// ρ in C/m³.
+    pub(crate) charge_density: Option<Formula>,
+}
+
+#[derive(Debug, Default, Serialize, Deserialize, JsonSchema)]
+#[serde(deny_unknown_fields)]
+pub(crate) struct ExactKeys {
+    /// The vector potential A, in Vs/m.
+    pub(crate) a: Option<[Formula; 3]>,
+    /// B = curl A, in T.
+    pub(crate) b: Option<[Formula; 3]>,
+    /// The scalar potential φ, in V.
+    pub(crate) phi: Option<Formula>,
+    /// grad φ, in V/m.
+    pub(crate) grad_phi: Option<[Formula; 3]>,
+}

@@ -1,0 +1,143 @@
+//! Case files. Text becomes a tree of values (`document`), which is held against the schema (`validate`), read into
+//! typed keys (`keys`) and built into a model (`build`). A fault at any stage is traced back to its line.
+
+mod build;
+mod changes;
+mod document;
+mod error;
+mod files;
+mod keys;
+mod literals;
+mod overrides;
+mod reference;
+mod schema;
+mod stored;
+mod validate;
+
+use std::path::Path;
+
+use cotree_geometry::{decode_text, limits::MAX_FILE_BYTES};
+use cotree_maxwell::{Comm, InputError, Model, Settings};
+use cotree_output::Plan;
+
+use build::Built;
+use document::Document;
+pub use error::CaseError;
+use error::Key;
+use keys::{CaseFile, FORMAT_VERSION, Sweep};
+pub(crate) use reference::reference_page;
+pub(crate) use schema::json_schema;
+pub(crate) use stored::StoredCase;
+
+use crate::limits::CASE_BYTES;
+
+/// A case file, read and checked, with the model that it describes.
+pub struct Case {
+    document: Document,
+    keys: CaseFile,
+    built: Built,
+}
+
+impl Case {
+    /// Reads a case and its geometry file, with `overrides` of the form `mesh.degree=3`.
+    ///
+    /// Collective: rank 0 reads the files, and all ranks get the same case or the same error.
+    pub fn load(comm: &Comm, path: &Path, overrides: &[String]) -> Result<Self, CaseError> {
+        let bytes = files::read(comm, path, CASE_BYTES).map_err(CaseError)?;
+        Self::from_bytes(path, &bytes, overrides, &|file| files::read(comm, file, MAX_FILE_BYTES))
+    }
+
+    fn from_bytes(
+        path: &Path,
+        bytes: &[u8],
+        overrides: &[String],
+        read: files::Reader<'_>,
+    ) -> Result<Self, CaseError> {
+        let (document, tree) =
+            Document::parse(path.display().to_string(), decode_text(bytes), overrides)?;
+        let mut keys = typed(&document, tree)?;
+        let built = build::build(&mut keys, path, read).map_err(|fault| document.locate(fault))?;
+        Ok(Self { document, keys, built })
+    }
+
+    /// The model.
+    pub fn model(&self) -> &Model {
+        &self.built.model
+    }
+
+    /// How to solve it.
+    pub fn settings(&self) -> &Settings {
+        &self.built.settings
+    }
+
+    /// The frequencies, in Hz.
+    pub fn frequencies(&self) -> &[f64] {
+        &self.built.plan.frequencies
+    }
+
+    /// The model on the finer mesh, if an error estimate is asked for.
+    pub(crate) fn finer_model(&self) -> Option<&Model> {
+        self.built.finer.as_ref()
+    }
+
+    /// The tolerance of the sweep, if it is adaptive.
+    pub(crate) fn sweep_tolerance(&self) -> Option<f64> {
+        (self.keys.solve.sweep == Sweep::Adaptive).then_some(self.keys.solve.sweep_tolerance)
+    }
+
+    /// What to write.
+    pub(crate) fn plan(&self) -> &Plan {
+        &self.built.plan
+    }
+
+    /// The model's warnings, which are worst at the highest frequency.
+    pub(crate) fn warnings(&self) -> Vec<String> {
+        self.model().warnings(self.frequencies().iter().copied().fold(0.0, f64::max))
+    }
+
+    /// The models that are solved.
+    fn models(&self) -> impl Iterator<Item = &Model> {
+        [self.model()].into_iter().chain(self.finer_model())
+    }
+
+    /// Refuses a case that the linked libraries cannot index on that many ranks.
+    pub(crate) fn check_size(&self, ranks: usize) -> Result<(), CaseError> {
+        let checked: Result<(), InputError> =
+            self.models().try_for_each(|model| model.check_size(ranks, self.settings()));
+        checked.map_err(|error| self.too_large(error))
+    }
+
+    /// An error that points at the mesh.
+    pub(crate) fn too_large(&self, message: impl ToString) -> CaseError {
+        self.document.locate(build::mesh_key(&self.keys.mesh).fault(message))
+    }
+
+    /// The bytes that each of that many ranks will need.
+    pub(crate) fn memory_estimate(&self, ranks: usize) -> Vec<u64> {
+        let estimates = self.models().map(|model| model.memory_estimate(ranks, self.settings()));
+        let sum =
+            estimates.reduce(|a, b| a.iter().zip(b).map(|(a, b)| a.saturating_add(b)).collect());
+        sum.expect("there is a model")
+    }
+
+    /// Refuses to go on from a run whose case differed in anything that bears on its results.
+    pub(crate) fn check_unchanged(&self, earlier: &StoredCase) -> Result<(), CaseError> {
+        changes::check(&earlier.keys, &self.keys).map_err(|fault| self.document.locate(fault))
+    }
+}
+
+/// Checks a tree of values, and reads it into the types.
+fn typed(document: &Document, mut tree: serde_json::Value) -> Result<CaseFile, CaseError> {
+    // First, since a newer layout has keys that would be called misspelt.
+    if let Some(version) =
+        tree["format_version"].as_u64().filter(|&version| version > FORMAT_VERSION.into())
+    {
+        let message = format!(
+            "this cotree reads version {FORMAT_VERSION}, not {version}; install a newer one"
+        );
+        return Err(document.locate(Key::new("format_version").fault(message)));
+    }
+    validate::validate(&mut tree, &json_schema())
+        .and_then(|()| serde_json::from_value(tree).map_err(|error| Key::default().fault(error)))
+        .map_err(|fault| document.locate(fault))
+}

@@ -1,0 +1,77 @@
+//! The case that a `solution.h5` holds.
+
+use std::path::Path;
+
+use cotree_geometry::{Geometry, decode_text};
+use cotree_maxwell::{Comm, Problem};
+use cotree_output::{Field, Probe};
+use serde_json::json;
+
+use super::document::Document;
+use super::error::{CaseError, Key, same_word};
+use super::keys::CaseFile;
+use super::{build, files, typed};
+use crate::limits::CASE_BYTES;
+
+pub(crate) struct StoredCase {
+    document: Document,
+    pub(super) keys: CaseFile,
+}
+
+impl StoredCase {
+    pub(crate) fn parse(text: &str) -> Result<Self, CaseError> {
+        let (document, tree) =
+            Document::parse("the case in solution.h5".to_owned(), text.to_owned(), &[])?;
+        Ok(Self { keys: typed(&document, tree)?, document })
+    }
+
+    /// Gives a stored problem its sources back, which are kept only as text.
+    pub(crate) fn restore_sources(&self, problem: &mut Problem) -> Result<(), CaseError> {
+        build::add_formulas(&self.keys, problem, &[]).map_err(|fault| self.document.locate(fault))
+    }
+
+    pub(crate) fn check_coefficients(&self) -> Result<(), CaseError> {
+        let message =
+            "that run kept no coefficients; solve it again with --set output.coefficients=true";
+        if self.keys.output.coefficients == Some(false) {
+            Err(CaseError(message.to_owned()))
+        } else {
+            Ok(())
+        }
+    }
+
+    /// The fields that the run wrote, or else the usual ones.
+    pub(crate) fn fields(&self) -> Vec<Field> {
+        let written = build::fields(&self.keys.output);
+        if written.is_empty() { build::USUAL_FIELDS.to_vec() } else { written }
+    }
+
+    pub(crate) fn samples(&self) -> Option<usize> {
+        self.keys.output.samples
+    }
+
+    pub(crate) fn probes(&self, geometry: &Geometry) -> Result<Vec<Probe>, CaseError> {
+        build::probes(&self.keys.probe, self.keys.geometry.unit, geometry)
+            .map_err(|fault| self.document.locate(fault))
+    }
+
+    /// Collective. The probes of another TOML file, whose other tables are passed over.
+    pub(crate) fn probes_from(
+        &self,
+        comm: &Comm,
+        path: &Path,
+        geometry: &Geometry,
+    ) -> Result<Vec<Probe>, CaseError> {
+        let bytes = files::read(comm, path, CASE_BYTES).map_err(CaseError)?;
+        let (document, tree) =
+            Document::parse(path.display().to_string(), decode_text(&bytes), &[])?;
+        let entry =
+            tree.as_object().into_iter().flatten().find(|(name, _)| same_word(name, "probe"));
+        let Some((_, probes)) = entry else {
+            return Err(document.locate(Key::default().fault("there is no [[probe]] table in it")));
+        };
+        let keys = typed(&document, json!({ "geometry": {}, "probe": probes }))?;
+        build::probes(&keys.probe, self.keys.geometry.unit, geometry)
+            .map_err(|fault| document.locate(fault))
+    }
+}

@@ -1,0 +1,85 @@
+//! `cotree init`: the cases of `config/`, carried inside the program.
+
+use std::fs::{self, File};
+use std::io::Write;
+use std::path::Path;
+
+use super::arguments::InitArguments;
+use crate::failure::{Exit, Failure};
+use crate::wording::{shorten, suggest, table};
+
+/// A case file and the files that go with it, each with its name.
+struct Example(&'static [(&'static str, &'static [u8])]);
+
+// `config` in this crate is a link to the project's, which `cargo package` follows.
+macro_rules! example {
+    ($($file:literal),+) => {
+        Example(&[$(($file, include_bytes!(concat!("../../config/", $file)))),+])
+    };
+}
+
+const EXAMPLES: &[Example] = &[
+    example!("copper_bar.toml"),
+    example!("round_wire.toml"),
+    example!("coax.toml"),
+    example!("capacitor.toml"),
+    example!("planar_coil.toml"),
+    example!("planar_transformer.toml"),
+    example!("gmsh_wire.toml", "geometry/wire.msh", "geometry/wire.geo"),
+    example!("team7.toml"),
+    example!("transformer.toml", "geometry/transformer.txt"),
+    example!("bars.toml"),
+    example!("manufactured.toml"),
+];
+
+impl Example {
+    fn name(&self) -> &'static str {
+        self.0[0].0.trim_end_matches(".toml")
+    }
+
+    /// The comment on the case's first line.
+    fn summary(&self) -> String {
+        let text = String::from_utf8_lossy(self.0[0].1);
+        text.lines().next().unwrap_or_default().trim_start_matches("# ").to_owned()
+    }
+}
+
+/// Writes the example or lists them all, and returns what to tell the user.
+pub(super) fn run(arguments: &InitArguments) -> Result<String, Failure> {
+    if arguments.list {
+        let rows =
+            EXAMPLES.iter().map(|example| vec![example.name().to_owned(), example.summary()]);
+        return Ok(table(&rows.collect::<Vec<_>>()));
+    }
+    let wanted = arguments.example.to_lowercase().replace('-', "_");
+    let wanted = wanted.trim_end_matches(".toml");
+    let Some(example) = EXAMPLES.iter().find(|example| example.name() == wanted) else {
+        let choices = suggest(wanted, EXAMPLES.iter().map(Example::name));
+        return Err(Failure::bad_input(format!(
+            "there is no example `{}`; {choices}",
+            shorten(wanted)
+        )));
+    };
+
+    let folder = arguments.output.strip_prefix(".").unwrap_or(&arguments.output);
+    let paths: Vec<_> = example.0.iter().map(|(name, _)| folder.join(name)).collect();
+    if let Some(path) = paths.iter().find(|path| path.symlink_metadata().is_ok()) {
+        let mend = "move it away, or choose another folder with -o";
+        return Err(Failure::bad_input(format!("{} exists already; {mend}", path.display())));
+    }
+    let mut said = String::new();
+    for (path, (_, bytes)) in paths.iter().zip(example.0) {
+        write_new(path, bytes).map_err(|cause| {
+            Failure::new(Exit::Other, format!("cannot write {}: {cause}", path.display()))
+        })?;
+        said += &format!("wrote {}\n", path.display());
+    }
+    Ok(said
+        + &format!("next: cotree solve {}\nother examples: cotree init --list", paths[0].display()))
+}
+
+fn write_new(path: &Path, bytes: &[u8]) -> std::io::Result<()> {
+    path.parent().map_or(Ok(()), fs::create_dir_all)?;
+    // Half a file would stand in the way of the next try.
+    File::create_new(path)?.write_all(bytes).inspect_err(|_| drop(fs::remove_file(path)))
+}

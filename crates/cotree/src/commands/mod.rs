@@ -1,0 +1,118 @@
+//! The commands, and what they share: starting MPI where it is needed, and ending with one message.
+
+mod arguments;
+mod check;
+mod export;
+mod folders;
+mod init;
+mod solve;
+
+use std::ffi::OsString;
+use std::process::ExitCode;
+use std::sync::Arc;
+use std::sync::atomic::AtomicBool;
+use std::time::Instant;
+
+use clap::{CommandFactory, Parser};
+use cotree_maxwell::Runtime;
+use signal_hook::consts::{SIGUSR1, SIGXFSZ};
+
+use crate::console::Console;
+use crate::failure::{Exit, Failure};
+use crate::{case, ranks};
+use arguments::{Arguments, Command};
+
+/// Runs the `cotree` command with these arguments, of which the first is the program's name.
+///
+/// It starts and ends MPI, so a process can call it only once.
+pub fn run(arguments: impl IntoIterator<Item = OsString>) -> ExitCode {
+    let started = Instant::now();
+    let stop = flag_on(SIGUSR1);
+    // With this signal caught, a limit on file size is an error with a message, not a sudden end.
+    flag_on(SIGXFSZ);
+
+    let command = Arguments::try_parse_from(arguments).map(|arguments| arguments.command);
+    let computes =
+        matches!(command, Ok(Some(Command::Solve(_) | Command::Check(_) | Command::Export(_))));
+    let runtime = (computes || ranks::is_launched()).then(Runtime::start);
+    let world = runtime.as_ref().map(Runtime::world);
+    let speaks = world.as_ref().is_none_or(|world| world.rank() == 0);
+    let console = &mut Console::new(speaks);
+
+    let result = match (command, &world) {
+        (Ok(Some(Command::Solve(solve))), Some(world)) => {
+            solve::run(world, &solve, console, &stop, started)
+        }
+        (Ok(Some(Command::Check(check))), Some(world)) => check::run(world, &check, console),
+        (Ok(Some(Command::Export(export))), Some(world)) => export::run(world, &export, console),
+        (command, _) => {
+            let failure = speaks.then(|| run_serial(command, console).err()).flatten();
+            let failure = match &world {
+                Some(world) => ranks::share(world, failure).pop(),
+                None => failure,
+            };
+            failure.map_or(Ok(()), Err)
+        }
+    };
+
+    console.hide_bar();
+    if let Err(Failure { exit, message }) = &result {
+        console.complain(format_args!(
+            "{}: {message}",
+            if *exit == Exit::Stopped { "stopped" } else { "error" }
+        ));
+    }
+    drop(world);
+    if let Some(runtime) = runtime {
+        runtime.finish();
+    }
+    result.map_or_else(|failure| ExitCode::from(failure.exit as u8), |()| ExitCode::SUCCESS)
+}
+
+fn flag_on(signal: i32) -> Arc<AtomicBool> {
+    let flag = Arc::default();
+    signal_hook::flag::register(signal, Arc::clone(&flag)).expect("this signal can be caught");
+    flag
+}
+
+/// The commands that one process runs for all.
+fn run_serial(
+    command: Result<Option<Command>, clap::Error>,
+    console: &mut Console,
+) -> Result<(), Failure> {
+    let text = match command {
+        Err(error)
+            if error.kind() == clap::error::ErrorKind::DisplayHelpOnMissingArgumentOrSubcommand =>
+        {
+            return Err(Failure::bad_input(format!(
+                "name a command\n\n{}",
+                error.to_string().trim_end()
+            )));
+        }
+        Err(error) if error.use_stderr() => {
+            return Err(Failure::bad_input(
+                error.to_string().trim_start_matches("error: ").trim_end(),
+            ));
+        }
+        Err(help) => help.to_string(),
+        Ok(None) => versions(),
+        Ok(Some(Command::Init(init))) => init::run(&init)?,
+        Ok(Some(Command::Schema { markdown: true })) => case::reference_page(),
+        Ok(Some(Command::Schema { markdown: false })) => format!("{:#}", case::json_schema()),
+        Ok(Some(Command::Completions { shell })) => {
+            let mut script = Vec::new();
+            clap_complete::generate(shell, &mut Arguments::command(), "cotree", &mut script);
+            String::from_utf8_lossy(&script).into_owned()
+        }
+        Ok(Some(command)) => unreachable!("{command:?} runs on all ranks"),
+    };
+    console.say(text.trim_end());
+    Ok(())
+}
+
+fn versions() -> String {
+    let own = ("cotree", env!("CARGO_PKG_VERSION").to_owned());
+    let hdf5 = ("HDF5", cotree_output::hdf5_version());
+    let all = [own].into_iter().chain(cotree_linalg::library_versions()).chain([hdf5]);
+    all.map(|(name, version)| format!("{name} {version}\n")).collect()
+}

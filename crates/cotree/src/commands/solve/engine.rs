@@ -1,0 +1,53 @@
+//! One mesh's way to a solution: a full solve, or a reduced model.
+
+use cotree_maxwell::{Discretisation, Monitor, ReducedModel, Solution, SolveError, Solver};
+
+use super::groups::Groups;
+use crate::Case;
+
+pub(super) struct Engine<'a> {
+    pub(super) solver: Solver<'a>,
+    pub(super) reduced: Option<ReducedModel>,
+}
+
+impl<'a> Engine<'a> {
+    /// Collective over the group.
+    pub(super) fn new(
+        discretisation: &'a Discretisation<'a>,
+        case: &Case,
+        groups: &Groups,
+    ) -> Result<Self, SolveError> {
+        let mut solver = Solver::new(discretisation, case.settings().clone())?;
+        if groups.across.size() > 1 {
+            solver.share_ports(groups.across.clone());
+        }
+        Ok(Self { solver, reduced: None })
+    }
+
+    /// Builds the reduced model. It is for the whole sweep, so that a resumed run goes on with the same one.
+    pub(super) fn reduce(
+        &mut self,
+        case: &Case,
+        tolerance: f64,
+        monitor: &mut dyn Monitor,
+    ) -> Result<(), SolveError> {
+        self.reduced = Some(self.solver.adaptive(case.frequencies(), tolerance, monitor)?);
+        Ok(())
+    }
+
+    pub(super) fn solve(
+        &mut self,
+        frequency: f64,
+        monitor: &mut dyn Monitor,
+    ) -> Result<Solution, SolveError> {
+        match &self.reduced {
+            Some(reduced) => reduced.solution(&mut self.solver, frequency),
+            None => self.solver.solve(frequency, monitor),
+        }
+    }
+
+    /// Whether no full solve was made at this frequency.
+    pub(super) fn interpolates(&self, frequency: f64) -> bool {
+        self.reduced.as_ref().is_some_and(|reduced| !reduced.sampled().contains(&frequency))
+    }
+}

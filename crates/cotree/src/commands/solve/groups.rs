@@ -1,0 +1,44 @@
+//! Divides the ranks: into *groups* that take turns at the frequencies, and those into *teams* that share the ports.
+
+use cotree_maxwell::Comm;
+
+use crate::failure::Failure;
+use crate::wording::count;
+
+pub(super) struct Groups {
+    /// How many groups there are.
+    pub(super) count: usize,
+    /// This rank's group.
+    pub(super) index: usize,
+    /// The ranks that hold one copy of the model with this one.
+    pub(super) team: Comm,
+    /// This rank's peers in the other teams of its group.
+    pub(super) across: Comm,
+}
+
+impl Groups {
+    /// Collective. Neighbouring ranks, which are likely to share a node, stay together.
+    pub(super) fn new(world: &Comm, groups: usize, teams: usize) -> Result<Self, Failure> {
+        let ranks = world.size();
+        let all_teams = groups.saturating_mul(teams);
+        let have = count(ranks as u64, "rank", "ranks");
+        if teams > 1 && !ranks.is_multiple_of(all_teams) {
+            return Err(Failure::bad_input(format!(
+                "--groups {groups} with --port-groups {teams} needs a multiple of {all_teams} ranks, but the job has {have}"
+            )));
+        } else if groups > ranks {
+            return Err(Failure::bad_input(format!(
+                "--groups {groups} needs at least as many ranks, but the job has {have}"
+            )));
+        }
+        let team_index = world.rank() * all_teams / ranks;
+        let (index, team) = (team_index / teams, world.split(team_index));
+        let across = world.split(index * ranks + team.rank());
+        Ok(Self { count: groups, index, team, across })
+    }
+
+    /// Whether this rank's team is the one that saves its group's results.
+    pub(super) fn saves(&self) -> bool {
+        self.across.rank() == 0
+    }
+}

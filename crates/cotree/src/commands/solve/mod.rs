@@ -1,0 +1,150 @@
+//! `cotree solve`.
+
+mod engine;
+mod groups;
+mod memory;
+mod monitor;
+mod overview;
+mod phases;
+mod sweep;
+
+use std::collections::BTreeMap;
+use std::path::{Path, PathBuf};
+use std::sync::atomic::AtomicBool;
+use std::time::Instant;
+
+use cotree_maxwell::Comm;
+use cotree_output::{Folder, Outcome, Start};
+
+use super::arguments::SolveArguments;
+use super::{check, folders};
+use crate::Case;
+use crate::case::StoredCase;
+use crate::console::Console;
+use crate::failure::{Exit, Failure};
+use crate::wording::count;
+use groups::Groups;
+use monitor::Watch;
+use overview::Rows;
+use phases::Phases;
+use sweep::Sweep;
+
+/// Collective. Ends early, with all that is finished saved, once `stop` is set on any rank.
+pub(super) fn run(
+    world: &Comm,
+    arguments: &SolveArguments,
+    console: &mut Console,
+    stop: &AtomicBool,
+    started: Instant,
+) -> Result<(), Failure> {
+    console.set_quiet(arguments.quiet);
+    let mut phases = Phases::new(started);
+    let (case, groups) = phases.time("input", || admit(world, arguments, console))?;
+    let mut plan = case.plan().clone();
+    plan.warnings = case.warnings();
+
+    let path = results_folder(world, arguments)?;
+    let folder = Folder::claim(world, &path)?;
+    let mut finished =
+        if arguments.resume { earlier_results(&folder, &case)? } else { BTreeMap::new() };
+    let start = match (finished.is_empty(), arguments.overwrite) {
+        (false, _) => Start::Resume,
+        (true, true) => Start::Overwrite,
+        (true, false) => Start::Fresh,
+    };
+    let warnings = plan.warnings.clone();
+    let mut run = phases.time(Phases::OUTPUT, || folder.begin(case.model(), plan, start))?;
+
+    let ranks = count(world.size() as u64, "rank", "ranks");
+    console.say(format_args!(
+        "{}: {}, on {ranks}",
+        arguments.case.path.display(),
+        check::size(case.model())
+    ));
+    if !finished.is_empty() {
+        console.say(format_args!("resuming with {}", tally(finished.len(), &case)));
+    }
+    console.show_bar();
+    let mut watch = Watch::new(console, stop, case.settings().tolerance);
+    warnings.iter().for_each(|warning| watch.print_once(warning));
+    let sweep = Sweep {
+        world,
+        groups: &groups,
+        case: &case,
+        run: &mut run,
+        watch,
+        phases: &mut phases,
+        finished: &mut finished,
+    };
+    let result = sweep.solve_all();
+    console.hide_bar();
+
+    let outcome = match &result {
+        Ok(()) => Outcome::Finished,
+        Err(failure) if failure.exit == Exit::Stopped => Outcome::Stopped,
+        Err(failure) => Outcome::Failed(failure.message.clone()),
+    };
+    let seconds = phases.for_summary();
+    let written = phases.time(Phases::OUTPUT, || run.finish(outcome, &seconds));
+    if let Some(table) = overview::render(&finished) {
+        console.say(format_args!("\n{table}\n"));
+    }
+    console.say(&phases);
+
+    let kept = format!("{} in {}", tally(finished.len(), &case), path.display());
+    result.map_err(|failure| match failure.exit {
+        Exit::Stopped => {
+            Failure::new(Exit::Stopped, format!("on a signal, with {kept}; go on with --resume"))
+        }
+        _ if finished.is_empty() => failure,
+        exit => Failure::new(exit, format!("{}\n  kept: {kept}", failure.message)),
+    })?;
+    written?;
+    console.say(format_args!("results: {}", path.display()));
+    Ok(())
+}
+
+/// Reads the case, and refuses it if this job cannot solve it.
+fn admit(
+    world: &Comm,
+    arguments: &SolveArguments,
+    console: &mut Console,
+) -> Result<(Case, Groups), Failure> {
+    let case = Case::load(world, &arguments.case.path, &arguments.case.overrides)?;
+    let (mut groups, teams) = (arguments.groups.get(), arguments.port_groups.get());
+    if groups > 1 && case.sweep_tolerance().is_some() {
+        console
+            .warn("an adaptive sweep chooses its frequencies one by one, so --groups is ignored");
+        groups = 1;
+    }
+    let groups = Groups::new(world, groups, teams)?;
+    case.check_size(world.size() / (groups.count * teams))?;
+    memory::check(world, &groups.team, &case)?;
+    Ok((case, groups))
+}
+
+fn results_folder(world: &Comm, arguments: &SolveArguments) -> Result<PathBuf, Failure> {
+    if let Some(path) = &arguments.output {
+        return Ok(path.clone());
+    }
+    let base = Path::new("results").join(arguments.case.path.file_stem().unwrap_or_default());
+    folders::numbered(world, &base, arguments.resume || arguments.overwrite)
+}
+
+/// The frequencies that an earlier run of the same case finished.
+fn earlier_results(folder: &Folder, case: &Case) -> Result<BTreeMap<usize, Rows>, Failure> {
+    let Some(earlier) = folder.earlier()?.filter(|earlier| !earlier.finished().is_empty()) else {
+        return Ok(BTreeMap::new());
+    };
+    case.check_unchanged(&StoredCase::parse(earlier.case())?)?;
+    let ports = case.model().port_names();
+    let rows = |index| Some((index, Rows::new(&ports, earlier.results(index)?, None)));
+    Ok(earlier.finished().into_iter().filter_map(rows).collect())
+}
+
+fn tally(finished: usize, case: &Case) -> String {
+    format!(
+        "{finished} of {} finished",
+        count(case.frequencies().len() as u64, "frequency", "frequencies")
+    )
+}

@@ -1,0 +1,16 @@
+//! The sizes past which a case is refused. Those of geometries and meshes are in `cotree_geometry::limits`.
+
+pub(crate) const CASE_BYTES: usize = 8 << 20;
+pub(crate) const EXPRESSION_LENGTH: usize = 100_000;
+pub(crate) const EXPRESSION_DEPTH: usize = 100;
+pub(crate) const FREQUENCIES: usize = 100_000;
+pub(crate) const HERTZ: f64 = 1e16;
+pub(crate) const ITERATIONS: usize = 1_000_000;
+/// Of terminals, and of windings.
+pub(crate) const PORTS: usize = 1000;
+/// Of all probes together.
+pub(crate) const PROBE_POINTS: usize = 1_000_000;
+/// For each element and direction in a field file.
+pub(crate) const SAMPLES: usize = 100;
+/// In a memory estimate.
+pub(crate) const RANKS: usize = 1_000_000;

@@ -1,0 +1,52 @@
+//! What the commands say to each other across ranks, and how they know of a launcher.
+
+use std::io::IsTerminal;
+use std::path::Path;
+use std::{env, fs, io};
+
+use cotree_maxwell::Comm;
+use serde::Serialize;
+use serde::de::DeserializeOwned;
+
+/// Collective. Does `work` on rank 0 alone, and gives all ranks its bytes or its error.
+pub(crate) fn from_root(
+    comm: &Comm,
+    work: impl FnOnce() -> Result<Vec<u8>, String>,
+) -> Result<Vec<u8>, String> {
+    let result = if comm.rank() == 0 { work() } else { Ok(Vec::new()) };
+    if let Some(error) = comm.first_error(result.as_ref().err().cloned()) {
+        return Err(error);
+    }
+    let mut bytes = result?;
+    comm.broadcast(0, &mut bytes);
+    Ok(bytes)
+}
+
+/// Collective. The values of the ranks that have one, in rank order, on all ranks.
+pub(crate) fn share<T: Serialize + DeserializeOwned>(comm: &Comm, value: Option<T>) -> Vec<T> {
+    let own = value.map(|value| serde_json::to_vec(&value).expect("our types have text keys only"));
+    let all = comm.all_gather(&own.unwrap_or_default());
+    let values = serde_json::Deserializer::from_slice(&all).into_iter();
+    values.collect::<Result<_, _>>().expect("ranks run the same program")
+}
+
+/// Whether an MPI launcher started this process.
+pub(crate) fn is_launched() -> bool {
+    ["OMPI_COMM_WORLD_RANK", "PMIX_RANK", "PMI_RANK"].iter().any(|name| env::var_os(name).is_some())
+}
+
+/// Whether standard output ends on a terminal.
+pub(crate) fn writes_to_terminal() -> bool {
+    if !is_launched() {
+        return io::stdout().is_terminal();
+    }
+    // Open MPI gives every rank a terminal, even when its own output goes to a log. So ask where that goes.
+    let parent = Path::new("/proc").join(std::os::unix::process::parent_id().to_string());
+    let launchers = ["mpirun", "mpiexec", "orterun", "prterun"];
+    let name = fs::read_to_string(parent.join("comm")).unwrap_or_default();
+    let output = fs::read_link(parent.join("fd/1")).unwrap_or_default();
+    launchers.iter().any(|launcher| name.starts_with(launcher))
+        && ["/dev/pts/", "/dev/tty"]
+            .iter()
+            .any(|device| output.to_string_lossy().starts_with(device))
+}

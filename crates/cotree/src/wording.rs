@@ -1,0 +1,127 @@
+//! Pieces of messages: suggestions, lists and quantities.
+
+use std::fmt::Display;
+
+/// Names the choice that `given` was probably meant to be, or else lists the choices.
+pub(crate) fn suggest<'a>(given: &str, choices: impl IntoIterator<Item = &'a str>) -> String {
+    let choices: Vec<&str> = choices.into_iter().collect();
+    match closest(given, &choices) {
+        Some(choice) => format!("did you mean `{choice}`?"),
+        None if choices.is_empty() => "there are none".to_owned(),
+        None => {
+            format!("the choices are {}", list(choices.iter().map(|choice| format!("`{choice}`"))))
+        }
+    }
+}
+
+/// The choice that is a slip of the hand away from `given`, or that contains it.
+fn closest<'a>(given: &str, choices: &[&'a str]) -> Option<&'a str> {
+    let given = shorten(given).to_lowercase();
+    let slips =
+        |choice: &&str| strsim::damerau_levenshtein(&given, &shorten(choice).to_lowercase());
+    let nearest =
+        choices.iter().copied().min_by_key(slips).filter(|choice| 3 * slips(choice) <= given.len());
+    nearest.or_else(|| {
+        choices.iter().copied().find(|choice| given.len() >= 4 && choice.contains(&given))
+    })
+}
+
+/// Joins items with commas, leaving off the end of a long list.
+pub(crate) fn list(items: impl IntoIterator<Item = impl Display>) -> String {
+    const SHOWN: usize = 32;
+    let mut items = items.into_iter();
+    let shown =
+        items.by_ref().take(SHOWN).map(|item| item.to_string()).collect::<Vec<_>>().join(", ");
+    match items.count() {
+        0 => shown,
+        more => format!("{shown} and {more} more"),
+    }
+}
+
+/// Users' text, cut to fit a line and with nothing in it that a terminal would act on.
+pub(crate) fn shorten(text: &str) -> String {
+    let mut characters = text.chars().map(|c| if c.is_control() { ' ' } else { c });
+    let mut short: String = characters.by_ref().take(120).collect();
+    if characters.next().is_some() {
+        short.push_str("...");
+    }
+    short
+}
+
+/// A count with its noun: "1 patch", "590,326 unknowns".
+pub(crate) fn count(number: u64, one: &str, many: &str) -> String {
+    let digits = number.to_string();
+    let mut text = String::new();
+    for (index, digit) in digits.chars().enumerate() {
+        if index > 0 && (digits.len() - index).is_multiple_of(3) {
+            text.push(',');
+        }
+        text.push(digit);
+    }
+    format!("{text} {}", if number == 1 { one } else { many })
+}
+
+/// A number as one would type it.
+pub(crate) fn number(value: f64) -> String {
+    if value == 0.0 || (1e-3..1e6).contains(&value.abs()) {
+        value.to_string()
+    } else {
+        format!("{value:e}")
+    }
+}
+
+/// A value to `digits` significant digits with an SI prefix, less trailing zeros: "172.41 µOhm".
+pub(crate) fn quantity(value: f64, digits: usize, unit: &str) -> String {
+    const PREFIXES: [&str; 11] = ["a", "f", "p", "n", "µ", "m", "", "k", "M", "G", "T"];
+    // Rounding comes first, since it can carry into the next prefix.
+    let rounded = format!("{value:.*e}", digits - 1);
+    let exponent = rounded.split_once('e').and_then(|(_, exponent)| exponent.parse::<i32>().ok());
+    let Some(exponent) = exponent.filter(|exponent| (-18..15).contains(exponent)) else {
+        return format!("{rounded} {unit}");
+    };
+    let thousands = exponent.div_euclid(3);
+    let decimals = (digits - 1).saturating_sub(exponent.rem_euclid(3) as usize);
+    let number = format!("{:.decimals$}", value / 1000f64.powi(thousands) + 0.0);
+    let number =
+        if decimals > 0 { number.trim_end_matches('0').trim_end_matches('.') } else { &number };
+    format!("{number} {}{unit}", PREFIXES[(thousands + 6) as usize])
+}
+
+/// A frequency as messages show it.
+pub(crate) fn hertz(frequency: f64) -> String {
+    quantity(frequency, 6, "Hz")
+}
+
+/// An amount of memory.
+pub(crate) fn bytes(amount: f64) -> String {
+    quantity(amount, 3, "B")
+}
+
+/// Rows of cells as indented lines with aligned columns.
+pub(crate) fn table(rows: &[Vec<String>]) -> String {
+    let columns = rows.iter().map(Vec::len).max().unwrap_or(0);
+    let width = |column: usize| {
+        rows.iter().filter_map(|row| row.get(column)).map(|cell| cell.chars().count()).max()
+    };
+    let widths: Vec<usize> = (0..columns).filter_map(width).collect();
+    let line = |row: &Vec<String>| {
+        let cells: String =
+            row.iter().zip(&widths).map(|(cell, width)| format!("  {cell:width$}")).collect();
+        cells.trim_end().to_owned()
+    };
+    rows.iter().map(line).collect::<Vec<_>>().join("\n")
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn quantities_take_the_right_prefix() {
+        assert_eq!(quantity(1.724138e-4, 5, "Ohm"), "172.41 µOhm");
+        assert_eq!(quantity(-0.99999996, 5, "V"), "-1 V");
+        assert_eq!(quantity(3e-30, 2, "F"), "3.0e-30 F");
+        assert_eq!([0.0, 100.0, 1e9].map(hertz), ["0 Hz", "100 Hz", "1 GHz"]);
+        assert_eq!(count(590_326, "edge", "edges"), "590,326 edges");
+    }
+}
