@@ -3,7 +3,7 @@
 use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE};
 
 use crate::GeometryError;
-use crate::error::Result;
+use crate::error::{Result, refuse};
 
 /// Decodes UTF-8, or UTF-16 with or without a byte-order mark, and ends every line with `\n`.
 ///
@@ -72,11 +72,15 @@ pub(super) fn quote(text: &str) -> String {
     format!("{start:?}{}", if start.len() < text.len() { "…" } else { "" })
 }
 
-/// A region's or a boundary's name, unless it was saved in a legacy code page.
+/// A region's or a boundary's name as a user can type it: with plain spaces and no padding.
 pub(super) fn name(text: &str) -> Result<String> {
     if text.contains(char::REPLACEMENT_CHARACTER) {
         let message = format!("the name {} is in an unknown code page", quote(text));
         return Err(GeometryError::new(message).mend("save the file as UTF-8"));
     }
-    Ok(text.to_owned())
+    let name = text.trim_end_matches('\0').replace(['\u{a0}', '\t'], " ");
+    if name.contains(char::is_control) {
+        refuse!("the name {} holds a control character", quote(text));
+    }
+    Ok(name)
 }

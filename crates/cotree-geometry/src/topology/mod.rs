@@ -77,6 +77,8 @@ pub struct Topology {
     /// Each entity's range in `patches`.
     offsets: Vec<u32>,
     patches: Vec<u32>,
+    /// By patch, then side: the next of the faces that coincide, in a cycle.
+    next_faces: Vec<u32>,
     /// By patch, then direction.
     sheets: Vec<(u32, bool)>,
     twisted: Vec<bool>,
@@ -96,7 +98,8 @@ impl Topology {
         }
         let (sheets, twisted) = find_sheets(&slots, &homes);
         let patches = members.iter().map(|&member| member as u32).collect();
-        Self { slots, homes, offsets, patches, sheets, twisted }
+        let next_faces = link_faces(&slots, &homes);
+        Self { slots, homes, offsets, patches, next_faces, sheets, twisted }
     }
 
     /// The number of vertices, edges, faces and cells together.
@@ -144,12 +147,11 @@ impl Topology {
 
     /// The other faces that are the same entity as `face`.
     pub(crate) fn coincident(&self, face: Face) -> impl Iterator<Item = Face> {
-        let entity_of = |Face { patch, side }| self.slots[27 * patch + FACE_SLOTS[side]].entity;
-        let entity = entity_of(face);
-        self.patches_at(entity as usize)
-            .iter()
-            .flat_map(|&patch| (0..6).map(move |side| Face { patch: patch as usize, side }))
-            .filter(move |&other| other != face && entity_of(other) == entity)
+        let start = 6 * face.patch + face.side;
+        std::iter::successors(Some(start), |&at| Some(self.next_faces[at] as usize))
+            .skip(1)
+            .take_while(move |&at| at != start)
+            .map(|at| Face { patch: at / 6, side: at % 6 })
     }
 
     /// Whether the directions of two coincident faces are swapped, and whether each direction of
@@ -179,6 +181,18 @@ fn slot_at(place: [usize; 3]) -> usize {
 /// The directions in which a slot is interior.
 pub(crate) fn interior_directions(slot: usize) -> impl Iterator<Item = usize> {
     (0..3).filter(move |&d| place_of(slot)[d] == 1)
+}
+
+/// Links the sides of all patches into one cycle for each entity.
+fn link_faces(slots: &[Slot], homes: &[u32]) -> Vec<u32> {
+    let mut next: Vec<u32> = (0..6 * (slots.len() / 27) as u32).collect();
+    for at in 0..next.len() {
+        let home = homes[slots[27 * (at / 6) + FACE_SLOTS[at % 6]].entity as usize] as usize;
+        let side =
+            FACE_SLOTS.iter().position(|&slot| slot == home % 27).expect("a face's home is a face");
+        next.swap(at, 6 * (home / 27) + side);
+    }
+    next
 }
 
 /// The sheet of each patch direction, and for each sheet whether it is twisted.

@@ -122,6 +122,9 @@ fn errors_name_the_line_and_the_cause() {
     }
     let legacy: Vec<u8> = with_line(29, "SUBDOMAIN Würfel").chars().map(|c| c as u8).collect();
     refused(parse_geometry(&legacy, 1.0), "UTF-8");
+    refused(parse(&with_line(29, "\u{1b}[32mSUBDOMAIN 5")), "control character");
+    let padded = parse(&with_line(29, "SUBDOMAIN 5 copper\u{a0}bar\0")).unwrap();
+    assert_eq!(padded.regions()[1], Label::new("copper bar", 5));
 }
 
 #[test]
