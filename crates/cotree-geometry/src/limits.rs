@@ -12,6 +12,8 @@ pub const MAX_BOXES: usize = 10_000;
 pub const MAX_COORDINATE: f64 = 1e12;
 /// The least extent of a patch in any direction, in metres.
 pub const MIN_LENGTH: f64 = 1e-15;
+/// The shortest knot span of a patch, as a share of all its spans.
+pub const MIN_KNOT_SPAN: f64 = 1e-9;
 /// The elements along one direction of one patch.
 pub const MAX_ELEMENTS_A_DIRECTION: usize = 100_000;
 /// The knots of all sheets of a mesh together.

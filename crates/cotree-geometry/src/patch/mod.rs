@@ -12,7 +12,7 @@ use cotree_spline::KnotVector;
 pub(crate) use self::cut::knots_between;
 use crate::Point;
 use crate::error::{Result, refuse};
-use crate::limits::{MAX_CONTROL_POINTS, MAX_COORDINATE};
+use crate::limits::{MAX_CONTROL_POINTS, MAX_COORDINATE, MIN_KNOT_SPAN};
 use crate::vector::{add_scaled, bounds, distance, dot, flat, grid, largest, norm, sub};
 
 /// A NURBS volume on [0, 1]³, of either handedness.
@@ -41,6 +41,12 @@ impl Patch {
             let (points, weights) = (points.len(), weights.len());
             refuse!(
                 "the knots ask for {count} control points, not {points} with {weights} weights"
+            );
+        }
+        let mut spans = knots.iter().flat_map(|knots| knots.knots().windows(2));
+        if spans.any(|span| span[0] < span[1] && span[1] - span[0] < MIN_KNOT_SPAN) {
+            refuse!(
+                "two knots differ by less than {MIN_KNOT_SPAN:e} of their range; make them equal"
             );
         }
         if let Some(weight) = weights.iter().find(|weight| !(1e-12..=1e12).contains(*weight)) {

@@ -128,6 +128,12 @@ fn errors_name_the_line_and_the_cause() {
 }
 
 #[test]
+fn a_span_so_short_that_derivatives_overflow_is_refused() {
+    let ring = include_str!("../data/ring.txt").replace("0 0 0 1 1 2", "0 0 0 1e-320 1 2");
+    refused(parse(&ring), "two knots differ by less than");
+}
+
+#[test]
 fn truncated_files_are_refused() {
     refused(parse(""), "empty");
     // A file may end after its subdomains, since boundaries are not counted.
