@@ -21,11 +21,10 @@ struct CoarseAxis {
 }
 
 impl CoarseAxis {
-    /// The coefficients of a coarse function are a coarse spline's values at the Greville points.
+    /// The coefficients of a coarse function are a hat's values at the Greville points.
     fn new(axis: &Axis, nodes: usize) -> Self {
         let greville = axis.knots.greville();
-        let degree = (crate::transfer::knob("CDEG", 1.0) as usize).min(nodes - 1);
-        let spans = nodes - degree;
+        let spans = nodes - 1;
         // Even in the index, the knots follow the grading, and agree from either end.
         let inner: Vec<f64> = (1..spans)
             .map(|k| {
@@ -37,7 +36,7 @@ impl CoarseAxis {
         let nodal = if nodes == greville.len() {
             Banded::from_rows(nodes, (0..nodes).map(|i| (i, vec![1.0])))
         } else {
-            let knots = KnotVector::with_inner(degree, &inner).expect("Greville points ascend");
+            let knots = KnotVector::with_inner(1, &inner).expect("Greville points ascend");
             knots.table(Family::Nodal, &greville)
         };
         let edge = nodal.on_differences();

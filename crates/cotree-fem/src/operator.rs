@@ -18,6 +18,13 @@ pub struct PatchWeights {
     pub mass: [C64; 2],
 }
 
+impl PatchWeights {
+    /// With the curl-curl term times `curl`, and the mass terms times `mass`.
+    pub fn scaled(self, curl: C64, mass: C64) -> Self {
+        Self { curl: curl * self.curl, mass: self.mass.map(|weight| mass * weight) }
+    }
+}
+
 #[derive(Default)]
 struct Scratch {
     edges: Vec<C64>,
@@ -55,39 +62,35 @@ impl<'a> Operators<'a> {
         Self { space, terms: terms.collect(), stages: [border, interior], scratch: scratch.into() }
     }
 
-    /// Sets the loads that are given to K `field` and M `field`. Collective.
-    pub fn apply(
-        &self,
-        weights: &[PatchWeights],
-        field: &[C64],
-        curl: Option<&mut [C64]>,
-        mass: Option<&mut [C64]>,
-    ) {
+    /// Adds (K + M) `field` to a load, each term times its weight. A term with no weight costs
+    /// nothing. Collective.
+    pub fn add(&self, weights: &[PatchWeights], field: &[C64], load: &mut [C64]) {
         let edges = &self.space.edges;
-        let mut loads = [curl, mass];
-        loads.iter_mut().flatten().for_each(|load| load.fill(C64::ZERO));
-        let add_patches = |patches: &[usize], loads: &mut [Option<&mut [C64]>; 2]| {
+        let add_patches = |patches: &[usize], load: &mut [C64]| {
             for &patch in patches {
                 let PatchWeights { curl, mass } = weights[patch];
-                let factors = [(0, curl), (1, mass[0]), (1, mass[1])];
-                let wanted =
-                    factors.map(|(load, factor)| loads[load].is_some() && factor != C64::ZERO);
-                self.each_term(patch, field, wanted, |term, _, product| {
-                    let (load, factor) = factors[term];
-                    if let Some(load) = &mut loads[load] {
-                        edges.scatter_add(patch, factor, product, load);
-                    }
-                });
+                let factors = [curl, mass[0], mass[1]];
+                self.each_term(
+                    patch,
+                    field,
+                    factors.map(|factor| factor != C64::ZERO),
+                    |term, _, product| {
+                        edges.scatter_add(patch, factors[term], product, load);
+                    },
+                );
             }
         };
-        add_patches(&self.stages[0], &mut loads);
-        let pending = loads
-            .each_ref()
-            .map(|load| load.as_ref().map(|load| edges.layout().start_reduce(load)));
-        add_patches(&self.stages[1], &mut loads);
-        for (pending, load) in pending.into_iter().flatten().zip(loads.into_iter().flatten()) {
-            pending.finish(load, |a, b| a + b);
-        }
+        load[edges.layout().owned()..].fill(C64::ZERO);
+        add_patches(&self.stages[0], load);
+        let pending = edges.layout().start_reduce(load);
+        add_patches(&self.stages[1], load);
+        pending.finish(load, |a, b| a + b);
+    }
+
+    /// Sets a load to what [`Operators::add`] adds. Collective.
+    pub fn apply(&self, weights: &[PatchWeights], field: &[C64], load: &mut [C64]) {
+        load.fill(C64::ZERO);
+        self.add(weights, field, load);
     }
 
     /// For each local patch, the Hermitian forms xᴴ K x of one field and xᴴ M x of another,

@@ -4,17 +4,15 @@ use cotree_geometry::Point;
 
 use crate::grid::{Form, Grid, flat, indices, strides};
 use crate::metric::{Matrix3, determinant, packed, pull_back};
-use crate::transfer::TwinTransfer;
+use crate::transfer::{Line, TwinTransfer};
 
 /// How far into its cell a node on the patch's surface takes its Jacobian, which may vanish there.
 const INSET: f64 = 0.1;
 
 /// The geometry at the twin's nodes. Indices are places in the patch's nodal or edge array.
-pub struct TwinPatch {
+pub struct TwinPatch<'a> {
     grid: Grid,
-    /// Along each direction: the cells' widths, and the nodes' trapezoidal weights.
-    widths: [Vec<f64>; 3],
-    weights: [Vec<f64>; 3],
+    lines: [&'a Line; 3],
     /// One node stands for all along an extruded direction; `step` finds a node's tangents.
     tangents: Vec<[Point; 3]>,
     step: [usize; 3],
@@ -22,18 +20,12 @@ pub struct TwinPatch {
 
 impl TwinTransfer<'_> {
     /// The twin of a local patch.
-    pub fn patch(&self, local: usize) -> TwinPatch {
-        let (patch, points) = (&self.space.patches()[local], self.points(local));
-        let widths = points.map(|t| t.windows(2).map(|cell| cell[1] - cell[0]).collect::<Vec<_>>());
-        let weights = widths.each_ref().map(|widths| {
-            let half = |cell: usize| widths.get(cell).map_or(0.0, |width| width / 2.0);
-            (0..=widths.len()).map(|node| half(node.wrapping_sub(1)) + half(node)).collect()
-        });
+    pub fn patch(&self, local: usize) -> TwinPatch<'_> {
+        let (patch, lines) = (&self.space.patches()[local], self.lines(local));
         let inset = [0, 1, 2].map(|d| {
-            let mut inset = points[d].to_vec();
+            let mut inset = lines[d].basis.points.clone();
             let last = inset.len() - 1;
-            inset[0] += INSET * widths[d][0];
-            inset[last] -= INSET * widths[d][last - 1];
+            (inset[0], inset[last]) = (INSET * inset[1], 1.0 - INSET * (1.0 - inset[last - 1]));
             inset.truncate(if patch.extruded[d] { 1 } else { last + 1 });
             inset
         });
@@ -41,14 +33,14 @@ impl TwinTransfer<'_> {
         let step = [0, 1, 2].map(|d| if patch.extruded[d] { 0 } else { full[d] });
         let map = patch.shape.map_grid(inset.each_ref().map(Vec::as_slice));
         let tangents = map.into_iter().map(|(_, tangents)| tangents).collect();
-        TwinPatch { grid: patch.grid, widths, weights, tangents, step }
+        TwinPatch { grid: patch.grid, lines, tangents, step }
     }
 
     /// The position of every local node of the twin.
     pub fn positions(&self) -> Vec<Point> {
         let mut positions = vec![[0.0; 3]; self.space.nodes.layout().len()];
         for (local, patch) in self.space.patches().iter().enumerate() {
-            let map = patch.shape.map_grid(self.points(local));
+            let map = patch.shape.map_grid(self.lines(local).map(|line| &line.basis.points[..]));
             for (node, (position, _)) in self.space.nodes.map(local).iter().zip(map) {
                 positions[node.index()] = position;
             }
@@ -57,7 +49,7 @@ impl TwinTransfer<'_> {
     }
 }
 
-impl TwinPatch {
+impl TwinPatch<'_> {
     fn metric(&self, form: Form, tensor: &Matrix3) -> Vec<[f64; 6]> {
         self.tangents.iter().map(|tangents| pull_back(form, tensor, tangents)).collect()
     }
@@ -65,13 +57,16 @@ impl TwinPatch {
     /// The lumped mass of each node.
     pub fn node_volumes(&self) -> Vec<f64> {
         let volumes: Vec<f64> = self.tangents.iter().map(|t| determinant(t).abs()).collect();
-        let weight = |at: [usize; 3]| (0..3).map(|d| self.weights[d][at[d]]).product::<f64>();
+        let weight =
+            |at: [usize; 3]| (0..3).map(|d| self.lines[d].basis.weights[at[d]]).product::<f64>();
         indices(self.grid.0).map(|at| weight(at) * volumes[flat(self.step, at)]).collect()
     }
 
     /// The diagonal of the edge mass matrix.
     pub fn edge_masses(&self, tensor: &Matrix3) -> Vec<f64> {
-        self.edge_weights(&self.metric(Form::Edge, tensor))
+        self.on_edges(&without_shear(self.metric(Form::Edge, tensor)), |line| {
+            &line.basis.edge_weights
+        })
     }
 
     /// The diagonal of the matrix ∫ (∂ₛ Aₛ)², with s along each edge, were it between neighbouring
@@ -83,24 +78,20 @@ impl TwinPatch {
             let volume = determinant(tangents).abs();
             entries[..3].iter_mut().for_each(|entry| *entry *= *entry / volume);
         }
-        let mut stretch = self.edge_weights(&metric);
-        for c in 0..3 {
-            let values = &mut stretch[self.grid.range(Form::Edge, c)];
-            for (value, at) in values.iter_mut().zip(indices(self.grid.shape(Form::Edge, c))) {
-                *value /= self.widths[c][at[c]].powi(2);
-            }
-        }
-        stretch
+        self.on_edges(&metric, |line| &line.stretches)
     }
 
-    fn edge_weights(&self, metric: &[[f64; 6]]) -> Vec<f64> {
+    /// Each edge's diagonal metric entry, integrated with the factors `along` its own direction.
+    fn on_edges(&self, metric: &[[f64; 6]], along: impl Fn(&Line) -> &Vec<f64>) -> Vec<f64> {
         let mut masses = Vec::with_capacity(self.grid.len(Form::Edge));
         for c in 0..3 {
             let (a, b) = ((c + 1) % 3, (c + 2) % 3);
             masses.extend(indices(self.grid.shape(Form::Edge, c)).map(|at| {
                 let tail = flat(self.step, at);
                 let mean = (metric[tail][c] + metric[tail + self.step[c]][c]) / 2.0;
-                mean * self.weights[a][at[a]] * self.weights[b][at[b]] / self.widths[c][at[c]]
+                mean * self.lines[a].basis.weights[at[a]]
+                    * self.lines[b].basis.weights[at[b]]
+                    * along(self.lines[c])[at[c]]
             }));
         }
         masses
@@ -109,7 +100,7 @@ impl TwinPatch {
     /// Visits the rows of the nodal Laplacian: the node, its diagonal, and its other entries.
     pub fn laplacian(&self, tensor: &Matrix3, mut visit: impl FnMut(usize, f64, &[(usize, f64)])) {
         let metric = self.metric(Form::Edge, tensor);
-        let along = self.edge_weights(&metric);
+        let along = self.on_edges(&metric, |line| &line.conductances);
         let (shape, node_step) = (self.grid.0, strides(self.grid.0));
         let edge_places = [0, 1, 2].map(|c| {
             (self.grid.range(Form::Edge, c).start, strides(self.grid.shape(Form::Edge, c)))
@@ -132,15 +123,20 @@ impl TwinPatch {
             row.clear();
             let here = flat(self.step, at);
             for &(a, b) in &sheared {
-                let weight = self.weights[3 - a - b][at[3 - a - b]] / 4.0;
-                let shear = |point: usize| weight * metric[point][packed(a, b)];
+                let weight = self.lines[3 - a - b].basis.weights[at[3 - a - b]] / 4.0;
+                let [share_a, share_b] = [a, b].map(|d| &self.lines[d].shear_shares);
+                let shear = |point: usize, i: usize, j: usize| {
+                    weight * share_a[i] * share_b[j] * metric[point][packed(a, b)]
+                };
                 // Each corner of each quadrilateral at this node multiplies its two differences.
                 for (i, j) in [(0, 0), (0, 1), (1, 0), (1, 1)] {
                     if exists(a, i) && exists(b, j) {
                         let sign = if i == j { 1.0 } else { -1.0 };
-                        let own = sign * shear(here);
-                        let next_a = sign * shear(moved(here, self.step[a], i));
-                        let next_b = sign * shear(moved(here, self.step[b], j));
+                        let own = sign * shear(here, at[a], at[b]);
+                        let next_a =
+                            sign * shear(moved(here, self.step[a], i), moved(at[a], 1, i), at[b]);
+                        let next_b =
+                            sign * shear(moved(here, self.step[b], j), at[a], moved(at[b], 1, j));
                         straight[a][i] += next_a - own;
                         straight[b][j] += next_b - own;
                         let opposite = moved(moved(node, node_step[a], i), node_step[b], j);
@@ -164,7 +160,7 @@ impl TwinPatch {
         tensor: &Matrix3,
         mut visit: impl FnMut(usize, f64, &[(usize, f64)]),
     ) {
-        let metric = self.metric(Form::Face, tensor);
+        let metric = without_shear(self.metric(Form::Face, tensor));
         let mut row = Vec::new();
         for c in 0..3 {
             let shape = self.grid.shape(Form::Edge, c);
@@ -172,13 +168,15 @@ impl TwinPatch {
             for (edge, at) in self.grid.range(Form::Edge, c).zip(indices(shape)) {
                 row.clear();
                 for (across, normal) in [((c + 1) % 3, (c + 2) % 3), ((c + 2) % 3, (c + 1) % 3)] {
-                    let share = self.weights[normal][at[normal]] / (4.0 * self.widths[c][at[c]]);
+                    let share = self.lines[normal].basis.weights[at[normal]]
+                        * self.lines[c].basis.edge_weights[at[c]]
+                        / 4.0;
                     let face = |cell: usize, corner: usize| {
                         let corners =
                             [0, self.step[c], self.step[across], self.step[c] + self.step[across]];
                         let sum: f64 =
                             corners.iter().map(|offset| metric[corner + offset][normal]).sum();
-                        -sum * share / self.widths[across][cell]
+                        -sum * share * self.lines[across].conductances[cell]
                     };
                     let here = flat(self.step, at);
                     if at[across] > 0 {
@@ -195,4 +193,14 @@ impl TwinPatch {
             }
         }
     }
+}
+
+/// Raises the diagonal halfway to a bound of the metric, for matrices that leave out its cross terms.
+fn without_shear(mut metric: Vec<[f64; 6]>) -> Vec<[f64; 6]> {
+    for g in &mut metric {
+        let cosine = |a: usize, b: usize| 0.5 * g[packed(a, b)].abs() / (g[a] * g[b]).sqrt();
+        let factors = [0, 1, 2].map(|a| 1.0 + cosine(a, (a + 1) % 3) + cosine(a, (a + 2) % 3));
+        (0..3).for_each(|a| g[a] *= factors[a]);
+    }
+    metric
 }

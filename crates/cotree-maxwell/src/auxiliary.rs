@@ -1,12 +1,12 @@
-//! An approximate inverse of W, up to gradients: two multigrid cycles on the twin, added.
+//! Two multigrid cycles on the twin that together invert W, up to gradients.
 //!
 //! Up to gradients, the curl-curl operator is the vector Laplacian. One cycle solves that for three
 //! nodal Cartesian components. Averaging them onto the edges loses what oscillates along an edge's
-//! own direction. The other cycle catches it, on the layers of parallel edges. That makes the sum
-//! hold on cells of any aspect, where a point smoother would fail.
+//! own direction. The other cycle catches it, on the layers of parallel edges. The pair holds on
+//! cells of any aspect, where a point smoother would fail.
 
 use cotree_fem::{Form, Space, TwinTransfer};
-use cotree_linalg::{C64, LinalgError, Multigrid, MultigridOptions};
+use cotree_linalg::{C64, LinalgError, Multigrid};
 
 use crate::knob;
 use crate::material::{Coefficients, Tensor};
@@ -20,18 +20,16 @@ pub(crate) struct AuxiliaryCycle<'a> {
     components: Multigrid,
     /// For each local edge, half the way from its tail to its head; zero on walls.
     half_edges: Vec<[f64; 3]>,
-    twin_load: Vec<C64>,
-    twin_field: Vec<C64>,
+    twin: Vec<C64>,
     nodal_load: Vec<[C64; 3]>,
     nodal_field: Vec<[C64; 3]>,
-    weights: [f64; 2],
 }
 
 /// The phase of the mass term iωκ. Its displacement part gets a loss, which keeps the operator
 /// away from resonance.
 fn mass_phase(material: &Coefficients, i_omega: C64) -> C64 {
     let displacement = i_omega * i_omega * material.permittivity;
-    let mass = i_omega * material.kappa + C64::I * knob("BETA", 1.0) * displacement.norm();
+    let mass = i_omega * material.kappa + C64::I * displacement.norm();
     mass / mass.norm()
 }
 
@@ -52,47 +50,43 @@ impl<'a> AuxiliaryCycle<'a> {
             layers,
             components,
             half_edges: half_edges.collect(),
-            twin_load: space.edges.zeros(),
-            twin_field: space.edges.zeros(),
+            twin: space.edges.zeros(),
             nodal_load: vec![[C64::ZERO; 3]; positions.len()],
             nodal_field: vec![[C64::ZERO; 3]; positions.len()],
-            weights: [knob("WL", 1.0), knob("WC", 1.0)],
         })
     }
 
-    /// Sets `field`, which is zero on the walls, from `load`. Collective.
-    pub(crate) fn apply(&mut self, load: &[C64], field: &mut [C64], parts: [bool; 2]) {
-        let (nodes, edges) = (self.space.nodes.layout(), self.space.edges.layout());
-        self.transfer.to_twin(Form::Edge, load, &mut self.twin_load);
-        if parts[0] {
-            self.layers
-                .cycle(self.twin_load.as_chunks::<1>().0, self.twin_field.as_chunks_mut::<1>().0);
-        } else {
-            self.twin_field.fill(C64::ZERO)
-        }
-        if parts[1] {
-            let owned = || self.space.ends()[..edges.owned()].iter().zip(&self.half_edges);
-            self.nodal_load.fill([C64::ZERO; 3]);
-            for ((ends, half), load) in owned().zip(&self.twin_load) {
-                for &node in ends {
-                    (0..3).for_each(|x| self.nodal_load[node as usize][x] += half[x] * load);
-                }
+    /// Sets `field` from `load` by the cycle on the layers. Collective.
+    pub(crate) fn solve_layers(&mut self, load: &[C64], field: &mut [C64]) {
+        self.transfer.to_twin(Form::Edge, load, field);
+        self.layers.cycle(field.as_chunks::<1>().0, self.twin.as_chunks_mut::<1>().0);
+        self.space.edges.layout().update_ghosts(&mut self.twin);
+        self.transfer.to_splines(Form::Edge, &self.twin, field);
+    }
+
+    /// Sets `field` from `load` by the cycle on the Cartesian components. Collective.
+    pub(crate) fn solve_components(&mut self, load: &[C64], field: &mut [C64]) {
+        let (nodes, ends) = (self.space.nodes.layout(), self.space.ends());
+        self.transfer.to_twin(Form::Edge, load, &mut self.twin);
+        self.nodal_load.fill([C64::ZERO; 3]);
+        let owned = &self.twin[..self.space.edges.layout().owned()];
+        for ((ends, half), load) in ends.iter().zip(&self.half_edges).zip(owned) {
+            let shares = half.map(|x| x * load);
+            for &node in ends {
+                let sums = &mut self.nodal_load[node as usize];
+                (0..3).for_each(|x| sums[x] += shares[x]);
             }
-            nodes.reduce_ghosts(&mut self.nodal_load, |a, b| {
-                [a[0] + b[0], a[1] + b[1], a[2] + b[2]]
-            });
-            self.components.cycle(&self.nodal_load, &mut self.nodal_field);
-            nodes.update_ghosts(&mut self.nodal_field);
-            for ((ends, half), value) in owned().zip(&mut self.twin_field) {
-                let [tail, head] = ends.map(|node| &self.nodal_field[node as usize]);
-                *value = self.weights[0] * *value
-                    + self.weights[1] * (0..3).map(|x| half[x] * (tail[x] + head[x])).sum::<C64>();
-            }
-        } else {
-            self.twin_field.iter_mut().for_each(|v| *v *= self.weights[0])
         }
-        edges.update_ghosts(&mut self.twin_field);
-        self.transfer.to_splines(Form::Edge, &self.twin_field, field);
+        nodes.reduce_ghosts(&mut self.nodal_load, |a, b| [a[0] + b[0], a[1] + b[1], a[2] + b[2]]);
+        self.components.cycle(&self.nodal_load, &mut self.nodal_field);
+        nodes.update_ghosts(&mut self.nodal_field);
+        for ((ends, half), value) in ends.iter().zip(&self.half_edges).zip(&mut self.twin) {
+            let [tail, head] = ends.map(|node| &self.nodal_field[node as usize]);
+            *value = half[0] * (tail[0] + head[0])
+                + half[1] * (tail[1] + head[1])
+                + half[2] * (tail[2] + head[2]);
+        }
+        self.transfer.to_splines(Form::Edge, &self.twin, field);
     }
 }
 
@@ -101,7 +95,8 @@ impl<'a> AuxiliaryCycle<'a> {
 fn layer_multigrid(system: &System<'_>) -> Result<Multigrid, LinalgError> {
     let (edges, on_wall) = (&system.space().edges, &system.shared.on_wall);
     let (mut rows, mut shift) = (Rows::default(), edges.zeros());
-    let stretch_weight = knob("STRETCH", 4.0);
+    let (stretch_weight, flat) = (knob("STRETCH", 4.0), knob("FLAT", 0.004));
+    let mut flat_rows = [0u64];
     for (local, tensors) in system.shared.patch_tensors().enumerate() {
         let (twin, material, map) =
             (system.shared.transfer.patch(local), system.material(local), edges.map(local));
@@ -117,6 +112,9 @@ fn layer_multigrid(system: &System<'_>) -> Result<Multigrid, LinalgError> {
                     (other.index(), reluctivity * value * edge.sign() * other.sign())
                 });
                 let diagonal = reluctivity * (diagonal + stretch_weight * stretch[place]) + mass;
+                flat_rows[0] += u64::from(
+                    reluctivity * stretch_weight * stretch[place] + mass < flat * diagonal,
+                );
                 rows.push(edge.index(), others.chain([(edge.index(), diagonal)]));
                 shift[edge.index()] += (phase - 1.0) * mass;
             }
@@ -124,8 +122,14 @@ fn layer_multigrid(system: &System<'_>) -> Result<Multigrid, LinalgError> {
     }
     edges.add_ghosts(&mut shift);
     let layout = edges.layout();
-    let mut options = MultigridOptions::default();
-    options.max_row_sum = knob("ROWSUM", 0.5);
+    layout.comm().sum(&mut flat_rows);
+    if knob("V", 0.0) > 0.0 {
+        eprintln!("flat share {}", flat_rows[0] as f64 / layout.global_len() as f64);
+    }
+    let mut options = crate::amg("B", 0.1);
+    if (flat_rows[0] as f64) < knob("FLATSHARE", 0.02) * layout.global_len() as f64 {
+        options.max_levels = 1;
+    }
     Multigrid::new(
         layout,
         rows.into_matrix(layout.len()),
@@ -164,7 +168,7 @@ fn component_multigrid(system: &System<'_>) -> Result<Multigrid, LinalgError> {
     }
     nodes.add_ghosts(&mut shift);
     let layout = nodes.layout();
-    let options = MultigridOptions::default();
+    let options = crate::amg("N", 0.9);
     Multigrid::new(
         layout,
         rows.into_matrix(layout.len()),

@@ -6,52 +6,13 @@ use cotree_linalg::{C64, DirectSolver, LinalgError, Symmetry};
 
 use crate::system::System;
 use crate::unknowns::Unknowns;
-use crate::{Discretisation, Model, knob};
+use crate::{Discretisation, knob};
 
 /// The gauge of the coarse problem is a small, lossy mass term: this share of ν over the model's
 /// size squared. It cannot cancel the displacement term at any frequency.
 const GAUGE_MASS: f64 = 1e-4;
 /// On flat cells that term is lost in rounding, so this share of K's diagonal is added too.
 const GAUGE_DIAGONAL: f64 = 1e-12;
-
-/// The number of coarse nodes along each sheet, and the number of coarse cells in all.
-pub(crate) fn coarse_grid(model: &Model) -> (Vec<usize>, usize) {
-    let (geometry, mesh) = (&model.problem().geometry, &model.problem().mesh);
-    let sheets_of = |patch| [0, 1, 2].map(|d| geometry.topology().sheet(patch, d).0);
-    let mut longest = vec![0.0f64; geometry.topology().sheet_count()];
-    for (patch, shape) in geometry.patches().iter().enumerate() {
-        for (sheet, length) in sheets_of(patch).into_iter().zip(shape.lengths()) {
-            longest[sheet] = longest[sheet].max(length);
-        }
-    }
-    let fine: Vec<usize> =
-        mesh.sheet_knots().iter().map(|knots| knots.function_count() - 1).collect();
-    let total = |cells: &[usize]| -> usize {
-        (0..geometry.patches().len())
-            .map(|patch| sheets_of(patch).map(|sheet| cells[sheet]).iter().product::<usize>())
-            .sum()
-    };
-    let grid = |least: usize, size: f64| -> Vec<usize> {
-        let cells = |(length, fine): (&f64, &usize)| {
-            ((length / size).round() as usize).max(least).min(fine.div_ceil(2))
-        };
-        longest.iter().zip(&fine).map(cells).collect()
-    };
-    let budget =
-        (knob("CBUDGET", 3.0) * (total(&fine) as f64).sqrt()).max(knob("CMIN", 1500.0)) as usize;
-    let least =
-        if total(&grid(2, f64::INFINITY)) <= budget { knob("CLEAST", 2.0) as usize } else { 1 };
-    // Long sheets get more cells while there is room.
-    let mut cells = grid(least, f64::INFINITY);
-    for step in 0..24 {
-        let finer = grid(least, model.diameter() * 0.84f64.powi(step));
-        if total(&finer) > budget {
-            break;
-        }
-        cells = finer;
-    }
-    (cells.iter().map(|cells| cells + 1).collect(), total(&cells))
-}
 
 /// An entry of the lower triangle, before the weights.
 struct Term {
@@ -62,6 +23,8 @@ struct Term {
 }
 
 pub(crate) struct CoarseSolve<'a> {
+    /// The number of nodes along each sheet.
+    pub(crate) grid: Vec<usize>,
     space: CoarseSpace<'a>,
     unknowns: Unknowns,
     /// For each local patch.
@@ -71,13 +34,12 @@ pub(crate) struct CoarseSolve<'a> {
 
 impl<'a> CoarseSolve<'a> {
     /// Does all that does not depend on the frequency. Collective.
-    pub(crate) fn new(discretisation: &'a Discretisation<'a>) -> Result<Self, LinalgError> {
+    pub(crate) fn new(
+        discretisation: &'a Discretisation<'a>,
+        grid: Vec<usize>,
+    ) -> Result<Self, LinalgError> {
         let model = discretisation.model;
-        let space = CoarseSpace::new(
-            &discretisation.space,
-            &model.problem().geometry,
-            &coarse_grid(model).0,
-        );
+        let space = CoarseSpace::new(&discretisation.space, &model.problem().geometry, &grid);
         let unknowns = Unknowns::new(&model.boundary, &space.nodes, &space.edges, &space.ends, 0);
         let tensors: Vec<_> =
             model.problem().materials.iter().map(|material| material.tensors()).collect();
@@ -116,7 +78,7 @@ impl<'a> CoarseSolve<'a> {
             eprintln!("coarse unknowns {} entries {}", unknowns.layout.global_len(), rows.len());
         }
         let solver = DirectSolver::analyse(&unknowns.layout, Symmetry::Symmetric, &rows, &columns)?;
-        Ok(Self { space, unknowns, terms, solver })
+        Ok(Self { grid, space, unknowns, terms, solver })
     }
 
     /// Collective.
@@ -126,7 +88,7 @@ impl<'a> CoarseSolve<'a> {
             .iter()
             .map(|material| material.reluctivity.norm())
             .fold(f64::INFINITY, f64::min);
-        let gauge = C64::I * knob("GMASS", GAUGE_MASS) * least / system.model().diameter().powi(2);
+        let gauge = C64::I * GAUGE_MASS * least / system.model().diameter().powi(2);
         let mut values = Vec::with_capacity(self.terms.iter().map(Vec::len).sum());
         for (terms, weights) in self.terms.iter().zip(&system.weights) {
             let mass = [system.i_omega * weights.mass[0] + gauge, system.i_omega * weights.mass[1]];

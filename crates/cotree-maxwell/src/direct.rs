@@ -91,7 +91,7 @@ impl Steps for Direct<'_> {
         };
         let correct = |a: &[C64], step: &mut [C64]| {
             let (mut rows, mut flux) = (space.edges.zeros(), space.edges.zeros());
-            problem.residual(system, Some(a), &mut rows, &mut flux);
+            problem.residual(system, a, &mut rows, &mut flux);
             let mut side = matrix.right_hand_side(system, &rows, &flux);
             solver.solve(&mut side)?;
             matrix.unknowns.expand(&side, step);

@@ -6,11 +6,13 @@ use cotree_linalg::{C64, GmresSettings, Layout, LinalgError, PreconditionedSyste
 
 use crate::auxiliary::AuxiliaryCycle;
 use crate::coarse::CoarseSolve;
+use crate::coarse_grid::coarse_grid;
 use crate::islands::classes;
 use crate::potentials::Potentials;
 use crate::scalar::ScalarCycle;
+use crate::square::SquareSystem;
 use crate::steps::{ScalarProblem, Solved, Steps, VectorProblem, built};
-use crate::system::{Nodal, System};
+use crate::system::{Nodal, System, add_scaled};
 use crate::timings::Phase;
 use crate::{Monitor, SolveError, Step};
 
@@ -72,54 +74,35 @@ impl Steps for Iterative<'_, '_> {
             nodal: space.nodes.zeros(),
             edges: [space.edges.zeros(), space.edges.zeros()],
         };
-        let run = || {
-            iterate(
-                system,
-                Step::Eqs,
-                space.nodes.layout(),
-                &mut operator,
-                space.nodes.zeros(),
-                &monitor,
-            )
-        };
+        let run = || iterate(system, Step::Eqs, space.nodes.layout(), &mut operator, &monitor);
         system.shared.timings.time(Phase::Eqs, run)
     }
 
     fn vector(
         &mut self,
-        mut problem: VectorProblem,
+        problem: VectorProblem,
         monitor: &mut dyn Monitor,
     ) -> Result<Solved, SolveError> {
         let (system, space, timings) =
             (self.system, self.system.space(), &self.system.shared.timings);
         let gauge = scalar_cycle(&mut self.scalar, system, Nodal::Gauge)?;
         let coarse = timings.time(Phase::Preconditioner, || {
-            built(self.coarse, || CoarseSolve::new(self.discretisation))
+            let grid = coarse_grid(system.model(), system.hertz).0;
+            self.coarse.take_if(|coarse| coarse.grid != grid);
+            built(self.coarse, || CoarseSolve::new(self.discretisation, grid))
         })?;
         let auxiliary = timings.time(Phase::Preconditioner, || {
             built(&mut self.auxiliary, || {
                 coarse.factorise(system).and_then(|()| AuxiliaryCycle::new(system))
             })
         })?;
-        let (monitor, guess) = (RefCell::new(monitor), std::mem::take(&mut problem.guess));
-        let mut operator = SquareSystem {
-            system,
-            problem: &problem,
-            coarse,
-            auxiliary,
-            gauge,
-            monitor: &monitor,
-            failure: None,
-            rows: space.edges.zeros(),
-            flux: space.edges.zeros(),
-            step: space.edges.zeros(),
-            loads: [space.edges.zeros(), space.edges.zeros()],
-            nodal: [space.nodes.zeros(), space.nodes.zeros()],
-        };
-        let run =
-            || iterate(system, Step::Maxwell, space.edges.layout(), &mut operator, guess, &monitor);
+        let monitor = RefCell::new(monitor);
+        let mut operator = SquareSystem::new(system, &problem, coarse, auxiliary, gauge, &monitor);
+        let run = || iterate(system, Step::Maxwell, space.edges.layout(), &mut operator, &monitor);
         let solved = timings.time(Phase::Maxwell, run);
-        operator.failure.map_or(solved, |failure| Err(failure.into()))
+        let mut solved = operator.failure.map_or(solved, |failure| Err(failure.into()))?;
+        add_scaled(&mut solved.values, C64::ONE, &problem.guess);
+        Ok(solved)
     }
 }
 
@@ -128,7 +111,6 @@ fn iterate(
     step: Step,
     layout: &Layout,
     operator: &mut dyn PreconditionedSystem,
-    mut values: Vec<C64>,
     monitor: &RefCell<&mut dyn Monitor>,
 ) -> Result<Solved, SolveError> {
     let needed = system.shared.settings.tolerance;
@@ -140,6 +122,7 @@ fn iterate(
     let max_iterations = system.shared.settings.max_iterations;
     let settings = GmresSettings { tolerance, max_iterations, restart: RESTART };
     let (before, mut residuals) = (layout.comm().traffic(), Vec::new());
+    let mut values = vec![C64::ZERO; layout.len()];
     let outcome = gmres(layout, operator, &mut values, &settings, &mut |iteration, residual| {
         residuals.push(residual);
         monitor.borrow_mut().iteration(step, iteration, residual);
@@ -226,87 +209,5 @@ impl PreconditionedSystem for ScalarOperator<'_, '_, '_> {
 
     fn interrupted(&mut self) -> bool {
         self.monitor.borrow_mut().should_stop()
-    }
-}
-
-/// The square system with its preconditioner.
-///
-/// A residual is kept as `rows`, those of W, and `flux`, whose divergence is the gauge rows. The
-/// tree rows among them are no equations: they follow from the others by the tree sweep. For a
-/// product with the matrix they are at hand already, so only true residuals need the sweep.
-struct SquareSystem<'s, 'a, 'c, 'm> {
-    system: &'s System<'a>,
-    problem: &'s VectorProblem,
-    coarse: &'s mut CoarseSolve<'c>,
-    auxiliary: &'s mut AuxiliaryCycle<'a>,
-    gauge: &'s mut ScalarCycle<'a>,
-    monitor: &'s RefCell<&'m mut dyn Monitor>,
-    failure: Option<LinalgError>,
-    rows: Vec<C64>,
-    flux: Vec<C64>,
-    step: Vec<C64>,
-    loads: [Vec<C64>; 2],
-    nodal: [Vec<C64>; 2],
-}
-
-impl SquareSystem<'_, '_, '_, '_> {
-    /// The coarse solve, the auxiliary cycle and the gauge correction, each on what the one before
-    /// has left.
-    fn precondition(&mut self, out: &mut [C64]) {
-        out.fill(C64::ZERO);
-        let order = std::env::var("ORDER").unwrap_or("CAG".into());
-        let stages: Vec<char> = order.chars().collect();
-        for (k, stage) in stages.iter().enumerate() {
-            match stage {
-                'C' => {
-                    if let Err(failure) = self.coarse.solve(&self.rows, &mut self.step) {
-                        self.failure = Some(failure);
-                    }
-                }
-                'A' => self.auxiliary.apply(&self.rows, &mut self.step, [true, true]),
-                'B' => self.auxiliary.apply(&self.rows, &mut self.step, [true, false]),
-                'N' => self.auxiliary.apply(&self.rows, &mut self.step, [false, true]),
-                _ => {
-                    let (basis, [rows, potential]) =
-                        (self.system.basis(Nodal::Gauge), &mut self.nodal);
-                    basis.divergence(&self.flux, rows);
-                    self.gauge.apply(rows, potential);
-                    self.step.fill(C64::ZERO);
-                    basis.add_gradient(potential, &mut self.step);
-                }
-            }
-            out.iter_mut().zip(&self.step).for_each(|(out, step)| *out += step);
-            let [curl, mass] = &mut self.loads;
-            if k + 1 == stages.len() {
-            } else if stages[k + 1..].iter().all(|stage| *stage == 'G') {
-                self.system.mass(&self.step, mass);
-                self.flux.iter_mut().zip(&*mass).for_each(|(flux, mass)| *flux -= mass);
-            } else {
-                self.system.curl_and_mass(&self.step, curl, mass);
-                for (((row, flux), curl), mass) in
-                    self.rows.iter_mut().zip(&mut self.flux).zip(&*curl).zip(&*mass)
-                {
-                    *row -= curl + self.system.i_omega * mass;
-                    *flux -= mass;
-                }
-            }
-        }
-    }
-}
-
-impl PreconditionedSystem for SquareSystem<'_, '_, '_, '_> {
-    fn residual(&mut self, x: &[C64], out: &mut [C64]) {
-        self.problem.residual(self.system, Some(x), &mut self.rows, &mut self.flux);
-        self.precondition(out);
-    }
-
-    fn apply(&mut self, v: &[C64], out: &mut [C64]) {
-        self.system.curl_and_mass(v, &mut self.rows, &mut self.flux);
-        crate::system::add_scaled(&mut self.rows, self.system.i_omega, &self.flux);
-        self.precondition(out);
-    }
-
-    fn interrupted(&mut self) -> bool {
-        self.failure.is_some() || self.monitor.borrow_mut().should_stop()
     }
 }

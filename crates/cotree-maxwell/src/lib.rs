@@ -10,6 +10,7 @@ mod assembled;
 mod auxiliary;
 mod boundary;
 mod coarse;
+mod coarse_grid;
 mod direct;
 mod discretisation;
 mod error;
@@ -33,6 +34,7 @@ mod scalar;
 mod settings;
 mod solver;
 mod sources;
+mod square;
 mod steps;
 mod system;
 mod timings;
@@ -57,4 +59,20 @@ pub use winding::{Racetrack, Winding};
 
 pub(crate) fn knob(name: &str, default: f64) -> f64 {
     std::env::var(name).map_or(default, |value| value.parse().unwrap())
+}
+
+pub(crate) fn amg(prefix: &str, row_sum: f64) -> cotree_linalg::MultigridOptions {
+    let k = |name: &str, default: f64| knob(&format!("{prefix}{name}"), knob(name, default));
+    cotree_linalg::MultigridOptions {
+        strength_threshold: k("TH", 0.4),
+        truncation: k("TRUNC", 0.3),
+        coarsen_within_ranks: k("HMIS", 0.0) > 0.0,
+        max_row_sum: k("RS", row_sum),
+        aggressive_levels: k("AGG", 0.0) as usize,
+        interpolation_entries: k("PMAX", 4.0) as usize,
+        max_levels: k("LEV", 25.0) as usize,
+        sweeps: k("SW", 1.0) as usize,
+        coarse_sweeps: k("CSW", 1.0) as usize,
+        ..Default::default()
+    }
 }

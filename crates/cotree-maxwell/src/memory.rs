@@ -3,7 +3,7 @@
 use cotree_fem::{partition, patch_work};
 use cotree_linalg::index_limits;
 
-use crate::coarse::coarse_grid;
+use crate::coarse_grid::coarse_grid;
 use crate::{InputError, LinearSolver, Model, Settings, Subject};
 
 /// A process with its libraries and no model.
@@ -27,7 +27,7 @@ impl Model {
                 let krylov = 16.0 * KRYLOV_VECTORS * settings.tolerance.log10() / -8.0;
                 (
                     BYTES_AN_EDGE + krylov + excitations,
-                    factor_bytes(3.0 * coarse_grid(self).1 as f64, 1.0),
+                    factor_bytes(3.0 * coarse_grid(self, 0.0).1 as f64, 1.0),
                 )
             }
             LinearSolver::Direct => {

@@ -49,8 +49,10 @@ pub(crate) struct ReducedBasis {
     winding_loads: Vec<Vec<f64>>,
     /// The coordinates of each full solution's A, as far as the basis reached then.
     snapshots: Vec<DVector<C64>>,
-    /// Of the three matrices, and of the inner product.
+    /// Of the three matrices.
     weights: [Vec<PatchWeights>; 3],
+    /// Of the inner product of gradients, and of that of vector potentials.
+    energy: [Vec<PatchWeights>; 2],
 }
 
 fn complex(values: &[f64]) -> Vec<C64> {
@@ -68,14 +70,30 @@ impl ReducedBasis {
             Coefficients { permittivity, reluctivity, ..*material }
                 .weights(omega, (omega * omega).into())
         };
-        let weights = [
-            system.shared.weights(&coefficients, |material| material.weights(1.0, C64::ZERO)),
-            system.shared.weights(&coefficients, |material| material.weights(0.0, C64::ONE)),
-            system.shared.weights(&coefficients, energy),
-        ];
+        let weights = [(0.0, 1.0, 0.0), (0.0, 0.0, 1.0), (1.0, 0.0, 0.0)].map(
+            |(curl, conduction, displacement)| {
+                let of = |material: &Coefficients| {
+                    material
+                        .weights(conduction, C64::from(displacement))
+                        .scaled(curl.into(), C64::ONE)
+                };
+                system.shared.weights(&coefficients, of)
+            },
+        );
+        let energy = [C64::ZERO, C64::ONE].map(|curl| {
+            system.shared.weights(&coefficients, |material| energy(material).scaled(curl, C64::ONE))
+        });
         let matrices = [(); 3].map(|()| DMatrix::zeros(0, 0));
         let (vectors, winding_loads, snapshots) = (Vec::new(), Vec::new(), Vec::new());
-        Self { modes: system.ports.clone(), vectors, matrices, winding_loads, snapshots, weights }
+        Self {
+            modes: system.ports.clone(),
+            vectors,
+            matrices,
+            winding_loads,
+            snapshots,
+            weights,
+            energy,
+        }
     }
 
     /// Adds the full solutions of one frequency. Collective.
@@ -149,15 +167,12 @@ impl ReducedBasis {
     /// With each basis vector of the same kind (zero for the others), and its own norm.
     fn inner_products(&self, shared: &Shared<'_>, vector: &BasisVector) -> (Vec<f64>, f64) {
         let edges = &shared.discretisation.space.edges;
-        let (mut curl, mut load) = (edges.zeros(), edges.zeros());
-        let has_curl = vector.kind == Kind::Vector;
+        let mut load = edges.zeros();
         shared.operators.apply(
-            &self.weights[2],
+            &self.energy[usize::from(vector.kind == Kind::Vector)],
             &complex(&vector.edges),
-            has_curl.then_some(&mut curl),
-            Some(&mut load),
+            &mut load,
         );
-        crate::system::add_scaled(&mut load, C64::ONE, &curl);
         let peers = self
             .vectors
             .iter()
@@ -172,14 +187,11 @@ impl ReducedBasis {
     fn push(&mut self, shared: &Shared<'_>, vector: BasisVector) {
         let (field, edges) = (complex(&vector.edges), &shared.discretisation.space.edges);
         let mut loads = [(); 3].map(|()| edges.zeros());
-        let [conduction, displacement, curl] = &mut loads;
-        shared.operators.apply(&self.weights[0], &field, None, Some(conduction));
-        shared.operators.apply(
-            &self.weights[1],
-            &field,
-            (vector.kind == Kind::Vector).then_some(curl),
-            Some(displacement),
-        );
+        // A gradient's curl is rounding, which must not enter K.
+        let terms = if vector.kind == Kind::Vector { 3 } else { 2 };
+        for (weights, load) in self.weights.iter().zip(&mut loads).take(terms) {
+            shared.operators.apply(weights, &field, load);
+        }
         let of_windings = shared
             .winding_loads
             .iter()

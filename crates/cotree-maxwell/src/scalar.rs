@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 
 use cotree_fem::{Form, TwinTransfer};
-use cotree_linalg::{C64, LinalgError, Multigrid, MultigridOptions};
+use cotree_linalg::{C64, LinalgError, Multigrid};
 
 use crate::potentials::Potentials;
 use crate::rows::Rows;
@@ -66,7 +66,7 @@ impl<'a> ScalarCycle<'a> {
             });
         }
         let slot_ids = basis.slot_numbers(|slot| layout.global(slot));
-        let options = MultigridOptions::default();
+        let options = crate::amg("S", 0.9);
         let multigrid =
             Multigrid::new(layout, rows.into_matrix(diagonal.len()), &slot_ids, None, &options)?;
 
@@ -125,8 +125,8 @@ fn fringes(system: &System<'_>, basis: &Potentials<'_>) -> Vec<Vec<(usize, f64)>
         for indicator in touched.into_iter().filter_map(|island| basis.indicator_of[island]) {
             let nodes = || space.nodes.map(local).iter().map(|node| node.index());
             let inside = |node| basis.indicators_at(patch.id, node).any(|k| k == indicator);
-            let mut values: Vec<C64> = nodes().map(|node| f64::from(inside(node)).into()).collect();
-            system.shared.transfer.interpolate_patch(local, &mut values);
+            let values: Vec<C64> = nodes().map(|node| f64::from(inside(node)).into()).collect();
+            let values = system.shared.transfer.nodal_to_splines(local, &values);
             let outside = nodes()
                 .zip(values)
                 .filter(|&(node, value)| value.re.abs() > 1e-14 && !inside(node));

@@ -29,13 +29,14 @@ impl VectorProblem {
     pub(crate) fn residual(
         &self,
         system: &System<'_>,
-        a: Option<&[C64]>,
+        a: &[C64],
         rows: &mut [C64],
         flux: &mut [C64],
     ) {
-        match a {
-            Some(a) => system.curl_and_mass(a, rows, flux),
-            None => [&mut *rows, &mut *flux].into_iter().for_each(|load| load.fill(C64::ZERO)),
+        if system.space().comm().any(a.iter().any(|value| *value != C64::ZERO)) {
+            system.curl_and_mass(a, rows, flux);
+        } else {
+            [&mut *rows, &mut *flux].into_iter().for_each(|load| load.fill(C64::ZERO));
         }
         let (swept, gauged) =
             if self.absorbs_defect { (0.0, system.i_omega.inv()) } else { (1.0, C64::ZERO) };

@@ -147,12 +147,18 @@ impl<'a> System<'a> {
 
     /// Sets `load` to M `field`. Collective.
     pub(crate) fn mass(&self, field: &[C64], load: &mut [C64]) {
-        self.shared.operators.apply(&self.weights, field, None, Some(load));
+        self.shared.operators.apply(&self.scaled_weights(C64::ZERO, C64::ONE), field, load);
     }
 
     /// Sets the loads to K `field` and M `field`. Collective.
     pub(crate) fn curl_and_mass(&self, field: &[C64], curl: &mut [C64], mass: &mut [C64]) {
-        self.shared.operators.apply(&self.weights, field, Some(curl), Some(mass));
+        self.shared.operators.apply(&self.scaled_weights(C64::ONE, C64::ZERO), field, curl);
+        self.mass(field, mass);
+    }
+
+    /// The weights of `curl` · K + `mass` · M.
+    pub(crate) fn scaled_weights(&self, curl: C64, mass: C64) -> Vec<PatchWeights> {
+        self.weights.iter().map(|weights| weights.scaled(curl, mass)).collect()
     }
 
     /// For each local coefficient, `of_region` of the best conducting region that it touches.

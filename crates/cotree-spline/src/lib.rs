@@ -6,10 +6,11 @@ mod banded;
 mod collocation;
 mod knots;
 mod pencils;
+mod point_basis;
 mod quadrature;
 
 pub use banded::{Banded, contract};
-pub use collocation::{BandedInverse, demko_points};
 pub use knots::{Family, KnotError, KnotVector, MAX_DEGREE};
 pub use pencils::PencilProduct;
+pub use point_basis::PointBasis;
 pub use quadrature::Quadrature;

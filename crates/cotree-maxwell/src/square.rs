@@ -1,0 +1,192 @@
+//! The square system of step 2 with its preconditioner, as GMRES sees it.
+//!
+//! A residual is kept as `rows`, those of W, and `flux`, whose divergence is the gauge rows. The
+//! tree rows among the former are no equations: the tree sweep recovers them from the others. In a
+//! product with the matrix they are at hand already, so only true residuals need the sweep.
+//!
+//! The unknown is what the guess lacks, so that the tolerance is relative to that.
+
+use std::cell::RefCell;
+
+use cotree_fem::PatchWeights;
+use cotree_linalg::{C64, LinalgError, PreconditionedSystem};
+
+use crate::Monitor;
+use crate::auxiliary::AuxiliaryCycle;
+use crate::coarse::CoarseSolve;
+use crate::material::Coefficients;
+use crate::scalar::ScalarCycle;
+use crate::steps::VectorProblem;
+use crate::system::{Nodal, System};
+
+/// Between true residuals, W leaves out a mass term whose (wavenumber × model size)² is below this.
+const NEGLIGIBLE_MASS: f64 = 1e-11;
+/// If (wavenumber × thickness)² is above this in some patch, the auxiliary cycles run twice. Such
+/// conductors act as walls, next to which the cycles are weaker.
+const STRONG_MASS: f64 = 4.0;
+
+pub(crate) struct SquareSystem<'s, 'a, 'c, 'm> {
+    system: &'s System<'a>,
+    problem: &'s VectorProblem,
+    coarse: &'s mut CoarseSolve<'c>,
+    auxiliary: &'s mut AuxiliaryCycle<'a>,
+    gauge: &'s mut ScalarCycle<'a>,
+    monitor: &'s RefCell<&'m mut dyn Monitor>,
+    pub(crate) failure: Option<LinalgError>,
+    passes: usize,
+    /// Of W, −W, M and −M.
+    weights: [Vec<PatchWeights>; 4],
+    rows: Vec<C64>,
+    flux: Vec<C64>,
+    step: Vec<C64>,
+    nodal: [Vec<C64>; 2],
+}
+
+/// |iωκ/ν|.
+fn squared_wavenumber(system: &System<'_>, material: &Coefficients) -> f64 {
+    (system.i_omega * material.kappa).norm() / material.reluctivity.norm()
+}
+
+fn passes(system: &System<'_>) -> usize {
+    let geometry = &system.model().problem().geometry;
+    let is_strong = |local: usize| {
+        let mut lengths = geometry.patches()[system.space().patches()[local].id].lengths();
+        lengths.sort_by(f64::total_cmp);
+        squared_wavenumber(system, system.material(local)) * lengths[0] * lengths[1] > STRONG_MASS
+    };
+    let strong = system.space().comm().any((0..system.weights.len()).any(is_strong));
+    crate::knob("PASSES", if strong { 2.0 } else { 1.0 }) as usize
+}
+
+impl<'s, 'a, 'c, 'm> SquareSystem<'s, 'a, 'c, 'm> {
+    /// Collective.
+    pub(crate) fn new(
+        system: &'s System<'a>,
+        problem: &'s VectorProblem,
+        coarse: &'s mut CoarseSolve<'c>,
+        auxiliary: &'s mut AuxiliaryCycle<'a>,
+        gauge: &'s mut ScalarCycle<'a>,
+        monitor: &'s RefCell<&'m mut dyn Monitor>,
+    ) -> Self {
+        let (space, diameter) = (system.space(), system.model().diameter());
+        // A permeable core lowers the stiffness of fields that reach far outside it.
+        let softest = system
+            .coefficients
+            .iter()
+            .map(|material| material.reluctivity.norm())
+            .fold(f64::INFINITY, f64::min);
+        let of_w = |sign: f64| {
+            system.shared.weights(&system.coefficients, |material| {
+                let counts = (system.i_omega * material.kappa).norm() * diameter.powi(2)
+                    > NEGLIGIBLE_MASS * softest;
+                let mass = if counts { sign * system.i_omega } else { C64::ZERO };
+                material.weights(1.0, system.i_omega).scaled(sign.into(), mass)
+            })
+        };
+        let of_m = |sign: f64| system.scaled_weights(C64::ZERO, sign.into());
+        Self {
+            system,
+            problem,
+            coarse,
+            auxiliary,
+            gauge,
+            monitor,
+            failure: None,
+            passes: passes(system),
+            weights: [of_w(1.0), of_w(-1.0), of_m(1.0), of_m(-1.0)],
+            rows: space.edges.zeros(),
+            flux: space.edges.zeros(),
+            step: space.edges.zeros(),
+            nodal: [space.nodes.zeros(), space.nodes.zeros()],
+        }
+    }
+
+    /// Sets `out` from the rows of W: the coarse solve, then the auxiliary cycles, each on what
+    /// those before it have left. The last one's step is not yet added.
+    fn solve_rows(&mut self, out: &mut [C64]) {
+        let (operators, minus_w) = (&self.system.shared.operators, &self.weights[1]);
+        if let Err(failure) = self.coarse.solve(&self.rows, out) {
+            self.failure = Some(failure);
+        }
+        operators.add(minus_w, out, &mut self.rows);
+        for cycle in 0..2 * self.passes {
+            if cycle > 0 {
+                operators.add(minus_w, &self.step, &mut self.rows);
+                out.iter_mut().zip(&self.step).for_each(|(out, step)| *out += step);
+            }
+            if cycle % 2 == 0 {
+                self.auxiliary.solve_components(&self.rows, &mut self.step);
+            } else {
+                self.auxiliary.solve_layers(&self.rows, &mut self.step);
+            }
+        }
+    }
+
+    /// Adds to `out` the gradient that meets what is left of the gauge rows.
+    fn correct_gauge(&mut self, out: &mut [C64]) {
+        let (basis, [rows, potential]) = (self.system.basis(Nodal::Gauge), &mut self.nodal);
+        basis.divergence(&self.flux, rows);
+        self.gauge.apply(rows, potential);
+        basis.add_gradient(potential, out);
+    }
+}
+
+impl PreconditionedSystem for SquareSystem<'_, '_, '_, '_> {
+    fn residual(&mut self, x: &[C64], out: &mut [C64]) {
+        for ((a, x), guess) in out.iter_mut().zip(x).zip(&self.problem.guess) {
+            *a = guess + x;
+        }
+        self.problem.residual(self.system, out, &mut self.rows, &mut self.flux);
+        self.solve_rows(out);
+        out.iter_mut().zip(&self.step).for_each(|(out, step)| *out += step);
+        self.system.shared.operators.add(&self.weights[3], out, &mut self.flux);
+        self.correct_gauge(out);
+    }
+
+    fn apply(&mut self, v: &[C64], out: &mut [C64]) {
+        let operators = &self.system.shared.operators;
+        operators.apply(&self.weights[0], v, &mut self.rows);
+        self.solve_rows(out);
+        // One product gives the gauge rows of v less those of the correction.
+        for ((out, step), v) in out.iter_mut().zip(&mut self.step).zip(v) {
+            *out += *step;
+            *step = v - *out;
+        }
+        operators.apply(&self.weights[2], &self.step, &mut self.flux);
+        self.correct_gauge(out);
+    }
+
+    /// Where the mass term outweighs the curl term by far, an error weighs that much more in the
+    /// energy, and so in R.
+    fn weights(&mut self, _: &[C64]) -> Option<Vec<f64>> {
+        let (system, problem) = (self.system, self.system.model().problem());
+        let (geometry, topology) = (&problem.geometry, problem.geometry.topology());
+        let weight = |patch: usize| {
+            let intervals =
+                |d| problem.mesh.sheet_knots()[topology.sheet(patch, d).0].function_count() - 1;
+            let lengths = geometry.patches()[patch].lengths();
+            let interval =
+                (0..3).map(|d| lengths[d] / intervals(d) as f64).fold(f64::INFINITY, f64::min);
+            let wavenumber =
+                squared_wavenumber(system, &system.coefficients[geometry.region_of(patch)]).sqrt();
+            wavenumber * interval / crate::knob("WEIGHT", 10.0)
+        };
+        let weights: Vec<f64> = (0..geometry.patches().len()).map(weight).collect();
+        let of_entity = |entity| {
+            topology
+                .patches_at(entity)
+                .iter()
+                .map(|&patch| weights[patch as usize])
+                .fold(1.0, f64::max)
+        };
+        weights.iter().any(|weight| *weight > 1.0).then(|| {
+            let mut weights = system.space().edges.spread(of_entity);
+            weights.truncate(system.space().edges.layout().owned());
+            weights
+        })
+    }
+
+    fn interrupted(&mut self) -> bool {
+        self.failure.is_some() || self.monitor.borrow_mut().should_stop()
+    }
+}
