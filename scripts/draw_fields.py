@@ -49,7 +49,7 @@ def main() -> None:
     cut = mid_plane(arguments.fields)
     x, y, _ = 1e3 * vtk_to_numpy(cut.GetPoints().GetData()).T
     mesh = Triangulation(x, y, vtk_to_numpy(cut.GetPolys().GetConnectivityArray()).reshape(-1, 3))
-    figure = Figure(figsize=(10, 4.6), layout="constrained")
+    figure = Figure(figsize=(10, 4.6), layout="compressed")
     panels = [("B", "T", arguments.max_b), ("E", "V/m", arguments.max_e)]
     for index, (name, unit, top) in enumerate(panels):
         values = vtk_to_numpy(cut.GetPointData().GetArray(f"{name}_abs"))
@@ -60,7 +60,7 @@ def main() -> None:
         extend = "max" if np.max(values) > top else "neither"
         figure.colorbar(colours, label=f"|{name}| ({unit})", extend=extend)
         print(f"|{name}| reaches {np.max(values):.3g} {unit}")
-    figure.savefig(arguments.picture, dpi=110)
+    figure.savefig(arguments.picture, dpi=130, bbox_inches="tight")
 
 
 if __name__ == "__main__":

@@ -21,9 +21,9 @@ finish() {
 }
 trap finish EXIT
 cd "$work"
-export OMPI_MCA_mpi_yield_when_idle=1
+export OMPI_MCA_mpi_yield_when_idle=1 OMPI_MCA_hwloc_base_binding_policy=none
 coil=$project/config/planar_coil.toml
-small=(--set mesh.subdivisions=2 --set 'output.fields=[]')
+small=(--set mesh.degree=1 --set mesh.subdivisions=1 --set 'output.fields=[]')
 
 submit() { job=$("$project/slurm/submit.sh" --parsable "$project/slurm/$1.sbatch" "${@:2}"); }
 job_has() { [[ $(scontrol show job "$job") =~ $1 ]]; }
@@ -51,18 +51,18 @@ for launcher in 'srun --mpi=pmix --kill-on-bad-exit' mpirun; do
     echo "A sweep under ${launcher%% *} stops on USR1, is requeued and goes on"
     folder=sweep-${launcher%% *}
     COTREE_LAUNCHER=$launcher submit sweep "$coil" "$folder" "${small[@]}" \
-        --set 'solve.frequencies={from=1,to=1e4,points=60,spacing="log"}'
+        --set 'solve.frequencies={from=1,to=1e4,points=100,spacing="log"}'
     wait_until 120 test -f "$folder/impedance.csv"
     scancel --batch --signal=USR1 "$job"
     wait_until 60 job_has 'Restarts=1'
     ends_with 0
-    summary "$folder" 's["status"] == "finished" and len(s["frequencies"]) == 60'
-    summary "$folder" '0 < s["frequencies_resumed"] < 60'
+    summary "$folder" 's["status"] == "finished" and len(s["frequencies"]) == 100'
+    summary "$folder" '0 < s["frequencies_resumed"] < 100'
 done
 
 for kind in strong weak; do
     echo "The $kind scaling job"
-    submit "${kind}_scaling" "$kind" --subdivisions 2
+    submit "${kind}_scaling" "$kind" --subdivisions 1
     ends_with 0
     [[ $(wc -l <"$kind/$kind.csv") == 3 && -s $kind/$kind.svg ]]
 done

@@ -12,8 +12,8 @@ use crate::{
     Folder, Notes, Outcome, Plan, error_estimate, field_file_name, picture, probes, write_fields,
 };
 
-/// The tables are written whole each time, which grows with the sweep. Past this many frequencies
-/// that is held to a tenth of the run's time. Each frequency is still saved at once.
+/// The tables are written whole each time. Past this many frequencies, and for those of a reduced
+/// model, that is held to a tenth of the run's time. Each frequency is still saved at once.
 const SHORT_SWEEP: usize = 32;
 
 /// The results folder of a run under way, from [`Folder::begin`].
@@ -76,7 +76,7 @@ impl<'m> Run<'m> {
         let comm = discretisation.comm();
         self.folder.meter.count(discretisation, results);
         let memory = self.folder.meter.peak_of(comm);
-        on_root(comm, || self.refresh(memory))?;
+        on_root(comm, || self.refresh(memory, notes.interpolated))?;
         self.folder.meter.output_seconds += started.elapsed().as_secs_f64();
         Ok(())
     }
@@ -143,7 +143,7 @@ impl<'m> Run<'m> {
     }
 
     /// Rewrites the tables, on the first rank of a group.
-    fn refresh(&mut self, memory: f64) -> Result<()> {
+    fn refresh(&mut self, memory: f64, interpolated: bool) -> Result<()> {
         let started = Instant::now();
         if started < self.next_refresh {
             return Ok(());
@@ -158,7 +158,7 @@ impl<'m> Run<'m> {
                 break;
             }
         }
-        if self.store.records.len() > SHORT_SWEEP {
+        if interpolated || self.store.records.len() > SHORT_SWEEP {
             self.next_refresh = Instant::now() + 9 * started.elapsed();
         }
         Ok(())

@@ -31,12 +31,15 @@ fn solid_regions(problem: &Problem) -> Vec<bool> {
 /// By region, its colour in all pictures.
 pub(crate) fn region_colours(problem: &Problem) -> Vec<[u8; 3]> {
     let vacuum = Material::default().relative_permittivity.0;
-    // Orange first, for copper.
-    let mut next = [1, 0, 2, 3, 5, 7].map(|index| COLOURS[index]).into_iter().cycle();
-    let regions = problem.materials.iter().zip(solid_regions(problem));
-    let colours = regions.map(|(material, solid)| {
-        let coloured = solid || material.relative_permittivity.0 != vacuum;
-        coloured.then(|| next.next()).flatten().unwrap_or(SURROUNDINGS)
-    });
-    colours.collect()
+    let (materials, solid) = (&problem.materials, solid_regions(problem));
+    let mut coloured: Vec<usize> = (0..materials.len())
+        .filter(|&region| solid[region] || materials[region].relative_permittivity.0 != vacuum)
+        .collect();
+    // Conductors first, so that copper is orange.
+    coloured.sort_by_key(|&region| !conducts(&materials[region]));
+    let mut colours = vec![SURROUNDINGS; materials.len()];
+    for (region, colour) in coloured.into_iter().zip([1, 0, 2, 3, 5, 7].into_iter().cycle()) {
+        colours[region] = COLOURS[colour];
+    }
+    colours
 }

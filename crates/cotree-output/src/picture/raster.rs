@@ -13,20 +13,28 @@ pub(super) fn fill(
     if area.abs() < 1e-12 {
         return;
     }
-    let [columns, rows] = [0, 1].map(|d| {
-        let (low, high) = (a[d].min(b[d]).min(c[d]), a[d].max(b[d]).max(c[d]));
-        (low - 0.501).ceil() as usize..((high + 0.501) as usize).min(size[d])
-    });
-    for row in rows {
-        for column in columns.clone() {
-            let (x, y) = (column as f64 + 0.5 - a[0], row as f64 + 0.5 - a[1]);
-            let of_b = (x * (c[1] - a[1]) - y * (c[0] - a[0])) / area;
-            let of_c = (y * (b[0] - a[0]) - x * (b[1] - a[1])) / area;
-            let of_a = 1.0 - of_b - of_c;
+    // Each weight as its slopes along x and y, and its value at the first pixel's centre.
+    let plane = |p: [f64; 2], q: [f64; 2]| {
+        let (along_x, along_y) = ((p[1] - q[1]) / area, (q[0] - p[0]) / area);
+        [along_x, along_y, along_x * (0.5 - p[0]) + along_y * (0.5 - p[1])]
+    };
+    let planes = [plane(b, c), plane(c, a), plane(a, b)];
+    let (top, bottom) = (a[1].min(b[1]).min(c[1]), a[1].max(b[1]).max(c[1]));
+    for row in (top + 0.499) as usize..((bottom + 0.501) as usize).min(size[1]) {
+        let (mut left, mut right, mut starts) = (0.0_f64, size[0] as f64, [0.0; 3]);
+        for (start, &[along_x, along_y, first]) in starts.iter_mut().zip(&planes) {
+            *start = first + along_y * row as f64;
             // A little overlap, or rounding leaves holes along shared edges.
-            if of_a.min(of_b).min(of_c) > -1e-4 {
-                paint(row * size[0] + column, [of_a, of_b, of_c]);
+            let crossing = 1.0 - (*start + 1e-4) / along_x;
+            if along_x > 0.0 {
+                left = left.max(crossing);
+            } else if along_x < 0.0 {
+                right = right.min(crossing);
             }
+        }
+        for column in left as usize..right as usize {
+            let weight = |corner: usize| starts[corner] + planes[corner][0] * column as f64;
+            paint(row * size[0] + column, [weight(0), weight(1), weight(2)]);
         }
     }
 }
@@ -63,4 +71,26 @@ pub(super) fn png(size: [usize; 2], palette: &[[u8; 3]], pixels: &[u8]) -> Strin
     let written = encoder.write_header().and_then(|mut writer| writer.write_image_data(pixels));
     written.expect("the pixels match the size");
     format!("data:image/png;base64,{}", base64::engine::general_purpose::STANDARD.encode(bytes))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn triangles_of_either_hand_cover_their_pixels_with_linear_weights() {
+        let mut seen = [false; 6 * 4];
+        // Two halves of a rectangle that sticks out of the picture at the right and at the bottom.
+        for corners in [[[1., 1.], [9., 1.], [9., 7.]], [[1., 1.], [1., 7.], [9., 7.]]] {
+            fill([6, 4], corners, |pixel, weights| {
+                seen[pixel] = true;
+                for (axis, index) in [pixel % 6, pixel / 6].into_iter().enumerate() {
+                    let centre: f64 = (0..3).map(|at| weights[at] * corners[at][axis]).sum();
+                    assert!((centre - 0.5 - index as f64).abs() < 1e-12);
+                }
+                assert!(weights.iter().all(|&weight| weight > -1e-3));
+            });
+        }
+        assert_eq!(seen, std::array::from_fn(|pixel| pixel % 6 >= 1 && pixel / 6 >= 1));
+    }
 }

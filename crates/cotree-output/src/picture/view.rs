@@ -15,6 +15,7 @@ const HEIGHT: f64 = 600.0;
 /// The directions to the right, up and toward the viewer; z is up.
 const CAMERA: [Point; 3] = [[0.819, 0.574, 0.0], [-0.329, 0.470, 0.819], [0.470, -0.671, 0.574]];
 const LIGHT: Point = [0.2, -0.45, 0.87];
+const MOST_ASPECT: f64 = 6.0;
 const SHADES: usize = 24;
 /// With more faces than this, their outlines would hide them.
 const MOST_OUTLINED_FACES: usize = 3000;
@@ -25,6 +26,7 @@ const WINDING: [u8; 3] = [230, 180, 40];
 pub(crate) struct View {
     pub png: String,
     pub legend: Vec<(&'static str, [u8; 3])>,
+    pub to_scale: bool,
 }
 
 /// A grid of points, `width` to a row.
@@ -44,6 +46,7 @@ pub(super) fn bounds(points: impl Iterator<Item = Point>) -> Option<[Point; 2]> 
 pub(crate) fn view(problem: &Problem) -> View {
     let mut surfaces = faces(problem);
     surfaces.extend(problem.windings.iter().flat_map(|winding| racetrack(&winding.shape)));
+    let to_scale = !shorten(&mut surfaces);
     let seen = |point: Point| CAMERA.map(|direction| dot(direction, point));
     let points = surfaces.iter().flat_map(|surface| &surface.points);
     let [low, high] = bounds(points.copied().map(seen)).unwrap_or([[0.0; 3], [1.0; 3]]);
@@ -88,7 +91,20 @@ pub(crate) fn view(problem: &Problem) -> View {
     let palette: Vec<[u8; 3]> = [[255; 3]].into_iter().chain(shades).collect();
     let mut legend = vec![("terminals", TERMINAL), ("windings", WINDING)];
     legend.retain(|(_, colour)| colours.contains(colour));
-    View { png: raster::png(size, &palette, &pixels), legend }
+    View { png: raster::png(size, &palette, &pixels), legend, to_scale }
+}
+
+/// Shrinks a long, thin device along its length, or it would be a mere line. Tells whether it did.
+fn shorten(surfaces: &mut [Surface]) -> bool {
+    let points = surfaces.iter().flat_map(|surface| &surface.points);
+    let Some([low, high]) = bounds(points.copied()) else { return false };
+    let lengths = minus(high, low);
+    let limit = |axis: usize| MOST_ASPECT * lengths[(axis + 1) % 3].max(lengths[(axis + 2) % 3]);
+    let Some(axis) = (0..3).find(|&axis| lengths[axis] > 2.0 * limit(axis)) else { return false };
+    for point in surfaces.iter_mut().flat_map(|surface| &mut surface.points) {
+        point[axis] *= limit(axis) / lengths[axis];
+    }
+    true
 }
 
 fn shade([a, b, c]: [Point; 3]) -> usize {

@@ -61,6 +61,12 @@ fn curve(name: &str, records: &[&Record], figure: impl Fn(&Record) -> Option<f64
 
 /// The curves over frequency; nothing if there is nothing to see.
 fn sweep_plot(title: &str, unit: &str, mut curves: Vec<Series>) -> String {
+    // Rounding noise in place of a zero would squeeze all else into the top of a logarithmic axis.
+    let sizes = curves.iter().flat_map(|curve| &curve.points).map(|point| point.1.abs());
+    let noise = 1e-24 * sizes.filter(|size| size.is_finite()).fold(0.0, f64::max);
+    for (_, value) in curves.iter_mut().flat_map(|curve| &mut curve.points) {
+        *value = if value.abs() < noise { 0.0 } else { *value };
+    }
     curves.retain(|curve| curve.points.iter().any(|point| point.1.is_finite() && point.1 != 0.0));
     let points = curves.iter().flat_map(|curve| &curve.points);
     if curves.first().is_none_or(|curve| curve.points.len() < 2) {

@@ -34,7 +34,8 @@ pub(super) fn geometry(problem: &Problem) -> String {
     });
     let [low, high] = problem.geometry.bounding_box();
     let size = [0, 1, 2].map(|axis| rounded(high[axis] - low[axis], 4, "m")).join(" × ");
-    let facts = element("p", &format!("The model measures {size}."))
+    let scale = if view.to_scale { "" } else { " The picture shows it shortened." };
+    let facts = element("p", &format!("The model measures {size}.{scale}"))
         + &table(&["Region", "Conductivity", "Rel. permittivity", "Rel. permeability"], 1, rows);
     block("columns", &(block("view", &picture) + &block("facts", &facts)))
 }

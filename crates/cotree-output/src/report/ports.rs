@@ -4,6 +4,7 @@ use cotree_maxwell::Network;
 
 use super::markup::{block, element};
 use super::{MOST_CURVES, curve, hertz, sweep_plot, values};
+use crate::Series;
 use crate::network::{impedance, is_capacitive};
 use crate::solution::Record;
 use crate::units::rounded;
@@ -44,7 +45,10 @@ pub(super) fn markup(ports: &[&str], records: &[&Record]) -> String {
                 false => curve(&format!("{} – {}", ports[row], ports[column]), records, value),
             }
         });
-        sweep_plot(title, unit, curves.collect())
+        let mut curves: Vec<Series> = curves.collect();
+        let is_cut = ["H", "F"].contains(&unit) && cut_at_resonance(&mut curves);
+        let title = format!("{title}{}", if is_cut { ", below resonance" } else { "" });
+        sweep_plot(&title, unit, curves)
     };
     let plots = [
         plot("Resistance R", "Ω", RESISTANCE, own(&all)),
@@ -60,6 +64,21 @@ pub(super) fn markup(ports: &[&str], records: &[&Record]) -> String {
         markup += &element("p", &format!("Each plot shows the first {MOST_CURVES} curves only."));
     }
     markup + &matrices(ports, records, !capacitive.is_empty()) + &estimates(records)
+}
+
+/// Ends each curve of L or C where it soars or changes sign, since the pole would flatten all before
+/// it. Tells whether any was cut.
+fn cut_at_resonance(curves: &mut [Series]) -> bool {
+    let mut is_cut = false;
+    for Series { points, .. } in curves {
+        let first = points[0].1;
+        let is_wild = |point: &(f64, f64)| point.1 / first < 0.0 || point.1 / first > 3.0;
+        if let Some(end) = points.iter().position(is_wild) {
+            points[end..].iter_mut().for_each(|point| point.1 = f64::NAN);
+            is_cut = true;
+        }
+    }
+    is_cut
 }
 
 fn matrices(ports: &[&str], records: &[&Record], with_capacitance: bool) -> String {

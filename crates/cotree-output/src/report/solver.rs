@@ -48,7 +48,7 @@ pub(super) fn convergence(records: &[&Record]) -> String {
             element("p", &format!("{count} of these frequencies come from the reduced model."))
         }
     };
-    reduced + &block("columns", &(plots + &values(records, "summary.json", &header, 1, rows)))
+    reduced + &block("columns", &plots) + &values(records, "summary.json", &header, 1, rows)
 }
 
 /// Step 2's residual by iteration, at a few frequencies spread over the sweep.
@@ -64,7 +64,7 @@ fn histories(solved: &[&Record]) -> String {
         let residuals = record.results.residuals.iter().enumerate();
         Series::new(
             hertz(record),
-            residuals.map(|(iteration, &residual)| (iteration as f64, residual)),
+            residuals.map(|(iteration, &residual)| ((iteration + 1) as f64, residual)),
         )
     });
     curves
@@ -74,7 +74,7 @@ fn histories(solved: &[&Record]) -> String {
 
 pub(super) fn costs(costs: &Costs) -> String {
     let memory = rounded(costs.peak_memory_mb * 1e6, 3, "B");
-    let rows = costs.phases.iter().map(|(name, spread)| {
+    let rows = costs.phases.iter().filter(|(_, spread)| spread.max > 0.0).map(|(name, spread)| {
         let seconds =
             [spread.min, spread.mean, spread.max].map(|seconds| format!("{seconds:.3} s"));
         [vec![name.clone()], seconds.to_vec()].concat()

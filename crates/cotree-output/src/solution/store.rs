@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 use std::path::Path;
 
-use cotree_maxwell::{Basis, C64, Comm, Discretisation, Fields};
+use cotree_maxwell::{C64, Comm, Discretisation, Fields};
 use hdf5_metno::Group;
 
 use super::canonical::{Shuffle, share};
@@ -88,25 +88,21 @@ impl Store {
         fields: &Fields,
     ) -> Result<()> {
         let comm = discretisation.comm();
-        let shuffle = |basis| Shuffle::new(comm, &discretisation.blocks(basis));
-        let mut vectors = Vec::new();
-        let (nodal, edge) = (shuffle(Basis::Nodal), shuffle(Basis::Edge));
-        if record.has_coefficients {
-            let owned = [fields.phi(), fields.grad_phi(), fields.a()];
-            for ((name, basis), owned) in COEFFICIENTS.into_iter().zip(owned) {
-                vectors.push((name, if basis == Basis::Nodal { &nodal } else { &edge }, owned));
-            }
-        }
-        let arrays: Vec<Array> =
-            vectors.iter().map(|(name, shuffle, _)| array(index, name, shuffle.total())).collect();
         let path = self.source.folder().join(part_name(index));
-        let mut file = SharedFile::create(comm, &path, &arrays, |root| {
-            self.write_small(root, self.has_one_part(), [(&index, &record)])
-        })?;
-        for ((_, shuffle, owned), array) in vectors.iter().zip(&arrays) {
-            file.write(&array.name, shuffle.share().start, &shuffle.to_share(owned));
+        let small = |root: &Group| self.write_small(root, self.has_one_part(), [(&index, &record)]);
+        if record.has_coefficients {
+            let arrays = COEFFICIENTS
+                .map(|(name, basis)| array(index, name, self.model.function_count(basis)));
+            let mut file = SharedFile::create(comm, &path, &arrays, small)?;
+            let vectors = arrays.iter().zip([fields.phi(), fields.grad_phi(), fields.a()]);
+            for ((array, owned), (_, basis)) in vectors.zip(COEFFICIENTS) {
+                let shuffle = Shuffle::new(comm, &discretisation.blocks(basis));
+                file.write(&array.name, shuffle.share().start, &shuffle.to_share(owned));
+            }
+            file.commit()?;
+        } else {
+            on_root(comm, || write_atomically(&path, &hdf5::image(small).writing(&path)?))?;
         }
-        file.commit()?;
         if comm.rank() == 0 {
             sync_folder(&self.source.folder().join(PARTS_FOLDER));
             self.records.insert(index, record);

@@ -1,0 +1,43 @@
+"""Runs the built program, for tests that read its files with other people's libraries."""
+
+import os
+import subprocess
+from pathlib import Path
+
+import pytest
+
+PROJECT = Path(__file__).resolve().parents[2]
+COTREE = os.environ.get("COTREE", PROJECT / "target" / "release" / "cotree")
+MPI_ENVIRONMENT = {
+    "OMPI_ALLOW_RUN_AS_ROOT": "1",
+    "OMPI_ALLOW_RUN_AS_ROOT_CONFIRM": "1",
+    "OMPI_MCA_rmaps_base_oversubscribe": "1",
+    "OMPI_MCA_mpi_yield_when_idle": "1",
+    "OMPI_MCA_hwloc_base_binding_policy": "none",
+}
+
+
+class Cotree:
+    def __init__(self, folder):
+        self.folder = folder
+
+    def start(self, case, *options, ranks=1, output="out"):
+        """Starts a solve of the case with this text."""
+        (self.folder / "case.toml").write_text(case)
+        launcher = ["mpirun", "--timeout", "300", "-n", str(ranks)] if ranks > 1 else []
+        return subprocess.Popen(
+            [*launcher, COTREE, "solve", "case.toml", "-o", output, *options],
+            cwd=self.folder,
+            env=os.environ | MPI_ENVIRONMENT,
+            stdout=subprocess.DEVNULL,
+        )
+
+    def solve(self, case, *options, ranks=1, output="out"):
+        """Solves it, and returns the results folder."""
+        assert self.start(case, *options, ranks=ranks, output=output).wait(300) == 0
+        return self.folder / output
+
+
+@pytest.fixture
+def cotree(tmp_path):
+    return Cotree(tmp_path)
