@@ -17,7 +17,8 @@ from vtkmodules.vtkFiltersCore import vtkCutter
 from vtkmodules.vtkIOHDF import vtkHDFReader
 
 
-def mid_plane(path: Path) -> Any:
+def section(path: Path, axis: int = 2, position: float | None = None) -> Any:
+    """The triangles of a cut across an axis, by default through the middle."""
     reader = vtkHDFReader()
     reader.SetFileName(str(path))
     reader.Update()
@@ -25,8 +26,8 @@ def mid_plane(path: Path) -> Any:
     if grid is None or not grid.GetNumberOfCells():
         raise SystemExit(f"{path} is no field file")
     plane = vtkPlane()
-    plane.SetOrigin(grid.GetCenter())
-    plane.SetNormal(0, 0, 1)
+    plane.SetOrigin(grid.GetCenter() if position is None else [position] * 3)
+    plane.SetNormal(*np.eye(3)[axis])
     cutter = vtkCutter()
     cutter.SetCutFunction(plane)
     cutter.SetInputData(grid)
@@ -46,7 +47,7 @@ def main() -> None:
     parser.add_argument("--max-e", type=float, default=400, help="in V/m (default 400)")
     arguments = parser.parse_args()
 
-    cut = mid_plane(arguments.fields)
+    cut = section(arguments.fields)
     x, y, _ = 1e3 * vtk_to_numpy(cut.GetPoints().GetData()).T
     mesh = Triangulation(x, y, vtk_to_numpy(cut.GetPolys().GetConnectivityArray()).reshape(-1, 3))
     figure = Figure(figsize=(10, 4.6), layout="compressed")

@@ -11,6 +11,7 @@ mod auxiliary;
 mod boundary;
 mod coarse;
 mod coarse_grid;
+mod conditioning;
 mod direct;
 mod discretisation;
 mod error;

@@ -110,9 +110,7 @@ impl Plot {
 
     /// The plot as an SVG document, which can also stand inside HTML.
     pub fn svg(&self) -> String {
-        let legend = self.legend();
-        let rows = legend.last().map_or(0, |(_, (_, row))| row + 1);
-        let height = TITLE_HEIGHT + CHART_HEIGHT + rows * LEGEND_ROW;
+        let (legend, height) = (self.legend(), self.height());
         let mut svg = String::new();
         {
             let size = ((WIDTH * ZOOM) as u32, (height * ZOOM) as u32);
@@ -121,6 +119,28 @@ impl Plot {
         }
         let size = |zoom: i32| format!("width=\"{}\" height=\"{}\"", WIDTH * zoom, height * zoom);
         svg.replacen(&size(ZOOM), &format!("{} stroke-linejoin=\"round\"", size(1)), 1)
+    }
+
+    /// Several plots in one SVG document, three to a row.
+    pub fn sheet(plots: &[Self]) -> String {
+        let (mut body, mut top) = (String::new(), 0);
+        for row in plots.chunks(3) {
+            for (left, plot) in (0..).step_by(WIDTH as usize).zip(row) {
+                body += &format!("<g transform=\"translate({left} {top})\">{}</g>", plot.svg());
+            }
+            top += row.iter().map(Self::height).max().unwrap_or(0);
+        }
+        let width = WIDTH * plots.len().min(3) as i32;
+        format!(
+            "<svg xmlns=\"http://www.w3.org/2000/svg\" width=\"{width}\" height=\"{top}\" \
+             viewBox=\"0 0 {width} {top}\"><rect width=\"100%\" height=\"100%\" fill=\"#fff\"/>\
+             {body}</svg>\n"
+        )
+    }
+
+    fn height(&self) -> i32 {
+        let rows = self.legend().last().map_or(0, |(_, (_, row))| row + 1);
+        TITLE_HEIGHT + CHART_HEIGHT + rows * LEGEND_ROW
     }
 
     /// The named series, each with its left edge and its row below the chart.

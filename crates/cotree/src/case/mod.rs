@@ -47,6 +47,16 @@ impl Case {
         Self::from_bytes(path, &bytes, overrides, &|file| files::read(comm, file, MAX_FILE_BYTES))
     }
 
+    /// Reads a case that the program carries inside, and that names no other file.
+    pub(crate) fn built_in(
+        name: &str,
+        text: &str,
+        overrides: &[String],
+    ) -> Result<Self, CaseError> {
+        let read = |file: &Path| Err(format!("give a case file to use {}", file.display()));
+        Self::from_bytes(name.as_ref(), text.as_bytes(), overrides, &read)
+    }
+
     fn from_bytes(
         path: &Path,
         bytes: &[u8],

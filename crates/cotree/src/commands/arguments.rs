@@ -34,6 +34,9 @@ pub(super) enum Command {
     Init(InitArguments),
     /// Sample fields and probes from an earlier run's solution.h5, with no new solve
     Export(ExportArguments),
+    /// Study the method, by default on the examples of its paper
+    #[command(subcommand)]
+    Study(super::study::Study),
     /// Print the JSON Schema of the case file, for editors
     Schema {
         /// Print the reference page instead

@@ -6,6 +6,7 @@ mod export;
 mod folders;
 mod init;
 mod solve;
+mod study;
 
 use std::ffi::OsString;
 use std::process::ExitCode;
@@ -32,8 +33,10 @@ pub fn run(arguments: impl IntoIterator<Item = OsString>) -> ExitCode {
     flag_on(SIGXFSZ);
 
     let command = Arguments::try_parse_from(arguments).map(|arguments| arguments.command);
-    let computes =
-        matches!(command, Ok(Some(Command::Solve(_) | Command::Check(_) | Command::Export(_))));
+    let computes = matches!(
+        command,
+        Ok(Some(Command::Solve(_) | Command::Check(_) | Command::Export(_) | Command::Study(_)))
+    );
     let runtime = (computes || ranks::is_launched()).then(Runtime::start);
     let world = runtime.as_ref().map(Runtime::world);
     let speaks = world.as_ref().is_none_or(|world| world.rank() == 0);
@@ -45,6 +48,7 @@ pub fn run(arguments: impl IntoIterator<Item = OsString>) -> ExitCode {
         }
         (Ok(Some(Command::Check(check))), Some(world)) => check::run(world, &check, console),
         (Ok(Some(Command::Export(export))), Some(world)) => export::run(world, &export, console),
+        (Ok(Some(Command::Study(study))), Some(world)) => study::run(world, &study, console, &stop),
         (command, _) => {
             let failure = speaks.then(|| run_serial(command, console).err()).flatten();
             let failure = match &world {

@@ -13,7 +13,7 @@ use crate::wording::bytes;
 const SLACK: f64 = 1.3;
 
 /// Collective. `team` holds one copy of the model.
-pub(super) fn check(world: &Comm, team: &Comm, case: &Case) -> Result<(), Failure> {
+pub(crate) fn check(world: &Comm, team: &Comm, case: &Case) -> Result<(), Failure> {
     let own = case.memory_estimate(team.size())[team.rank()] as f64;
     let node = node_id();
     let all = world.all_gather(&[[node, own as u64]]);

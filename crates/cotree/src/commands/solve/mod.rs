@@ -2,7 +2,7 @@
 
 mod engine;
 mod groups;
-mod memory;
+pub(super) mod memory;
 mod monitor;
 mod overview;
 mod phases;
