@@ -28,10 +28,11 @@ from runs import COIL, DEFAULT_COTREE, Answer, Cotree, RunFailed, Solved, print_
 
 # R and L at 150 Hz in the limit of fine meshes, extrapolated from NGSolve with 2 million unknowns.
 CONVERGED = (593.68e-6, 102.829e-9)
-# Z is of second order in the solver's error, so this gives it to 6 digits; each run checks that.
-SIX_DIGITS = "solve.tolerance=1e-4"
+# Z is of second order in the solver's error, so these give it to 6 digits; each run checks that.
+SIX_DIGITS = {150: "solve.tolerance=1e-4", 1e6: "solve.tolerance=3e-6"}
 # cotree's quickest known way to 0.1 %, and NGSolve's.
-QUICKEST = ["mesh.degree=2", "mesh.subdivisions=5", "mesh.grading=3", "solve.tolerance=1e-3"]
+CUBES = Path(__file__).with_name("coil_cubes.toml")
+QUICKEST = ["mesh.degree=2", "mesh.subdivisions=3", "mesh.grading=4", "solve.tolerance=1e-3"]
 NGSOLVE_QUICKEST = (
     "--cubes --cells 1 1 1 --order 3 --potential-order 4 --no-gradients --tolerance 1e-2"
 )
@@ -99,7 +100,9 @@ def six_digits_against(
     bench: Bench, name: str, hertz: float, peer: Callable[[], Answer]
 ) -> list[Answer]:
     frequency = f"solve.frequencies=[{hertz}]"
-    ours, theirs = bench.race(lambda: bench.solve(name, [frequency, SIX_DIGITS]).answer(), peer)
+    ours, theirs = bench.race(
+        lambda: bench.solve(name, [frequency, SIX_DIGITS[hertz]]).answer(), peer
+    )
     tight = bench.solve(f"{name}-tight", [frequency, "solve.tolerance=1e-9"]).answer()
     print_answers([ours, theirs], CONVERGED if hertz == 150 else None)
     judge("R and L off a solve to 1e-9", ours.error(tight.resistance, tight.inductance), most=1e-6)
@@ -132,7 +135,7 @@ def megahertz(bench: Bench) -> None:
 
 def accuracy(bench: Bench) -> None:
     ours, theirs = bench.race(
-        lambda: bench.solve("accuracy", ["solve.frequencies=[150]", *QUICKEST]).answer(),
+        lambda: bench.solve("accuracy", QUICKEST, CUBES).answer(),
         lambda: bench.peers.ngsolve(bench.folder / "accuracy-peer", NGSOLVE_QUICKEST.split()),
     )
     print_answers([ours, theirs], CONVERGED)
@@ -161,7 +164,7 @@ def iterations(bench: Bench) -> None:
 
 
 def size(bench: Bench) -> None:
-    settings = ["solve.frequencies=[150]", SIX_DIGITS]
+    settings = ["solve.frequencies=[150]", SIX_DIGITS[150]]
     finer = f"mesh.subdivisions={4 if bench.tiny else 23}"
     small, large = bench.race(
         lambda: bench.solve("size-small", settings).answer(),

@@ -18,6 +18,7 @@ from runs import COIL, DEFAULT_COTREE, Cotree, RunFailed, Solved, print_table
 
 Row = dict[str, float]
 PHASE = "seconds_"
+LONGEST_PHASES = 6
 PRINTED = [
     "ranks",
     "unknowns",
@@ -115,7 +116,8 @@ def plot(table: Path) -> None:
 
     with table.open(newline="") as file:
         rows = [{key: float(value) for key, value in row.items()} for row in csv.DictReader(file)]
-    phases = [key for key in rows[0] if key.startswith(PHASE) and any(row[key] for row in rows)]
+    phases = [key for key in rows[0] if key.startswith(PHASE) and key != PHASE + "total"]
+    phases = sorted(phases, key=lambda key: -max(row[key] for row in rows))[:LONGEST_PHASES]
     panels = [
         ("Seconds, slowest rank", True, ["wall_seconds", *phases]),
         ("Efficiency", False, ["efficiency"]),
@@ -130,7 +132,7 @@ def plot(table: Path) -> None:
         ("Bytes an iteration", False, ["bytes_per_iteration_max", "bytes_per_iteration_mean"]),
         ("Reductions an iteration", False, ["reductions_per_iteration_max"]),
     ]
-    figure = Figure(figsize=(16, 8), layout="constrained")
+    figure = Figure(figsize=(18, 9), layout="constrained")
     figure.suptitle(f"{table.stem.capitalize()} scaling, from {rows[0]['unknowns']:,.0f} unknowns")
     ranks = [row["ranks"] for row in rows]
     for index, (title, logarithmic, keys) in enumerate(panels):
@@ -145,7 +147,7 @@ def plot(table: Path) -> None:
         axes.set_xticks(ranks, [f"{count:.0f}" for count in ranks])
         axes.set_xticks([], minor=True)
         axes.grid(alpha=0.3)
-        axes.legend(fontsize="small")
+        axes.legend(fontsize="small", ncols=2, loc="upper center", bbox_to_anchor=(0.5, -0.18))
     figure.savefig(table.with_suffix(".svg"))
 
 
