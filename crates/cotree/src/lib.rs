@@ -27,6 +27,8 @@ mod expression;
 mod failure;
 mod limits;
 mod ranks;
+#[cfg(test)]
+mod testing;
 mod wording;
 
 pub use case::{Case, CaseError};

@@ -6,8 +6,8 @@ pub(crate) const EXPRESSION_DEPTH: usize = 100;
 pub(crate) const FREQUENCIES: usize = 100_000;
 pub(crate) const HERTZ: f64 = 1e16;
 pub(crate) const ITERATIONS: usize = 1_000_000;
-/// Of terminals, and of windings.
-pub(crate) const PORTS: usize = 1000;
+/// Of `[[boundary]]`, of `[[terminal]]` and of `[[winding]]` tables, each.
+pub(crate) const TABLES: usize = 1000;
 /// Of all probes together.
 pub(crate) const PROBE_POINTS: usize = 1_000_000;
 /// For each element and direction in a field file.

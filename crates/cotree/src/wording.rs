@@ -17,13 +17,13 @@ pub(crate) fn suggest<'a>(given: &str, choices: impl IntoIterator<Item = &'a str
 /// The choice that is a slip of the hand away from `given`, or that contains it.
 fn closest<'a>(given: &str, choices: &[&'a str]) -> Option<&'a str> {
     let given = shorten(given).to_lowercase();
+    let length = given.chars().count();
     let slips =
         |choice: &&str| strsim::damerau_levenshtein(&given, &shorten(choice).to_lowercase());
     let nearest =
-        choices.iter().copied().min_by_key(slips).filter(|choice| 3 * slips(choice) <= given.len());
-    nearest.or_else(|| {
-        choices.iter().copied().find(|choice| given.len() >= 4 && choice.contains(&given))
-    })
+        choices.iter().copied().min_by_key(slips).filter(|choice| 3 * slips(choice) <= length);
+    nearest
+        .or_else(|| choices.iter().copied().find(|choice| length >= 4 && choice.contains(&given)))
 }
 
 /// Joins items with commas, leaving off the end of a long list.

@@ -12,6 +12,8 @@ mod overrides;
 mod reference;
 mod schema;
 mod stored;
+#[cfg(test)]
+mod tests;
 mod validate;
 
 use std::path::Path;

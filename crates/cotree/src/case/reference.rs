@@ -65,7 +65,7 @@ fn limit_rows() -> String {
             "Frequencies",
             format!("{}, up to {} Hz", whole(limits::FREQUENCIES, ""), number(limits::HERTZ)),
         ),
-        ("Terminals, and windings", whole(limits::PORTS, "each")),
+        ("Boundary entries, terminals, windings", whole(limits::TABLES, "each")),
         ("Probe points", whole(limits::PROBE_POINTS, "in all")),
         ("Boxes", whole(geometry::MAX_BOXES, "")),
         ("Patches", whole(geometry::MAX_PATCHES, "")),

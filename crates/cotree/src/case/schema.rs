@@ -86,7 +86,12 @@ pub(super) fn describe(schema: &Value) -> String {
         return format!("one of {}", list(words.iter().map(|word| format!("`\"{word}\"`"))));
     }
     match schema["type"].as_str() {
-        None => forms(schema).into_iter().map(describe).collect::<Vec<_>>().join(", or "),
+        None => match schema["anyOf"].as_array().map_or(&[][..], Vec::as_slice) {
+            [one, many] if many["items"] == *one => {
+                format!("{}, or a list of those", describe(one))
+            }
+            forms => forms.iter().map(describe).collect::<Vec<_>>().join(", or "),
+        },
         Some("number") => format!("a number{}", describe_range(schema)),
         Some("integer") => format!("an integer{}", describe_range(schema)),
         Some("boolean") => "`true` or `false`".to_owned(),
@@ -110,6 +115,7 @@ fn describe_range(schema: &Value) -> String {
     match (bound("exclusiveMinimum"), bound("minimum"), bound("maximum")) {
         (Some(low), _, Some(high)) => format!(" above {low} and at most {high}"),
         (Some(low), _, None) => format!(" above {low}"),
+        (None, Some(low), Some(high)) if low == high => format!(", which must be {low}"),
         (None, Some(low), Some(high)) => format!(" from {low} to {high}"),
         (None, Some(low), None) => format!(" of at least {low}"),
         (None, None, Some(high)) => format!(" of at most {high}"),

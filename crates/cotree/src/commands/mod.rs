@@ -66,11 +66,12 @@ pub fn run(arguments: impl IntoIterator<Item = OsString>) -> ExitCode {
             if *exit == Exit::Stopped { "stopped" } else { "error" }
         ));
     }
+    let code = result.map_or_else(|failure| failure.exit as u8, |()| 0);
     drop(world);
     if let Some(runtime) = runtime {
-        runtime.finish();
+        ranks::finish(runtime, code);
     }
-    result.map_or_else(|failure| ExitCode::from(failure.exit as u8), |()| ExitCode::SUCCESS)
+    code.into()
 }
 
 fn flag_on(signal: i32) -> Arc<AtomicBool> {

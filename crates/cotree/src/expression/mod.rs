@@ -5,6 +5,8 @@
 
 mod functions;
 mod parser;
+#[cfg(test)]
+mod tests;
 
 use std::collections::BTreeMap;
 

@@ -31,7 +31,6 @@ pub(super) struct Built {
 pub(super) fn build(keys: &mut CaseFile, path: &Path, read: Reader<'_>) -> Result<Built, Fault> {
     let frequencies = run::frequencies(&keys.solve.frequencies)?;
     let settings = run::settings(&mut keys.solve)?;
-    run::settle_output(keys, frequencies.len());
     names::check(keys)?;
 
     let geometry = geometry::build(&keys.geometry, path, read)?;
@@ -60,6 +59,7 @@ pub(super) fn build(keys: &mut CaseFile, path: &Path, read: Reader<'_>) -> Resul
         .error_estimate
         .then(|| mesh::finer(model.problem()).and_then(checked))
         .transpose()?;
+    run::settle_output(keys, model.problem(), frequencies.len());
     let plan = run::plan(keys, path, frequencies, probes);
     Ok(Built { model, finer, settings, plan })
 }

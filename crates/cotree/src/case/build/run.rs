@@ -4,7 +4,7 @@ use std::array::from_fn;
 use std::path::Path;
 
 use cotree_geometry::{Geometry, Point};
-use cotree_maxwell::{Formulation, LinearSolver, Settings};
+use cotree_maxwell::{Formulation, LinearSolver, Problem, Settings};
 use cotree_output::{Field, Plan, Probe};
 
 use super::names;
@@ -19,6 +19,8 @@ use crate::wording::number;
 pub(crate) const USUAL_FIELDS: [Field; 3] = [Field::B, Field::E, Field::J];
 /// A longer sweep writes no field files unless it is asked to.
 const FREQUENCIES_WITH_FIELDS: usize = 10;
+/// Writing more coefficients than this would take longer than an adaptive sweep takes to find them.
+const ADAPTIVE_COEFFICIENT_BYTES: f64 = 50e6;
 const POINTS_ON_A_LINE: usize = 101;
 
 pub(super) fn frequencies(given: &Frequencies) -> Result<Vec<f64>, Fault> {
@@ -79,13 +81,17 @@ pub(super) fn settings(keys: &mut SolveKeys) -> Result<Settings, Fault> {
 }
 
 /// Fills in the defaults of `[output]` that depend on the sweep.
-pub(super) fn settle_output(keys: &mut CaseFile, frequencies: usize) {
+pub(super) fn settle_output(keys: &mut CaseFile, problem: &Problem, frequencies: usize) {
     let usual =
         if frequencies <= FREQUENCIES_WITH_FIELDS { USUAL_FIELDS.to_vec() } else { Vec::new() };
     keys.output
         .fields
         .get_or_insert_with(|| OneOrMany::Many(usual.into_iter().map(FieldName::new).collect()));
-    keys.output.coefficients.get_or_insert(keys.solve.sweep == Sweep::Full);
+    let (nodal, edge) = problem.mesh.function_counts(&problem.geometry);
+    let bytes = 16.0 * (nodal + 2 * edge) as f64 * frequencies as f64;
+    keys.output
+        .coefficients
+        .get_or_insert(keys.solve.sweep == Sweep::Full || bytes <= ADAPTIVE_COEFFICIENT_BYTES);
 }
 
 pub(crate) fn fields(keys: &OutputKeys) -> Vec<Field> {

@@ -138,8 +138,8 @@ pub(crate) struct OutputKeys {
     /// The cells of a field file for each element and direction. By default 1, and more on coarse or curved patches.
     #[schemars(range(min = 1, max = limits::SAMPLES))]
     pub(crate) samples: Option<usize>,
-    /// Whether `solution.h5` keeps the coefficients, which `cotree export` needs. By default it does, but not in an
-    /// adaptive sweep.
+    /// Whether `solution.h5` keeps the coefficients, which `cotree export` needs. By default it does, except in an
+    /// adaptive sweep where they would take over 50 MB.
     pub(crate) coefficients: Option<bool>,
     /// Whether to write `report.html`.
     pub(crate) report: bool,

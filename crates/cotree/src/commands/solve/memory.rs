@@ -3,42 +3,41 @@
 use std::fs;
 use std::hash::{DefaultHasher, Hash, Hasher};
 
-use cotree_maxwell::Comm;
+use cotree_maxwell::{Comm, LinearSolver};
 
 use crate::Case;
 use crate::failure::Failure;
 use crate::wording::bytes;
 
-/// The estimate may be too high by up to this factor.
-const SLACK: f64 = 1.3;
+/// How far above a limit the estimate must be. The fill of a factorisation is the harder to guess.
+const SLACK: f64 = 1.5;
+const DIRECT_SLACK: f64 = 4.0;
 
 /// Collective. `team` holds one copy of the model.
 pub(crate) fn check(world: &Comm, team: &Comm, case: &Case) -> Result<(), Failure> {
-    let own = case.memory_estimate(team.size())[team.rank()] as f64;
-    let node = node_id();
-    let all = world.all_gather(&[[node, own as u64]]);
-    let on_node: f64 = all.iter().filter(|[id, _]| *id == node).map(|&[_, need]| need as f64).sum();
+    let slack = if case.settings().solver == LinearSolver::Direct { DIRECT_SLACK } else { SLACK };
+    let kilobytes = |label| number_after("/proc/meminfo", label);
+    let installed = 1024.0 * (kilobytes("MemTotal:") + kilobytes("SwapTotal:"));
+    let allowed = number_after("/proc/self/limits", "Max address space");
+    // A rank's share takes a partition to find, which a small model is spared.
+    let bound = world.size() as f64 * case.memory_estimate(1)[0] as f64;
+    if !world.any(bound > installed.min(allowed)) {
+        return Ok(());
+    }
 
-    let installed =
-        number_after("/proc/meminfo", "MemTotal:").zip(number_after("/proc/meminfo", "SwapTotal:"));
+    let (own, node) = (case.memory_estimate(team.size())[team.rank()], node_id());
+    let all = world.all_gather(&[[node, own]]);
+    let on_node = all.iter().filter(|[id, _]| *id == node).map(|&[_, need]| need as f64).sum();
     let limits = [
-        (
-            on_node,
-            installed.map(|(memory, swap)| 1024.0 * (memory + swap)),
-            "on one node, which has",
-        ),
-        (
-            own,
-            number_after("/proc/self/limits", "Max address space"),
-            "on one rank, which is limited to",
-        ),
+        (on_node, installed, "on one node, which has"),
+        (own as f64, allowed, "on one rank, which is limited to"),
     ];
-    let excess = limits.into_iter().find_map(|(need, limit, place)| {
-        let limit = limit.filter(|limit| need > SLACK * limit)?;
+    let excess = limits.into_iter().find(|(need, limit, _)| *need > slack * limit);
+    let message = excess.map(|(need, limit, place)| {
         let (need, limit) = (bytes(need), bytes(limit));
-        Some(format!("the solve needs about {need} of memory {place} {limit}; use a coarser mesh or more nodes"))
+        format!("the solve needs about {need} of memory {place} {limit}; use a coarser mesh or more nodes")
     });
-    world.first_error(excess).map_or(Ok(()), |message| Err(case.too_large(message).into()))
+    world.first_error(message).map_or(Ok(()), |message| Err(case.too_large(message).into()))
 }
 
 fn node_id() -> u64 {
@@ -47,8 +46,9 @@ fn node_id() -> u64 {
     hasher.finish()
 }
 
-/// The number after `label` in a file of the kernel's. None if it is unlimited, or on another system.
-fn number_after(path: &str, label: &str) -> Option<f64> {
-    let text = fs::read_to_string(path).ok()?;
-    text.lines().find_map(|line| line.strip_prefix(label))?.split_whitespace().next()?.parse().ok()
+/// The limit after `label` in a file of the kernel's; infinite if it gives none.
+fn number_after(path: &str, label: &str) -> f64 {
+    let text = fs::read_to_string(path).unwrap_or_default();
+    let rest = text.lines().find_map(|line| line.strip_prefix(label));
+    rest.and_then(|rest| rest.split_whitespace().next()?.parse().ok()).unwrap_or(f64::INFINITY)
 }

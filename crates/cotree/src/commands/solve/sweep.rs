@@ -6,7 +6,7 @@
 use std::collections::BTreeMap;
 use std::time::Instant;
 
-use cotree_maxwell::{Comm, Discretisation, SolveError};
+use cotree_maxwell::{Comm, Discretisation, Results, SolveError};
 use cotree_output::{Notes, Run};
 use serde::{Deserialize, Serialize};
 
@@ -170,13 +170,7 @@ impl Sweep<'_, '_> {
         notes.seconds = started.elapsed().as_secs_f64();
 
         let results = &solution.results;
-        let effort = engine.reduced.is_none().then(|| match results.residuals.last() {
-            Some(residual) if results.iterations.eqs + results.iterations.maxwell > 0 => format!(
-                "{} + {} iterations, residual {residual:.1e}, {:.2} s",
-                results.iterations.eqs, results.iterations.maxwell, notes.seconds
-            ),
-            _ => format!("{:.2} s", notes.seconds),
-        });
+        let effort = engine.reduced.is_none().then(|| effort(results, notes.seconds));
         let rows = Rows::new(&self.case.model().port_names(), results, notes.finer.as_ref());
         let warnings = notes.warnings.clone();
         if self.groups.saves() {
@@ -185,4 +179,12 @@ impl Sweep<'_, '_> {
         }
         Ok(Solved { effort, warnings, rows })
     }
+}
+
+/// The iterations of both steps and the last residual, as far as the solver had any, and the time.
+fn effort(results: &Results, seconds: f64) -> String {
+    let (eqs, maxwell) = (results.iterations.eqs, results.iterations.maxwell);
+    let iterations = (eqs + maxwell > 0).then(|| format!("{eqs} + {maxwell} iterations"));
+    let residual = results.residuals.last().map(|residual| format!("residual {residual:.1e}"));
+    list([iterations, residual, Some(format!("{seconds:.2} s"))].into_iter().flatten())
 }

@@ -1,0 +1,58 @@
+mod faults;
+mod forms;
+mod fuzz;
+
+use std::path::Path;
+
+use super::{Case, CaseError};
+
+/// A wire in air. The tests count on its line numbers.
+const WIRE: &str = r#"[geometry]
+unit = "mm"
+[[geometry.box]]
+region = "air"
+min = [0, 0, 0]
+max = [10, 3, 3]
+[[geometry.box]]
+region = "copper"
+min = [0, 1, 1]
+max = [10, 2, 2]
+[mesh]
+degree = 2
+subdivisions = 2
+[[material]]
+regions = ["air"]
+[[material]]
+regions = ["copper"]
+conductivity = 5.8e7
+[[terminal]]
+name = "in"
+on = ["xmax"]
+region = "copper"
+voltage = 1.0
+[[terminal]]
+name = "out"
+on = ["xmin"]
+ground = true
+[solve]
+frequencies = [0, 50]
+"#;
+
+fn load(bytes: impl AsRef<[u8]>, overrides: &[&str]) -> Result<Case, CaseError> {
+    let overrides: Vec<String> = overrides.iter().map(|&setting| setting.to_owned()).collect();
+    let read = |path: &Path| match path.to_str() {
+        Some("flat/square.txt") => Ok(b"# nurbs mesh v.2.1\n2 2 1 0 0\n".to_vec()),
+        _ => Err(format!("cannot read {}", path.display())),
+    };
+    Case::from_bytes(Path::new("wire.toml"), bytes.as_ref(), &overrides, &read)
+}
+
+/// [`WIRE`] with the first `old` replaced.
+fn edited(old: &str, new: &str) -> String {
+    assert!(WIRE.contains(old), "the case has no {old}");
+    WIRE.replacen(old, new, 1)
+}
+
+fn refusal(bytes: impl AsRef<[u8]>, overrides: &[&str]) -> String {
+    load(bytes, overrides).err().expect("the case is refused").to_string()
+}

@@ -1,0 +1,4 @@
+//! Runs the built `cotree` as a user would, alone and under `mpirun`.
+
+mod commands;
+mod support;

@@ -1,0 +1,93 @@
+//! Runs `cotree` in a scratch folder, and reads what it wrote.
+
+mod job;
+mod results;
+
+use std::fs;
+use std::path::{Path, PathBuf};
+use std::process::Command;
+
+use tempfile::TempDir;
+
+pub(crate) use job::{Ended, Job};
+pub(crate) use results::Results;
+
+const COTREE: &str = env!("CARGO_BIN_EXE_cotree");
+
+/// A path from the project's root.
+pub(crate) fn project_file(path: &str) -> PathBuf {
+    Path::new(env!("CARGO_MANIFEST_DIR")).join("../..").join(path)
+}
+
+/// The path of a case in `config/`.
+pub(crate) fn example(name: &str) -> String {
+    project_file(&format!("config/{name}.toml"))
+        .to_str()
+        .expect("the project's path is UTF-8")
+        .to_owned()
+}
+
+#[track_caller]
+pub(crate) fn assert_close(value: f64, expected: f64, relative: f64) {
+    let error = (value - expected).abs() / expected.abs();
+    assert!(
+        value == expected || error <= relative,
+        "{value:e} is not {expected:e}: off by {error:.1e}, over {relative:e}"
+    );
+}
+
+/// A scratch folder in which commands run.
+pub(crate) struct Sandbox(TempDir);
+
+impl Sandbox {
+    pub(crate) fn new() -> Self {
+        Self(TempDir::new().expect("a temporary folder can be made"))
+    }
+
+    pub(crate) fn path(&self, name: &str) -> PathBuf {
+        self.0.path().join(name)
+    }
+
+    pub(crate) fn write(&self, name: &str, content: impl AsRef<[u8]>) {
+        fs::write(self.path(name), content).unwrap();
+    }
+
+    pub(crate) fn read(&self, name: &str) -> Vec<u8> {
+        fs::read(self.path(name)).unwrap_or_else(|error| panic!("{name}: {error}"))
+    }
+
+    /// Starts a shell script, in which `cotree` is the built program. One rank runs with no launcher.
+    pub(crate) fn start_script(&self, ranks: usize, script: &str, arguments: &[&str]) -> Job {
+        let launcher = cotree_linalg::testing::mpirun(ranks);
+        let mut command =
+            Command::new(if ranks == 1 { "sh".as_ref() } else { launcher.get_program() });
+        if ranks > 1 {
+            command.args(launcher.get_args()).arg("sh");
+        }
+        let folder = Path::new(COTREE).parent().expect("the program is in a folder");
+        let path = format!("{}:{}", folder.display(), std::env::var("PATH").unwrap_or_default());
+        command
+            .envs(launcher.get_envs().filter_map(|(name, value)| Some((name, value?))))
+            .env("PATH", path);
+        command.args(["-c", script, "sh"]).args(arguments).current_dir(self.0.path());
+        Job::start(command)
+    }
+
+    /// Runs `cotree` with these arguments to its end.
+    pub(crate) fn run(&self, ranks: usize, arguments: &[&str]) -> Ended {
+        self.start_script(ranks, r#"exec cotree "$@""#, arguments).wait()
+    }
+
+    /// Solves a case with these `--set` values into the folder `out`, which it replaces. It must succeed.
+    #[track_caller]
+    pub(crate) fn solve(&self, ranks: usize, case: &str, settings: &[&str]) -> Results {
+        let mut arguments = vec!["solve", case, "-o", "out", "--overwrite"];
+        arguments.extend(settings.iter().flat_map(|setting| ["--set", setting]));
+        self.run(ranks, &arguments).exits(0);
+        self.results("out")
+    }
+
+    pub(crate) fn results(&self, folder: &str) -> Results {
+        Results::read(&self.path(folder))
+    }
+}
