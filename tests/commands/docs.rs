@@ -30,8 +30,8 @@ fn every_option_is_in_the_manual() {
     }
 }
 
-/// A `toml` block is added to the file that its first line names, an `sh` block is run, and each line of a `text`
-/// block must be in what the last commands printed.
+/// A `toml` block is added to the file that its first line names, an `sh` block is run, and each
+/// line of a `text` block must be in what the last commands printed.
 #[test]
 fn the_tutorial_runs() {
     let (sandbox, tutorial) = (Sandbox::new(), page("tutorial.md"));

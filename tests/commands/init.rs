@@ -52,5 +52,10 @@ fn light_commands_print_once_and_need_no_mpi_alone() {
         without_mpi(arguments).exits(0).says(text);
         sandbox.run(2, arguments).exits(0).says(text);
     }
+    sandbox
+        .start_script(1, "cotree schema > /dev/full", &[])
+        .wait()
+        .exits(1)
+        .complains("cannot write");
     without_mpi(&[]).exits(2).complains("Usage");
 }

@@ -8,7 +8,8 @@ use crate::support::{Job, Sandbox, project_file};
 /// So long that a test's signal always comes first.
 const ENDLESS: &str = "{ from = 1, to = 1e4, points = 100000 }";
 
-/// Starts a solve and waits until it has saved two frequencies. Returns it with the process id of its last rank.
+/// Starts a solve and waits until it has saved two frequencies. Returns it with the process id of
+/// its last rank.
 fn under_way(sandbox: &Sandbox, ranks: usize, options: &str) -> (Job, String) {
     let line = format!("solve bar.toml -o out {options}");
     let script = r#"echo $$ > "pid${OMPI_COMM_WORLD_RANK:-0}"; exec cotree "$@""#;

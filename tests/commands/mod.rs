@@ -35,7 +35,8 @@ ground = true
 
 const BAR_OHMS: f64 = 0.01 / (5.8e7 * 1e-6);
 
-/// A sandbox with `bar.toml`: the bar in 8 patches, at these frequencies, with a probe and no field files.
+/// A sandbox with `bar.toml`: the bar in 8 patches, at these frequencies, with a probe and no field
+/// files.
 fn with_bar(frequencies: &str) -> Sandbox {
     let sandbox = Sandbox::new();
     let rest = format!(

@@ -29,9 +29,11 @@ fn limits_hold_under_a_cap_on_memory_and_time() {
     let sandbox = Sandbox::new();
     sandbox.write("bar.toml", BAR);
     std::fs::File::create(sandbox.path("huge")).unwrap().set_len(1 << 40).unwrap();
+    sandbox.write("tables.toml", format!("x = [{}]", "{a.a.a.a.a.a.a.a=1},".repeat(400_000)));
     let nested = format!("solve bar.toml --set source.charge_density={}x", "(".repeat(50_000));
     for (line, message) in [
         ("solve huge", "larger than the limit of 8 MB"),
+        ("solve tables.toml", "3200001 keys, and the limit is"),
         ("solve /dev/zero", "not a regular file"),
         ("solve bar.toml --set geometry.file=huge", "larger than the limit of 1024 MB"),
         (&nested, "nested deeper than the limit"),

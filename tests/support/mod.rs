@@ -56,7 +56,8 @@ impl Sandbox {
         fs::read(self.path(name)).unwrap_or_else(|error| panic!("{name}: {error}"))
     }
 
-    /// Starts a shell script, in which `cotree` is the built program. One rank runs with no launcher.
+    /// Starts a shell script, in which `cotree` is the built program. One rank runs with no
+    /// launcher.
     pub(crate) fn start_script(&self, ranks: usize, script: &str, arguments: &[&str]) -> Job {
         let launcher = cotree_linalg::testing::mpirun(ranks);
         let mut command =
@@ -78,7 +79,8 @@ impl Sandbox {
         self.start_script(ranks, r#"exec cotree "$@""#, arguments).wait()
     }
 
-    /// Solves a case with these `--set` values into the folder `out`, which it replaces. It must succeed.
+    /// Solves a case with these `--set` values into the folder `out`, which it replaces. It must
+    /// succeed.
     #[track_caller]
     pub(crate) fn solve(&self, ranks: usize, case: &str, settings: &[&str]) -> Results {
         let mut arguments = vec!["solve", case, "-o", "out", "--overwrite"];

@@ -11,7 +11,7 @@
 //! let runtime = Runtime::start();
 //! let case = Case::load(&runtime.world(), "coil.toml".as_ref(), &["mesh.degree=3".into()])?;
 //! let discretisation = Discretisation::new(&runtime.world(), case.model());
-//! let mut solver = Solver::new(&discretisation, case.settings().clone())?;
+//! let mut solver = Solver::new(&discretisation, *case.settings())?;
 //! for &hertz in case.frequencies() {
 //!     let solution = solver.solve(hertz, &mut ())?;
 //!     println!("{hertz} Hz: {} W", solution.results.total.loss);

@@ -1,6 +1,8 @@
-//! The sizes past which a case is refused. Those of geometries and meshes are in `cotree_geometry::limits`.
+//! The sizes past which a case is refused. Those of geometries and meshes are in
+//! `cotree_geometry::limits`.
 
 pub(crate) const CASE_BYTES: usize = 8 << 20;
+pub(crate) const CASE_KEYS: usize = 200_000;
 pub(crate) const EXPRESSION_LENGTH: usize = 100_000;
 pub(crate) const EXPRESSION_DEPTH: usize = 100;
 pub(crate) const FREQUENCIES: usize = 100_000;

@@ -57,7 +57,8 @@ pub(crate) fn writes_to_terminal() -> bool {
     if !is_launched() {
         return io::stdout().is_terminal();
     }
-    // Open MPI gives every rank a terminal, even when its own output goes to a log. So ask where that goes.
+    // Open MPI gives every rank a terminal, even when its own output goes to a log. So ask where
+    // that goes.
     let parent = Path::new("/proc").join(std::os::unix::process::parent_id().to_string());
     let launchers = ["mpirun", "mpiexec", "orterun", "prterun"];
     let name = fs::read_to_string(parent.join("comm")).unwrap_or_default();

@@ -1,11 +1,16 @@
-//! A case's text and overrides: read into a tree of plain values, and searched again for the line of a fault.
+//! A case's text and overrides: read into a tree of plain values, and searched again for the line
+//! of a fault.
 
+use std::path::Path;
+
+use cotree_geometry::decode_text;
 use serde_json::{Map, Value};
 use toml::Spanned;
 use toml::de::{DeTable, DeValue};
 
 use super::error::{CaseError, Fault, Key, same_word};
 use super::{literals, overrides};
+use crate::limits::CASE_KEYS;
 use crate::wording::shorten;
 
 pub(super) struct Document {
@@ -16,6 +21,22 @@ pub(super) struct Document {
 }
 
 impl Document {
+    /// Decodes and parses a user's file.
+    pub(super) fn read(
+        path: &Path,
+        bytes: &[u8],
+        overrides: &[String],
+    ) -> Result<(Self, Value), CaseError> {
+        let (name, text) = (path.display().to_string(), decode_text(bytes));
+        // A key can open a table, which costs the parser a kilobyte.
+        match literals::key_count(&text) {
+            ..=CASE_KEYS => Self::parse(name, text, overrides),
+            keys => {
+                Err(CaseError(format!("{name}: it has {keys} keys, and the limit is {CASE_KEYS}")))
+            }
+        }
+    }
+
     /// Parses `text`, which messages call `name`, and applies `overrides` in order.
     pub(super) fn parse(
         name: String,
@@ -51,7 +72,8 @@ impl Document {
         }
     }
 
-    /// The line of `key`, or else of the nearest table around it, and whether it was the key itself.
+    /// The line of `key`, or else of the nearest table around it, and whether it was the key
+    /// itself.
     fn line_of(&self, key: &Key) -> (Option<usize>, bool) {
         let respelt = literals::respell(&self.text);
         let Ok(table) = DeTable::parse(&respelt) else { return (None, false) };

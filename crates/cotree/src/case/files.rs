@@ -1,4 +1,5 @@
-//! Rank 0 reads each input file for all ranks, which spares a cluster's file system and lets no two ranks differ.
+//! Rank 0 reads each input file for all ranks, which spares a cluster's file system and lets no two
+//! ranks differ.
 
 use std::fs::File;
 use std::io::{self, Read};

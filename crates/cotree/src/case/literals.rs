@@ -1,27 +1,44 @@
-//! Respells literals that people write and TOML forbids: `1.0D-3`, `5.`, `.5`, `1.e6` and `True`.
+//! A pass over a case's text before TOML's parser sees it.
 
-/// `text` with such literals in TOML's spelling. Strings, comments and line numbers stay as they are.
+/// `text` with literals that people write and TOML forbids in TOML's spelling: `1.0D-3`, `5.`, `.5`
+/// and `True`. Strings, comments and line numbers stay as they are.
 pub(super) fn respell(text: &str) -> String {
-    let in_word = |c: char| c.is_alphanumeric() || matches!(c, '.' | '+' | '-' | '_' | ':');
     let mut result = String::with_capacity(text.len());
-    let mut rest = text;
-    while let Some(first) = rest.chars().next() {
-        let length = match first {
-            '#' => rest.find('\n').unwrap_or(rest.len()),
-            '"' | '\'' => string_length(rest),
-            _ if in_word(first) => rest.find(|c| !in_word(c)).unwrap_or(rest.len()),
-            _ => first.len_utf8(),
-        };
-        let (token, after) = rest.split_at(length);
+    for token in tokens(text) {
         match respell_word(token) {
             Some(word) => result.push_str(&word),
             // Text copied from a web page or a word processor carries no-break spaces.
             None if token == "\u{a0}" => result.push(' '),
             None => result.push_str(token),
         }
-        rest = after;
     }
     result
+}
+
+/// The number of keys, with each part of a dotted one.
+pub(super) fn key_count(text: &str) -> usize {
+    let keys = |token: &str| match token {
+        "=" => 1,
+        _ if token.starts_with(['#', '"', '\'']) || respell_word(token).is_some() => 0,
+        _ => token.matches('.').count(),
+    };
+    tokens(text).map(keys).sum()
+}
+
+/// Comments, strings, words, and the single characters between them.
+fn tokens(mut rest: &str) -> impl Iterator<Item = &str> {
+    let in_word = |c: char| c.is_alphanumeric() || matches!(c, '.' | '+' | '-' | '_' | ':');
+    std::iter::from_fn(move || {
+        let length = match rest.chars().next()? {
+            '#' => rest.find('\n').unwrap_or(rest.len()),
+            '"' | '\'' => string_length(rest),
+            first if in_word(first) => rest.find(|c| !in_word(c)).unwrap_or(rest.len()),
+            first => first.len_utf8(),
+        };
+        let token;
+        (token, rest) = rest.split_at(length);
+        Some(token)
+    })
 }
 
 /// The length of the string that opens `text`, quotes included.

@@ -1,5 +1,6 @@
-//! Case files. Text becomes a tree of values (`document`), which is held against the schema (`validate`), read into
-//! typed keys (`keys`) and built into a model (`build`). A fault at any stage is traced back to its line.
+//! Case files. Text becomes a tree of values (`document`), which is held against the schema
+//! (`validate`), read into typed keys (`keys`) and built into a model (`build`). A fault at any
+//! stage is traced back to its line.
 
 mod build;
 mod changes;
@@ -18,7 +19,7 @@ mod validate;
 
 use std::path::Path;
 
-use cotree_geometry::{decode_text, limits::MAX_FILE_BYTES};
+use cotree_geometry::limits::MAX_FILE_BYTES;
 use cotree_maxwell::{Comm, InputError, Model, Settings};
 use cotree_output::Plan;
 
@@ -65,8 +66,7 @@ impl Case {
         overrides: &[String],
         read: files::Reader<'_>,
     ) -> Result<Self, CaseError> {
-        let (document, tree) =
-            Document::parse(path.display().to_string(), decode_text(bytes), overrides)?;
+        let (document, tree) = Document::read(path, bytes, overrides)?;
         let mut keys = typed(&document, tree)?;
         let built = build::build(&mut keys, path, read).map_err(|fault| document.locate(fault))?;
         Ok(Self { document, keys, built })

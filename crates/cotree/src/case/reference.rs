@@ -1,4 +1,5 @@
-//! The reference page of the case file: `reference.md` with its tables filled in from the schema and the limits.
+//! The reference page of the case file: `reference.md` with its tables filled in from the schema
+//! and the limits.
 
 use cotree_geometry::limits as geometry;
 use serde_json::Value;
@@ -57,6 +58,7 @@ fn limit_rows() -> String {
     let whole = |value: usize, unit: &str| count(value as u64, unit, unit).trim_end().to_owned();
     let rows = [
         ("Case file", whole(limits::CASE_BYTES >> 20, "MB")),
+        ("Keys in it", whole(limits::CASE_KEYS, "")),
         ("Geometry file", whole(geometry::MAX_FILE_BYTES >> 20, "MB")),
         ("Length of an expression", whole(limits::EXPRESSION_LENGTH, "characters")),
         ("Nesting in an expression", whole(limits::EXPRESSION_DEPTH, "levels")),

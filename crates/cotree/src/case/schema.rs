@@ -1,4 +1,5 @@
-//! The JSON Schema of the case file. It is made from the types, and drives both validation and the reference page.
+//! The JSON Schema of the case file. It is made from the types, and drives both validation and the
+//! reference page.
 
 use schemars::generate::SchemaSettings;
 use schemars::transform::RecursiveTransform;

@@ -2,7 +2,7 @@
 
 use std::path::Path;
 
-use cotree_geometry::{Geometry, decode_text};
+use cotree_geometry::Geometry;
 use cotree_maxwell::{Comm, Problem};
 use cotree_output::{Field, Probe};
 use serde_json::json;
@@ -63,8 +63,7 @@ impl StoredCase {
         geometry: &Geometry,
     ) -> Result<Vec<Probe>, CaseError> {
         let bytes = files::read(comm, path, CASE_BYTES).map_err(CaseError)?;
-        let (document, tree) =
-            Document::parse(path.display().to_string(), decode_text(&bytes), &[])?;
+        let (document, tree) = Document::read(path, &bytes, &[])?;
         let entry =
             tree.as_object().into_iter().flatten().find(|(name, _)| same_word(name, "probe"));
         let Some((_, probes)) = entry else {

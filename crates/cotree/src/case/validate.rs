@@ -1,4 +1,5 @@
-//! Holds a tree of values against the schema, and puts its keys and keywords into their one spelling.
+//! Holds a tree of values against the schema, and puts its keys and keywords into their one
+//! spelling.
 
 use serde_json::{Map, Value};
 

@@ -9,7 +9,8 @@ use cotree_output::Field;
 
 use crate::limits;
 
-/// Solves Maxwell's equations in the frequency domain, from 0 Hz to GHz. Runs alone, or under mpirun or srun.
+/// Solves Maxwell's equations in the frequency domain, from 0 Hz to GHz. Runs alone, or under
+/// mpirun or srun.
 #[derive(Debug, Parser)]
 #[command(name = "cotree", arg_required_else_help = true, args_conflicts_with_subcommands = true)]
 #[command(

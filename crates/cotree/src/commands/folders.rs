@@ -32,7 +32,8 @@ fn member(base: &Path, number: u64) -> PathBuf {
     path.into()
 }
 
-/// Where the unbroken series ends; 0 if it has not begun. A case named `coil-2024` is no part of `coil`'s.
+/// Where the unbroken series ends; 0 if it has not begun. A case named `coil-2024` is no part of
+/// `coil`'s.
 fn last_number(base: &Path) -> u64 {
     (1..).take_while(|&number| member(base, number).exists()).last().unwrap_or(0)
 }

@@ -9,6 +9,7 @@ mod solve;
 mod study;
 
 use std::ffi::OsString;
+use std::io::{self, Write};
 use std::process::ExitCode;
 use std::sync::Arc;
 use std::sync::atomic::AtomicBool;
@@ -50,7 +51,7 @@ pub fn run(arguments: impl IntoIterator<Item = OsString>) -> ExitCode {
         (Ok(Some(Command::Export(export))), Some(world)) => export::run(world, &export, console),
         (Ok(Some(Command::Study(study))), Some(world)) => study::run(world, &study, console, &stop),
         (command, _) => {
-            let failure = speaks.then(|| run_serial(command, console).err()).flatten();
+            let failure = speaks.then(|| run_serial(command).err()).flatten();
             let failure = match &world {
                 Some(world) => ranks::share(world, failure).pop(),
                 None => failure,
@@ -81,10 +82,7 @@ fn flag_on(signal: i32) -> Arc<AtomicBool> {
 }
 
 /// The commands that one process runs for all.
-fn run_serial(
-    command: Result<Option<Command>, clap::Error>,
-    console: &mut Console,
-) -> Result<(), Failure> {
+fn run_serial(command: Result<Option<Command>, clap::Error>) -> Result<(), Failure> {
     let text = match command {
         Err(error)
             if error.kind() == clap::error::ErrorKind::DisplayHelpOnMissingArgumentOrSubcommand =>
@@ -111,8 +109,12 @@ fn run_serial(
         }
         Ok(Some(command)) => unreachable!("{command:?} runs on all ranks"),
     };
-    console.say(text.trim_end());
-    Ok(())
+    match writeln!(io::stdout(), "{}", text.trim_end()) {
+        Err(cause) if cause.kind() != io::ErrorKind::BrokenPipe => {
+            Err(Failure::new(Exit::Other, format!("cannot write to standard output: {cause}")))
+        }
+        _ => Ok(()),
+    }
 }
 
 fn versions() -> String {

@@ -1,4 +1,5 @@
-//! The names that expressions know. Real arguments, by far the commonest, take the cheaper real functions.
+//! The names that expressions know. Real arguments, by far the commonest, take the cheaper real
+//! functions.
 
 use cotree_maxwell::{EPS0, MU0};
 use num_complex::Complex64;
@@ -58,7 +59,8 @@ pub(super) const COMPARISONS: [(&str, Binary); 4] = [
     (">", |a, b| f64::from(a.re > b.re).into()),
 ];
 
-/// Turns an imaginary part of -0 into +0, so that every negative real number lies on one side of the branch cut.
+/// Turns an imaginary part of -0 into +0, so that every negative real number lies on one side of
+/// the branch cut.
 fn above_cut(z: Complex64) -> Complex64 {
     Complex64::new(z.re, z.im + 0.0)
 }

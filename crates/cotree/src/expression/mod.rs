@@ -1,7 +1,7 @@
 //! Complex expressions in position and angular frequency, for sources and exact solutions.
 //!
-//! An expression is parsed once into a tree, with its constant parts folded, and then evaluated at every quadrature
-//! point.
+//! An expression is parsed once into a tree, with its constant parts folded, and then evaluated at
+//! every quadrature point.
 
 mod functions;
 mod parser;
@@ -77,7 +77,8 @@ impl Node {
             Self::Product(factors) => {
                 let mut product = Complex64::ONE;
                 for (divides, factor) in factors {
-                    // A leading zero ends the product, so that `(r > 0) / r` and `0 / omega` are finite.
+                    // A leading zero ends the product, so that `(r > 0) / r` and `0 / omega` are
+                    // finite.
                     if product == Complex64::ZERO {
                         break;
                     }

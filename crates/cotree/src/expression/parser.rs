@@ -1,4 +1,5 @@
-//! Recursive descent, from the loosest binding to the tightest: comparison, sum, product, sign, power, atom.
+//! Recursive descent, from the loosest binding to the tightest: comparison, sum, product, sign,
+//! power, atom.
 
 use std::collections::BTreeMap;
 

@@ -12,7 +12,8 @@ use crate::case::keys::{CaseFile, Formula};
 use crate::expression::{Expression, is_reserved};
 use crate::wording::hertz;
 
-/// Gives `problem` its sources and exact solution, which must be finite at the ends of `frequencies`.
+/// Gives `problem` its sources and exact solution, which must be finite at the ends of
+/// `frequencies`.
 pub(crate) fn add_formulas(
     keys: &CaseFile,
     problem: &mut Problem,
@@ -77,7 +78,8 @@ impl Compiler {
         }
     }
 
-    /// A source that is zero is no source, so that it neither counts as an excitation nor costs time.
+    /// A source that is zero is no source, so that it neither counts as an excitation nor costs
+    /// time.
     fn is_absent(key: &str, parts: &[Expression]) -> bool {
         key.starts_with("source") && parts.iter().all(Expression::is_zero)
     }

@@ -28,7 +28,7 @@ pub(super) fn build(
                 );
                 return key.child("regions").fail(message);
             }
-            materials[region] = material.clone();
+            materials[region] = material;
         }
     }
     let mut used = (0..geometry.patches().len()).map(|patch| geometry.region_of(patch));

@@ -8,7 +8,8 @@ use cotree_maxwell::{Material, Problem, Terminal, Wall};
 use crate::case::error::{Fault, Key};
 use crate::case::keys::{CaseFile, MeshKeys};
 
-/// With no size given, there are this many subdivisions, or fewer where that would give too many elements.
+/// With no size given, there are this many subdivisions, or fewer where that would give too many
+/// elements.
 const USUAL_SUBDIVISIONS: usize = 4;
 const USUAL_ELEMENTS: usize = 30_000;
 

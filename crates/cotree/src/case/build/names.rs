@@ -39,7 +39,8 @@ pub(super) fn check_distinct<'a>(
     Ok(())
 }
 
-/// The labels that a selector means: by exact name, or else by name in another letter case, or else by number.
+/// The labels that a selector means: by exact name, or else by name in another letter case, or else
+/// by number.
 fn matching<'a>(selector: &str, labels: impl Iterator<Item = &'a Label> + Clone) -> Vec<usize> {
     let (lower, number) = (selector.trim().to_lowercase(), selector.trim().parse().ok());
     let tests: [&dyn Fn(&Label) -> bool; 3] = [

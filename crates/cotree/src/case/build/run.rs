@@ -143,22 +143,24 @@ pub(crate) fn probes(
         let Some(outside) = geometry.locate(&points).iter().position(Option::is_none) else {
             return Ok(Probe::new(entry.name.clone(), points));
         };
-        let show = |point: Point| {
-            point.map(|x| number((x as f32).to_string().parse().unwrap_or(x))).join(", ")
+        let key = match entry.points {
+            Some(_) => list.child(index).child("points").child(outside),
+            None => list.child(index),
         };
-        let [low, high] =
-            geometry.bounding_box().map(|corner| show(corner.map(|x| x / unit.metres())));
-        let key = if entry.points.is_some() {
-            list.child(index).child("points").child(outside)
-        } else {
-            list.child(index)
-        };
-        key.fail(format!(
-            "the point [{}] is outside the model, which lies between [{low}] and [{high}] in geometry.unit",
-            show(given[outside])
-        ))
+        key.fail(outside_message(given[outside], unit, geometry))
     };
     entries.iter().enumerate().map(probe).collect()
+}
+
+fn outside_message(point: Point, unit: Unit, geometry: &Geometry) -> String {
+    // Seven digits hide the rounding of the change of unit.
+    let rounded = |x: f64| number(format!("{x:.6e}").parse().unwrap_or(x));
+    let [low, high] = geometry.bounding_box().map(|corner| corner.map(|x| x / unit.metres()));
+    let [point, low, high] = [point, low, high].map(|point| point.map(rounded).join(", "));
+    format!(
+        "the point [{point}] is outside the model, which lies between [{low}] and [{high}] in \
+         geometry.unit"
+    )
 }
 
 fn point_count(entry: &ProbeKeys) -> usize {

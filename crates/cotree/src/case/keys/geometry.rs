@@ -11,12 +11,15 @@ use super::{CoaxKeys, PlanarCoilKeys, PlanarTransformerKeys, RoundWireKeys};
 #[derive(Debug, Serialize, Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
 pub(crate) struct GeometryKeys {
-    /// The unit of every length in the case file and the geometry file. Expressions and results are in metres.
+    /// The unit of every length in the case file and the geometry file. Expressions and results are
+    /// in metres.
     #[serde(default)]
     pub(crate) unit: Unit,
-    /// A GeoPDEs 2.1 or Gmsh `.msh` file, relative to the case file. One that has no regions has region 1.
+    /// A GeoPDEs 2.1 or Gmsh `.msh` file, relative to the case file. One that has no regions has
+    /// region 1.
     pub(crate) file: Option<String>,
-    /// An axis-aligned box. Later boxes overwrite earlier ones, and the cells of their common grid are the patches.
+    /// An axis-aligned box. Later boxes overwrite earlier ones, and the cells of their common grid
+    /// are the patches.
     #[serde(default, rename = "box")]
     #[schemars(length(max = MAX_BOXES))]
     pub(crate) boxes: Vec<BoxKeys>,
@@ -76,8 +79,8 @@ pub(crate) struct MeshKeys {
     /// The degree of the nodal splines.
     #[schemars(range(min = 1, max = MAX_DEGREE))]
     pub(crate) degree: usize,
-    /// The least number of elements in each knot span of a patch. By default 4; 1 with `max_size`; and fewer than 4
-    /// where that would give over 30,000 elements.
+    /// The least number of elements in each knot span of a patch. By default 4; 1 with `max_size`;
+    /// and fewer than 4 where that would give over 30,000 elements.
     #[schemars(range(min = 1, max = MAX_ELEMENTS_A_DIRECTION))]
     pub(crate) subdivisions: Option<usize>,
     /// The longest edge of an element.
@@ -86,14 +89,15 @@ pub(crate) struct MeshKeys {
     /// The ratio of neighbouring elements' sizes. Above 1, they shrink toward material interfaces.
     #[schemars(range(min = 1, max = 100))]
     pub(crate) grading: f64,
-    /// Puts layers of thin elements under conductors' surfaces, for the skin depth at the highest frequency.
-    /// Terminals and metal and magnetic walls need none and get none.
+    /// Puts layers of thin elements under conductors' surfaces, for the skin depth at the highest
+    /// frequency. Terminals and metal and magnetic walls need none and get none.
     pub(crate) resolve_skin_depth: bool,
     /// The skin depth divided by the depth of the first such layer. Deeper layers double.
     #[schemars(range(min = 0.1, max = 100))]
     pub(crate) elements_per_skin_depth: f64,
-    /// Cuts patches until none has more elements than this along a direction, so that many ranks can share a model of
-    /// few patches. The cuts add unknowns, and do not depend on the number of ranks.
+    /// Cuts patches until none has more elements than this along a direction, so that many ranks
+    /// can share a model of few patches. The cuts add unknowns, and do not depend on the number of
+    /// ranks.
     #[schemars(range(min = 1, max = MAX_ELEMENTS_A_DIRECTION))]
     pub(crate) split: Option<usize>,
 }

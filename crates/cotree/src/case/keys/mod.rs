@@ -41,18 +41,18 @@ pub(super) struct CaseFile {
     /// Every region needs one material. A tensor must be symmetric.
     #[serde(default)]
     pub(super) material: Vec<MaterialKeys>,
-    /// The outer wall is `insulating` unless an entry says otherwise. Later entries overwrite earlier ones, and
-    /// terminals overwrite all.
+    /// The outer wall is `insulating` unless an entry says otherwise. Later entries overwrite
+    /// earlier ones, and terminals overwrite all.
     #[serde(default)]
     #[schemars(length(max = limits::TABLES))]
     pub(super) boundary: Vec<BoundaryKeys>,
-    /// A part of the outer wall with one potential and A × n = 0. Give one of `voltage`, `current` and `ground`.
-    /// Each terminal that is not ground is a port, measured against ground.
+    /// A part of the outer wall with one potential and A × n = 0. Give one of `voltage`, `current`
+    /// and `ground`. Each terminal that is not ground is a port, measured against ground.
     #[serde(default)]
     #[schemars(length(max = limits::TABLES))]
     pub(super) terminal: Vec<TerminalKeys>,
-    /// A stranded coil with uniform current density, which need not follow the patches. Give `current` or `voltage`.
-    /// Each winding is a port.
+    /// A stranded coil with uniform current density, which need not follow the patches. Give
+    /// `current` or `voltage`. Each winding is a port.
     #[serde(default)]
     #[schemars(length(max = limits::TABLES))]
     pub(super) winding: Vec<WindingKeys>,

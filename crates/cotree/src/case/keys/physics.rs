@@ -41,7 +41,8 @@ fn unit_tensor() -> TensorValue {
 #[derive(Debug, Serialize, Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
 pub(crate) struct BoundaryKeys {
-    /// The faces: `"xmin"` to `"zmax"` for those on a bounding plane, `"all"`, or the geometry's own names and numbers.
+    /// The faces: `"xmin"` to `"zmax"` for those on a bounding plane, `"all"`, or the geometry's
+    /// own names and numbers.
     pub(crate) on: OneOrMany<Selector>,
     /// The condition on them.
     #[serde(default)]

@@ -15,7 +15,8 @@ pub(crate) struct SolveKeys {
     pub(crate) frequencies: Frequencies,
     /// How step 2 is gauged.
     pub(crate) formulation: FormulationName,
-    /// The linear solver. By default `"gmres"` for the tree-cotree formulation, and `"direct"` for the others.
+    /// The linear solver. By default `"gmres"` for the tree-cotree formulation, and `"direct"` for
+    /// the others.
     pub(crate) solver: Option<SolverName>,
     /// How a list of frequencies is solved.
     pub(crate) sweep: Sweep,
@@ -28,8 +29,8 @@ pub(crate) struct SolveKeys {
     /// The estimated relative error of Z at which an adaptive sweep stops adding full solves.
     #[schemars(extend("exclusiveMinimum" = 0), range(max = 0.5))]
     pub(crate) sweep_tolerance: f64,
-    /// Solves again with every element halved, and reports the change of R, L and C as their error. That solve takes
-    /// up to 8 times the time and memory.
+    /// Solves again with every element halved, and reports the change of R, L and C as their error.
+    /// That solve takes up to 8 times the time and memory.
     pub(crate) error_estimate: bool,
 }
 
@@ -132,14 +133,15 @@ pub(crate) struct ProbeKeys {
 #[derive(Debug, Serialize, Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields, default)]
 pub(crate) struct OutputKeys {
-    /// What the field files hold; `[]` writes none. `_eqs` marks step 1's part, and `_maxwell` step 2's. By default B, E
-    /// and J for up to 10 frequencies, and none for more.
+    /// What the field files hold; `[]` writes none. `_eqs` marks step 1's part, and `_maxwell` step
+    /// 2's. By default B, E and J for up to 10 frequencies, and none for more.
     pub(crate) fields: Option<OneOrMany<FieldName>>,
-    /// The cells of a field file for each element and direction. By default 1, and more on coarse or curved patches.
+    /// The cells of a field file for each element and direction. By default 1, and more on coarse
+    /// or curved patches.
     #[schemars(range(min = 1, max = limits::SAMPLES))]
     pub(crate) samples: Option<usize>,
-    /// Whether `solution.h5` keeps the coefficients, which `cotree export` needs. By default it does, except in an
-    /// adaptive sweep where they would take over 50 MB.
+    /// Whether `solution.h5` keeps the coefficients, which `cotree export` needs. By default it
+    /// does, except in an adaptive sweep where they would take over 50 MB.
     pub(crate) coefficients: Option<bool>,
     /// Whether to write `report.html`.
     pub(crate) report: bool,

@@ -16,8 +16,9 @@ impl Length {
     }
 }
 
-/// A flat spiral in a box of air, from the wall at `xmax` to a via that goes down to the wall at `zmin`. Its regions
-/// are `air` and `copper`. Its boundaries are `in` (the outer end), `out` (the via) and `wall`.
+/// A flat spiral in a box of air, from the wall at `xmax` to a via that goes down to the wall at
+/// `zmin`. Its regions are `air` and `copper`. Its boundaries are `in` (the outer end), `out` (the
+/// via) and `wall`.
 #[derive(Debug, Serialize, Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
 pub(crate) struct PlanarCoilKeys {
@@ -47,8 +48,9 @@ pub(crate) enum LayoutName {
     Boxes,
 }
 
-/// Square spirals stacked in a board about the z axis, in a box of air. Its regions are `air`, `dielectric`, each
-/// winding's name, and `core`. Its boundaries are `NAME_in` and `NAME_out` for each winding, and `wall`.
+/// Square spirals stacked in a board about the z axis, in a box of air. Its regions are `air`,
+/// `dielectric`, each winding's name, and `core`. Its boundaries are `NAME_in` and `NAME_out` for
+/// each winding, and `wall`.
 #[derive(Debug, Serialize, Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
 pub(crate) struct PlanarTransformerKeys {
@@ -58,8 +60,8 @@ pub(crate) struct PlanarTransformerKeys {
     pub(crate) insulation: Length,
     /// The air between the board or the core and each wall.
     pub(crate) margin: Length,
-    /// A solid spiral with a via and a return track under it. The lowest comes first. Current into `NAME_in` runs
-    /// counter-clockwise about z.
+    /// A solid spiral with a via and a return track under it. The lowest comes first. Current into
+    /// `NAME_in` runs counter-clockwise about z.
     #[schemars(length(min = 1))]
     pub(crate) winding: Vec<SpiralKeys>,
     pub(crate) core: Option<CoreKeys>,
@@ -81,7 +83,8 @@ pub(crate) struct SpiralKeys {
     pub(crate) thickness: Length,
 }
 
-/// An optional E–I core: a post through the window, a plate on each side of the board, and two legs.
+/// An optional E–I core: a post through the window, a plate on each side of the board, and two
+/// legs.
 #[derive(Debug, Serialize, Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
 pub(crate) struct CoreKeys {
@@ -93,8 +96,8 @@ pub(crate) struct CoreKeys {
     pub(crate) gap: f64,
 }
 
-/// A straight wire along z, with exact circles. Its regions are `wire` and `air`. Its boundaries are `in` (at z = 0),
-/// `out`, `side` (the outermost cylinder), `air_in` and `air_out`.
+/// A straight wire along z, with exact circles. Its regions are `wire` and `air`. Its boundaries
+/// are `in` (at z = 0), `out`, `side` (the outermost cylinder), `air_in` and `air_out`.
 #[derive(Debug, Serialize, Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
 pub(crate) struct RoundWireKeys {
@@ -106,8 +109,9 @@ pub(crate) struct RoundWireKeys {
     pub(crate) air_radius: Option<Length>,
 }
 
-/// A coaxial line along z, with exact circles. Its regions are `inner`, `dielectric` and `shield`. Its boundaries are
-/// `REGION_in` (at z = 0) and `REGION_out` for each, and `side` (the outermost cylinder).
+/// A coaxial line along z, with exact circles. Its regions are `inner`, `dielectric` and `shield`.
+/// Its boundaries are `REGION_in` (at z = 0) and `REGION_out` for each, and `side` (the outermost
+/// cylinder).
 #[derive(Debug, Serialize, Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
 pub(crate) struct CoaxKeys {

@@ -17,14 +17,15 @@ impl<'a> Engine<'a> {
         case: &Case,
         groups: &Groups,
     ) -> Result<Self, SolveError> {
-        let mut solver = Solver::new(discretisation, case.settings().clone())?;
+        let mut solver = Solver::new(discretisation, *case.settings())?;
         if groups.across.size() > 1 {
             solver.share_ports(groups.across.clone());
         }
         Ok(Self { solver, reduced: None })
     }
 
-    /// Builds the reduced model. It is for the whole sweep, so that a resumed run goes on with the same one.
+    /// Builds the reduced model. It is for the whole sweep, so that a resumed run goes on with the
+    /// same one.
     pub(super) fn reduce(
         &mut self,
         case: &Case,

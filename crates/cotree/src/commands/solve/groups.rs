@@ -1,4 +1,5 @@
-//! Divides the ranks: into *groups* that take turns at the frequencies, and those into *teams* that share the ports.
+//! Divides the ranks: into *groups* that take turns at the frequencies, and those into *teams* that
+//! share the ports.
 
 use cotree_maxwell::Comm;
 

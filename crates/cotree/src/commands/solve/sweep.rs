@@ -1,7 +1,7 @@
 //! Solves and saves the pending frequencies.
 //!
-//! Groups work in rounds, each on one frequency, and then tell each other how it went. So a stop or a failure
-//! anywhere ends them all together, and rank 0 reports for all.
+//! Groups work in rounds, each on one frequency, and then tell each other how it went. So a stop or
+//! a failure anywhere ends them all together, and rank 0 reports for all.
 
 use std::collections::BTreeMap;
 use std::time::Instant;
