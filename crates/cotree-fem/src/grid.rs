@@ -17,11 +17,13 @@ pub enum Form {
 }
 
 impl Form {
+    #[inline]
     pub(crate) fn components(self) -> usize {
         if self == Self::Nodal { 1 } else { 3 }
     }
 
     /// The one-dimensional family of a component along a direction.
+    #[inline]
     pub(crate) fn family(self, component: usize, direction: usize) -> Family {
         match (self, component == direction) {
             (Self::Edge, true) | (Self::Face, false) => Family::Edge,
@@ -36,16 +38,23 @@ impl Form {
 pub(crate) struct Grid(pub(crate) [usize; 3]);
 
 impl Grid {
+    #[inline]
     pub(crate) fn shape(self, form: Form, component: usize) -> [usize; 3] {
-        [0, 1, 2].map(|d| self.0[d] - usize::from(form.family(component, d) == Family::Edge))
+        let count = |d: usize| self.0[d] - usize::from(form.family(component, d) == Family::Edge);
+        [count(0), count(1), count(2)]
     }
 
+    #[inline]
     pub(crate) fn range(self, form: Form, component: usize) -> Range<usize> {
-        let size = |c| self.shape(form, c).iter().product::<usize>();
-        let start: usize = (0..component).map(size).sum();
-        start..start + size(component)
+        let mut range = 0..0;
+        for c in 0..=component {
+            let [x, y, z] = self.shape(form, c);
+            range = range.end..range.end + x * y * z;
+        }
+        range
     }
 
+    #[inline]
     pub(crate) fn len(self, form: Form) -> usize {
         self.range(form, form.components() - 1).end
     }
@@ -75,10 +84,17 @@ impl Grid {
         edges[..self.len(Form::Edge)].fill(C64::ZERO);
         self.each_face_row(|face, sides, length| {
             let faces = &faces[face..face + length];
-            for (start, sign) in sides.into_iter().zip([1.0, -1.0, -1.0, 1.0]) {
-                for (edge, face) in edges[start..start + length].iter_mut().zip(faces) {
-                    *edge += sign * face;
-                }
+            for start in [sides[0], sides[3]] {
+                edges[start..start + length]
+                    .iter_mut()
+                    .zip(faces)
+                    .for_each(|(edge, face)| *edge += face);
+            }
+            for start in [sides[1], sides[2]] {
+                edges[start..start + length]
+                    .iter_mut()
+                    .zip(faces)
+                    .for_each(|(edge, face)| *edge -= face);
             }
         });
     }
@@ -87,12 +103,12 @@ impl Grid {
     /// are +, −, −, +), and its length.
     #[inline(always)]
     pub(crate) fn each_face_row(self, mut visit: impl FnMut(usize, [usize; 4], usize)) {
+        let edges = |c| (self.range(Form::Edge, c).start, strides(self.shape(Form::Edge, c)));
+        let (edges, mut face) = ([edges(0), edges(1), edges(2)], 0);
         for normal in 0..3 {
             let (a, b) = ((normal + 1) % 3, (normal + 2) % 3);
             let shape = self.shape(Form::Face, normal);
-            let mut face = self.range(Form::Face, normal).start;
-            let [step_a, step_b] = [a, b].map(|c| strides(self.shape(Form::Edge, c)));
-            let [start_a, start_b] = [a, b].map(|c| self.range(Form::Edge, c).start);
+            let ((start_a, step_a), (start_b, step_b)) = (edges[a], edges[b]);
             for k in 0..shape[2] {
                 for j in 0..shape[1] {
                     let along_a = start_a + flat(step_a, [0, j, k]);
@@ -106,15 +122,18 @@ impl Grid {
     }
 }
 
+#[inline]
 pub(crate) fn strides(shape: [usize; 3]) -> [usize; 3] {
     [1, shape[0], shape[0] * shape[1]]
 }
 
+#[inline]
 pub(crate) fn flat(strides: [usize; 3], at: [usize; 3]) -> usize {
     at[0] * strides[0] + at[1] * strides[1] + at[2] * strides[2]
 }
 
 /// All indices of a tensor, in storage order.
+#[inline]
 pub(crate) fn indices(shape: [usize; 3]) -> impl Iterator<Item = [usize; 3]> {
     let mut at = [0; 3];
     (0..shape.iter().product()).map(move |_: usize| {

@@ -22,11 +22,13 @@ impl Dof {
     }
 
     /// The index in the local vector.
+    #[inline]
     pub fn index(self) -> usize {
         (self.0 >> 1) as usize
     }
 
     /// −1 where the patch's edge runs against the shared one.
+    #[inline]
     pub fn sign(self) -> f64 {
         f64::from_bits(1f64.to_bits() | u64::from(self.0 & 1) << 63)
     }
@@ -215,8 +217,11 @@ impl Numbering {
 
     /// Adds `factor` times a patch's integrals to a load, ghosts included.
     pub fn scatter_add(&self, patch: usize, factor: C64, local: &[C64], load: &mut [C64]) {
-        for (dof, value) in self.maps[patch].iter().zip(local) {
-            load[dof.index()] += factor * (value * dof.sign());
+        let terms = self.maps[patch].iter().zip(local);
+        if factor.im == 0.0 {
+            terms.for_each(|(dof, value)| load[dof.index()] += value * (factor.re * dof.sign()));
+        } else {
+            terms.for_each(|(dof, value)| load[dof.index()] += factor * (value * dof.sign()));
         }
     }
 

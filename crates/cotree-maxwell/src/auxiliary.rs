@@ -8,16 +8,21 @@
 use cotree_fem::{Form, Space, TwinTransfer};
 use cotree_linalg::{C64, LinalgError, Multigrid};
 
-use crate::knob;
 use crate::material::{Coefficients, Tensor};
+use crate::multigrid::{layer_options, nodal_options};
 use crate::rows::Rows;
 use crate::system::System;
+
+/// The second difference along an edge's own direction, at its highest frequency.
+const STRETCH: f64 = 4.0;
 
 pub(crate) struct AuxiliaryCycle<'a> {
     space: &'a Space,
     transfer: &'a TwinTransfer<'a>,
     layers: Multigrid,
     components: Multigrid,
+    /// The size of the lumped mass term of each owned edge.
+    pub(crate) masses: Vec<f64>,
     /// For each local edge, half the way from its tail to its head; zero on walls.
     half_edges: Vec<[f64; 3]>,
     twin: Vec<C64>,
@@ -37,7 +42,7 @@ impl<'a> AuxiliaryCycle<'a> {
     /// Collective.
     pub(crate) fn new(system: &'a System<'a>) -> Result<Self, LinalgError> {
         let (space, transfer) = (system.space(), &system.shared.transfer);
-        let layers = layer_multigrid(system)?;
+        let (layers, masses) = layer_multigrid(system)?;
         let components = component_multigrid(system)?;
         let positions = transfer.positions();
         let half_edges = space.ends().iter().zip(&system.shared.on_wall).map(|(ends, &on_wall)| {
@@ -49,6 +54,7 @@ impl<'a> AuxiliaryCycle<'a> {
             transfer,
             layers,
             components,
+            masses,
             half_edges: half_edges.collect(),
             twin: space.edges.zeros(),
             nodal_load: vec![[C64::ZERO; 3]; positions.len()],
@@ -92,11 +98,10 @@ impl<'a> AuxiliaryCycle<'a> {
 
 /// The curl-curl entries between parallel edges, with the vector Laplacian's missing term on the
 /// diagonal.
-fn layer_multigrid(system: &System<'_>) -> Result<Multigrid, LinalgError> {
+fn layer_multigrid(system: &System<'_>) -> Result<(Multigrid, Vec<f64>), LinalgError> {
     let (edges, on_wall) = (&system.space().edges, &system.shared.on_wall);
     let (mut rows, mut shift) = (Rows::default(), edges.zeros());
-    let (stretch_weight, flat) = (knob("STRETCH", 4.0), knob("FLAT", 0.004));
-    let mut flat_rows = [0u64];
+    let mut lumped = vec![0.0; shift.len()];
     for (local, tensors) in system.shared.patch_tensors().enumerate() {
         let (twin, material, map) =
             (system.shared.transfer.patch(local), system.material(local), edges.map(local));
@@ -111,32 +116,19 @@ fn layer_multigrid(system: &System<'_>) -> Result<Multigrid, LinalgError> {
                 let others = others.map(|(other, value)| {
                     (other.index(), reluctivity * value * edge.sign() * other.sign())
                 });
-                let diagonal = reluctivity * (diagonal + stretch_weight * stretch[place]) + mass;
-                flat_rows[0] += u64::from(
-                    reluctivity * stretch_weight * stretch[place] + mass < flat * diagonal,
-                );
+                let diagonal = reluctivity * (diagonal + STRETCH * stretch[place]) + mass;
                 rows.push(edge.index(), others.chain([(edge.index(), diagonal)]));
                 shift[edge.index()] += (phase - 1.0) * mass;
+                lumped[edge.index()] += mass;
             }
         });
     }
     edges.add_ghosts(&mut shift);
     let layout = edges.layout();
-    layout.comm().sum(&mut flat_rows);
-    if knob("V", 0.0) > 0.0 {
-        eprintln!("flat share {}", flat_rows[0] as f64 / layout.global_len() as f64);
-    }
-    let mut options = crate::amg("B", 0.1);
-    if (flat_rows[0] as f64) < knob("FLATSHARE", 0.02) * layout.global_len() as f64 {
-        options.max_levels = 1;
-    }
-    Multigrid::new(
-        layout,
-        rows.into_matrix(layout.len()),
-        &[],
-        Some(&shift[..layout.owned()]),
-        &options,
-    )
+    layout.reduce_ghosts(&mut lumped, |a, b| a + b);
+    let options = layer_options(system);
+    let matrix = rows.into_matrix(layout.len());
+    Ok((Multigrid::new(layout, matrix, &[], Some(&shift[..layout.owned()]), &options)?, lumped))
 }
 
 /// The ν-Laplacian with a lumped mass, zero on the walls. The three components share it.
@@ -168,7 +160,7 @@ fn component_multigrid(system: &System<'_>) -> Result<Multigrid, LinalgError> {
     }
     nodes.add_ghosts(&mut shift);
     let layout = nodes.layout();
-    let options = crate::amg("N", 0.9);
+    let options = nodal_options(system, true);
     Multigrid::new(
         layout,
         rows.into_matrix(layout.len()),

@@ -4,9 +4,9 @@
 use cotree_fem::CoarseSpace;
 use cotree_linalg::{C64, DirectSolver, LinalgError, Symmetry};
 
+use crate::Discretisation;
 use crate::system::System;
 use crate::unknowns::Unknowns;
-use crate::{Discretisation, knob};
 
 /// The gauge of the coarse problem is a small, lossy mass term: this share of ν over the model's
 /// size squared. It cannot cancel the displacement term at any frequency.
@@ -73,9 +73,6 @@ impl<'a> CoarseSolve<'a> {
                 }
             });
             terms.push(patch_terms);
-        }
-        if knob("V", 0.0) > 0.0 && discretisation.comm().rank() == 0 {
-            eprintln!("coarse unknowns {} entries {}", unknowns.layout.global_len(), rows.len());
         }
         let solver = DirectSolver::analyse(&unknowns.layout, Symmetry::Symmetric, &rows, &columns)?;
         Ok(Self { grid, space, unknowns, terms, solver })

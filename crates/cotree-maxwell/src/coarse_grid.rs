@@ -2,7 +2,7 @@
 
 use std::f64::consts::TAU;
 
-use crate::{Model, knob};
+use crate::Model;
 
 /// The coarse cells that a model of any size may have for the sake of its shape.
 const SHAPE_CELLS: f64 = 1500.0;
@@ -59,8 +59,7 @@ pub(crate) fn coarse_grid(model: &Model, hertz: f64) -> (Vec<usize>, usize) {
         grids.take_while(|grid| total(grid) <= budget).last().unwrap_or_else(|| cells.clone())
     };
     let fine_cells = total(&fine) as f64;
-    let budget =
-        (knob("CBUDGET", SHAPE_CELLS_A_ROOT) * fine_cells.sqrt()).max(knob("CMIN", SHAPE_CELLS));
+    let budget = (SHAPE_CELLS_A_ROOT * fine_cells.sqrt()).max(SHAPE_CELLS);
     let mut cells =
         refined(vec![1; fine.len()], &longest, 500.0 / model.diameter(), budget as usize);
     if radians.iter().any(|radians| CELLS_A_RADIAN * radians >= 1.5) {

@@ -4,6 +4,33 @@
 //! [`Discretisation`], and let a [`Solver`] take one frequency after another. All quantities are
 //! SI, and phasors are peak values with the time dependence exp(+iωt). A call marked *collective*
 //! must be made by all ranks, and fails on all of them alike.
+//!
+//! The resistance and internal inductance of a copper bar, alone or under `mpirun`:
+//!
+//! ```
+//! use cotree_maxwell::geometry::{Geometry, Mesh, MeshOptions, RegionBox};
+//! use cotree_maxwell::{Discretisation, Drive, Material, Model, Problem, Runtime, Settings, Solver, Terminal};
+//!
+//! let geometry = Geometry::from_boxes(&[RegionBox::new("copper", [0.0; 3], [10e-3, 1e-3, 1e-3])])?;
+//! let mesh = Mesh::new(&geometry, &MeshOptions::new(2, 4))?;
+//! let [near, far] = [false, true].map(|upper| geometry.faces_on_plane(0, upper));
+//! let mut problem = Problem::new(geometry, mesh, vec![Material::conductor(5.8e7)]);
+//! problem.terminals.push(Terminal::new("in", near, Drive::Current(1.0.into())));
+//! problem.terminals.push(Terminal::new("out", far, Drive::Ground));
+//! let model = Model::new(problem)?;
+//!
+//! let runtime = Runtime::start();
+//! {
+//!     let discretisation = Discretisation::new(&runtime.world(), &model);
+//!     let mut solver = Solver::new(&discretisation, Settings::default())?;
+//!     let network = solver.solve(0.0, &mut ())?.results.network;
+//!     let (resistance, inductance) = (network.resistance[0][0], network.inductance[0][0]);
+//!     println!("R = {resistance:?} Ω, L = {inductance:?} H");
+//!     assert!(resistance.is_some_and(|ohms| (ohms - 172.4138e-6).abs() < 1e-10));
+//! }
+//! runtime.finish();
+//! # Ok::<(), Box<dyn std::error::Error>>(())
+//! ```
 
 mod adaptive;
 mod assembled;
@@ -24,6 +51,7 @@ mod material;
 mod memory;
 mod model;
 mod monitor;
+mod multigrid;
 mod network;
 mod potentials;
 mod problem;
@@ -57,23 +85,3 @@ pub use results::{Errors, Iterations, Network, PortState, Power, Results, Soluti
 pub use settings::{Formulation, LinearSolver, Settings};
 pub use solver::Solver;
 pub use winding::{Racetrack, Winding};
-
-pub(crate) fn knob(name: &str, default: f64) -> f64 {
-    std::env::var(name).map_or(default, |value| value.parse().unwrap())
-}
-
-pub(crate) fn amg(prefix: &str, row_sum: f64) -> cotree_linalg::MultigridOptions {
-    let k = |name: &str, default: f64| knob(&format!("{prefix}{name}"), knob(name, default));
-    cotree_linalg::MultigridOptions {
-        strength_threshold: k("TH", 0.4),
-        truncation: k("TRUNC", 0.3),
-        coarsen_within_ranks: k("HMIS", 0.0) > 0.0,
-        max_row_sum: k("RS", row_sum),
-        aggressive_levels: k("AGG", 0.0) as usize,
-        interpolation_entries: k("PMAX", 4.0) as usize,
-        max_levels: k("LEV", 25.0) as usize,
-        sweeps: k("SW", 1.0) as usize,
-        coarse_sweeps: k("CSW", 1.0) as usize,
-        ..Default::default()
-    }
-}

@@ -12,6 +12,7 @@ pub(crate) struct Rows {
 }
 
 impl Rows {
+    #[inline]
     pub(crate) fn push(&mut self, row: usize, entries: impl IntoIterator<Item = (usize, f64)>) {
         let start = self.values.len();
         for (column, value) in entries {

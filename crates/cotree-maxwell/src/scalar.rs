@@ -5,6 +5,7 @@ use std::collections::BTreeMap;
 use cotree_fem::{Form, TwinTransfer};
 use cotree_linalg::{C64, LinalgError, Multigrid};
 
+use crate::multigrid::nodal_options;
 use crate::potentials::Potentials;
 use crate::rows::Rows;
 use crate::system::System;
@@ -66,7 +67,7 @@ impl<'a> ScalarCycle<'a> {
             });
         }
         let slot_ids = basis.slot_numbers(|slot| layout.global(slot));
-        let options = crate::amg("S", 0.9);
+        let options = nodal_options(system, !system.shared.has_flat_cells);
         let multigrid =
             Multigrid::new(layout, rows.into_matrix(diagonal.len()), &slot_ids, None, &options)?;
 

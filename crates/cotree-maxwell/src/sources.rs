@@ -43,7 +43,9 @@ pub(crate) fn winding_load(discretisation: &Discretisation<'_>, winding: &Windin
     for (local, patch) in space.patches().iter().enumerate() {
         let shape = &discretisation.model.problem().geometry.patches()[patch.id];
         let [low, high] = shape.bounding_box();
-        if (0..3).any(|d| winding.shape.max[d] <= low[d] || winding.shape.min[d] >= high[d]) {
+        let overlap =
+            |d: usize| winding.shape.max[d].min(high[d]) - winding.shape.min[d].max(low[d]);
+        if (0..3).any(|d| overlap(d) <= 1e-9 * (high[d] - low[d])) {
             continue;
         }
         let cells = |direction, breaks| winding_cells(&winding.shape, shape, direction, breaks);

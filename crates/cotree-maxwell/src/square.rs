@@ -14,7 +14,7 @@ use cotree_linalg::{C64, LinalgError, PreconditionedSystem};
 use crate::Monitor;
 use crate::auxiliary::AuxiliaryCycle;
 use crate::coarse::CoarseSolve;
-use crate::material::Coefficients;
+use crate::material::{Coefficients, MU0};
 use crate::scalar::ScalarCycle;
 use crate::steps::VectorProblem;
 use crate::system::{Nodal, System};
@@ -24,6 +24,9 @@ const NEGLIGIBLE_MASS: f64 = 1e-11;
 /// If (wavenumber × thickness)² is above this in some patch, the auxiliary cycles run twice. Such
 /// conductors act as walls, next to which the cycles are weaker.
 const STRONG_MASS: f64 = 4.0;
+
+/// Edges with this many times a typical edge's stiffness as their mass count more in the norm.
+const HEAVY_EDGE: f64 = 100.0;
 
 pub(crate) struct SquareSystem<'s, 'a, 'c, 'm> {
     system: &'s System<'a>,
@@ -55,7 +58,7 @@ fn passes(system: &System<'_>) -> usize {
         squared_wavenumber(system, system.material(local)) * lengths[0] * lengths[1] > STRONG_MASS
     };
     let strong = system.space().comm().any((0..system.weights.len()).any(is_strong));
-    crate::knob("PASSES", if strong { 2.0 } else { 1.0 }) as usize
+    1 + usize::from(strong)
 }
 
 impl<'s, 'a, 'c, 'm> SquareSystem<'s, 'a, 'c, 'm> {
@@ -156,34 +159,15 @@ impl PreconditionedSystem for SquareSystem<'_, '_, '_, '_> {
         self.correct_gauge(out);
     }
 
-    /// Where the mass term outweighs the curl term by far, an error weighs that much more in the
-    /// energy, and so in R.
+    /// An error on an edge whose mass term is far above the curl term of a typical one weighs that
+    /// much more in the energy, and so in Z. Edges across a film are such.
     fn weights(&mut self, _: &[C64]) -> Option<Vec<f64>> {
-        let (system, problem) = (self.system, self.system.model().problem());
-        let (geometry, topology) = (&problem.geometry, problem.geometry.topology());
-        let weight = |patch: usize| {
-            let intervals =
-                |d| problem.mesh.sheet_knots()[topology.sheet(patch, d).0].function_count() - 1;
-            let lengths = geometry.patches()[patch].lengths();
-            let interval =
-                (0..3).map(|d| lengths[d] / intervals(d) as f64).fold(f64::INFINITY, f64::min);
-            let wavenumber =
-                squared_wavenumber(system, &system.coefficients[geometry.region_of(patch)]).sqrt();
-            wavenumber * interval / crate::knob("WEIGHT", 10.0)
-        };
-        let weights: Vec<f64> = (0..geometry.patches().len()).map(weight).collect();
-        let of_entity = |entity| {
-            topology
-                .patches_at(entity)
-                .iter()
-                .map(|&patch| weights[patch as usize])
-                .fold(1.0, f64::max)
-        };
-        weights.iter().any(|weight| *weight > 1.0).then(|| {
-            let mut weights = system.space().edges.spread(of_entity);
-            weights.truncate(system.space().edges.layout().owned());
-            weights
-        })
+        let (system, layout) = (self.system, self.system.space().edges.layout());
+        let typical = (layout.global_len() as f64).cbrt() / (MU0 * system.model().diameter());
+        let heavy = HEAVY_EDGE * typical;
+        let masses = &self.auxiliary.masses[..layout.owned()];
+        let any_heavy = layout.comm().any(masses.iter().any(|mass| *mass > heavy));
+        any_heavy.then(|| masses.iter().map(|mass| (mass / heavy).max(1.0).sqrt()).collect())
     }
 
     fn interrupted(&mut self) -> bool {

@@ -8,6 +8,7 @@ use cotree_fem::{
 use cotree_linalg::C64;
 
 use crate::material::{Coefficients, i_omega};
+use crate::multigrid::has_flat_cells;
 use crate::network::PortBasis;
 use crate::potentials::Potentials;
 use crate::sources::winding_load;
@@ -27,6 +28,7 @@ pub(crate) struct Shared<'a> {
     pub(crate) on_wall: Vec<bool>,
     /// For one ampere in each winding.
     pub(crate) winding_loads: Vec<Vec<C64>>,
+    pub(crate) has_flat_cells: bool,
     pub(crate) timings: Timings,
 }
 
@@ -66,6 +68,7 @@ impl<'a> Shared<'a> {
             tree,
             on_wall,
             winding_loads,
+            has_flat_cells: has_flat_cells(model),
             timings,
         }
     }

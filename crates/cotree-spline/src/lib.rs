@@ -4,12 +4,15 @@
 
 mod banded;
 mod collocation;
+mod contraction;
 mod knots;
 mod pencils;
 mod point_basis;
 mod quadrature;
+mod simd;
 
-pub use banded::{Banded, contract};
+pub use banded::Banded;
+pub use contraction::contract;
 pub use knots::{Family, KnotError, KnotVector, MAX_DEGREE};
 pub use pencils::PencilProduct;
 pub use point_basis::PointBasis;

@@ -1,12 +1,10 @@
 //! The Kronecker product of a sparse matrix on a plane and a banded matrix across it.
 
-use multiversion::multiversion;
 use num_complex::Complex64;
 
 use crate::Banded;
-
-/// The most reals of one pencil that are summed in registers at once.
-const REGISTER_BLOCK: usize = 24;
+use crate::contraction::apply;
+use crate::simd::{Kernel, MOST_VECTORS, Vector, WIDEST, accumulate, dispatch, with_count};
 
 /// A square matrix on `[point of the plane][entry of its pencil]`.
 ///
@@ -42,13 +40,14 @@ impl PencilProduct {
     }
 
     /// The number of rows.
+    #[inline]
     pub fn size(&self) -> usize {
         (self.offsets.len() - 1) * self.along.rows()
     }
 
     /// Sets `output` to the product with `input`.
     pub fn apply(&self, input: &[Complex64], output: &mut [Complex64], scratch: &mut Vec<f64>) {
-        let stride = (2 * self.along.rows()).next_multiple_of(4);
+        let stride = (2 * self.along.rows()).next_multiple_of(WIDEST);
         let padded_len = stride * (self.offsets.len() - 1);
         if scratch.len() < padded_len + 8 {
             scratch.resize(padded_len + 8, 0.0);
@@ -56,52 +55,52 @@ impl PencilProduct {
         // Loads that straddle cache lines would halve the speed.
         let aligned = scratch.as_ptr().align_offset(64).min(8);
         let padded = &mut scratch[aligned..][..padded_len];
-        self.along.apply(2, bytemuck::cast_slice(&input[..self.size()]), padded, stride);
-        sum_pencils(self, padded, stride, bytemuck::cast_slice_mut(&mut output[..self.size()]));
+        apply(&self.along, 2, bytemuck::cast_slice(&input[..self.size()]), padded, stride);
+        dispatch(PencilSums {
+            matrix: self,
+            padded,
+            stride,
+            output: bytemuck::cast_slice_mut(&mut output[..self.size()]),
+        });
     }
 }
 
-#[multiversion(targets("x86_64+avx512f+avx512vl+avx2+fma", "x86_64+avx2+fma", "aarch64+neon"))]
-fn sum_pencils(matrix: &PencilProduct, padded: &[f64], stride: usize, output: &mut [f64]) {
-    for start in (0..stride).step_by(REGISTER_BLOCK) {
-        match stride - start {
-            4 => sum_block::<4>(matrix, padded, stride, start, output),
-            8 => sum_block::<8>(matrix, padded, stride, start, output),
-            12 => sum_block::<12>(matrix, padded, stride, start, output),
-            16 => sum_block::<16>(matrix, padded, stride, start, output),
-            20 => sum_block::<20>(matrix, padded, stride, start, output),
-            _ => sum_block::<REGISTER_BLOCK>(matrix, padded, stride, start, output),
-        }
-    }
-}
-
-#[inline(always)]
-fn sum_block<const LANES: usize>(
-    matrix: &PencilProduct,
-    padded: &[f64],
+struct PencilSums<'a> {
+    matrix: &'a PencilProduct,
+    /// `[pencil][stride]`.
+    padded: &'a [f64],
     stride: usize,
-    start: usize,
-    output: &mut [f64],
-) {
-    let length = 2 * matrix.along.rows();
-    assert!(start + LANES <= stride && padded.len() == stride * (matrix.offsets.len() - 1));
-    for (row, pencil) in matrix.offsets.windows(2).zip(output.chunks_exact_mut(length)) {
+    output: &'a mut [f64],
+}
+
+impl Kernel for PencilSums<'_> {
+    #[inline(always)]
+    fn run<V: Vector>(mut self) {
+        let length = 2 * self.matrix.along.rows();
+        for start in (0..length).step_by(MOST_VECTORS * V::WIDTH) {
+            with_count!((length - start).div_ceil(V::WIDTH), sum_block::<V>(&mut self, start));
+        }
+    }
+}
+
+/// Sets `N` vectors of every pencil, from `start` on.
+#[inline(always)]
+fn sum_block<V: Vector, const N: usize>(job: &mut PencilSums<'_>, start: usize) {
+    let PencilSums { matrix, padded, stride, .. } = *job;
+    assert!(start + N * V::WIDTH <= stride && padded.len() == stride * (matrix.offsets.len() - 1));
+    for (row, pencil) in
+        matrix.offsets.windows(2).zip(job.output.chunks_exact_mut(2 * matrix.along.rows()))
+    {
         let entries = row[0] as usize..row[1] as usize;
-        let mut sum = [0.0; LANES];
-        for (&column, value) in matrix.columns[entries.clone()].iter().zip(&matrix.values[entries])
+        let mut sums = [V::splat(0.0); N];
+        for (&column, &value) in matrix.columns[entries.clone()].iter().zip(&matrix.values[entries])
         {
-            let at = column as usize * stride + start;
             // SAFETY: `new` checked that the column names a pencil, and the assertion above that
-            // every pencil has these lanes.
-            let source = unsafe { padded.get_unchecked(at..at + LANES) };
-            for lane in 0..LANES {
-                sum[lane] = value.mul_add(source[lane], sum[lane]);
-            }
+            // every pencil has these vectors.
+            accumulate(&mut sums, V::splat(value), unsafe {
+                V::load(padded, column as usize * stride + start)
+            });
         }
-        if start + LANES <= length {
-            pencil[start..start + LANES].copy_from_slice(&sum);
-        } else {
-            pencil[start..start + LANES - 2].copy_from_slice(&sum[..LANES - 2]);
-        }
+        V::store(sums, &mut pencil[start..]);
     }
 }
