@@ -1,4 +1,5 @@
 //! Runs the built `cotree` as a user would, alone and under `mpirun`.
 
 mod commands;
+mod paper;
 mod support;

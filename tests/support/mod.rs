@@ -10,7 +10,7 @@ use std::process::Command;
 use tempfile::TempDir;
 
 pub(crate) use job::{Ended, Job};
-pub(crate) use results::Results;
+pub(crate) use results::{Results, Row};
 
 const COTREE: &str = env!("CARGO_BIN_EXE_cotree");
 

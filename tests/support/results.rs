@@ -28,7 +28,7 @@ impl Row {
 }
 
 impl Results {
-    pub(super) fn read(folder: &Path) -> Self {
+    pub(crate) fn read(folder: &Path) -> Self {
         let summary = fs::read(folder.join("summary.json"))
             .map(|bytes| serde_json::from_slice(&bytes).unwrap());
         let paths = fs::read_dir(folder).unwrap().map(|entry| entry.unwrap().path());
