@@ -91,7 +91,9 @@ class Paper:
         paper_pictures.coil(folder, self.output / "coil.png")
 
     def transformer(self) -> None:
-        folder = self._solve("transformer", 3 if self.quick else 10, "output.fields=[J,J_eqs,D,D_eqs]")
+        folder = self._solve(
+            "transformer", 3 if self.quick else 10, "output.fields=[J,J_eqs,D,D_eqs]"
+        )
         paper_pictures.transformer(folder, self.output / "transformer.png")
 
     def _run(self, name: str, *arguments: str | Path) -> Path:
@@ -118,7 +120,9 @@ class Paper:
 
     def _solve(self, model: str, subdivisions: int, *settings: str) -> Path:
         """Solves a case of config/, and prints R and L with their distance from the reference."""
-        options = [f"--set={setting}" for setting in [f"mesh.subdivisions={subdivisions}", *settings]]
+        options = [
+            f"--set={setting}" for setting in [f"mesh.subdivisions={subdivisions}", *settings]
+        ]
         folder = self._run(model, "solve", PROJECT / "config" / f"{model}.toml", *options)
         reference = read(REFERENCE / "impedance.csv")
         setup = {"model": model, "wall": "a-dirichlet", "subdivisions": str(subdivisions)}
@@ -127,7 +131,9 @@ class Paper:
             theirs = find(reference, frequency_hz=row["frequency_hz"], **setup)
             cells = [f"{float(row['frequency_hz']):g}"]
             for column in ["resistance_ohm", "inductance_h"]:
-                off = f"{abs(float(row[column]) / float(theirs[column]) - 1):.0e}" if theirs else "–"
+                off = (
+                    f"{abs(float(row[column]) / float(theirs[column]) - 1):.0e}" if theirs else "–"
+                )
                 cells += [show(row, column, 8), off]
             rows.append(cells)
         print_table(["Hz", "R (Ω)", "off by", "L (H)", "off by"], rows)

@@ -1,5 +1,6 @@
 """The paper's field pictures, from the field files of its three models."""
 
+from itertools import product
 from pathlib import Path
 from typing import Any
 
@@ -39,15 +40,23 @@ class Slice:
         return colours
 
     def draw_arrows(self, axes: Axes, vectors: NDArray[Any], least: float, spacing: float) -> None:
-        """Shows the mean direction in each square of a grid, where the mean is above `least`."""
-        squares, square_of = np.unique(self._points // spacing, axis=0, return_inverse=True)
-        sums = np.zeros((len(squares), 2))
-        np.add.at(sums, square_of.ravel(), vectors[:, self._axes])
-        sizes = np.linalg.norm(sums, axis=1)
-        shown = sizes > least * np.bincount(square_of.ravel())
-        centres, directions = (squares[shown] + 0.5) * spacing, sums[shown] / sizes[shown, None]
-        if shown.any():
-            axes.quiver(*centres.T, *directions.T, color="white", pivot="middle", scale=18)
+        """Shows the direction at the points of a grid where the size is above `least`."""
+        triangles = self._points[self._corners]
+        arrows = []
+        for point in product(
+            *(np.arange(spacing / 2, end, spacing) for end in self._points.max(0))
+        ):
+            # Matplotlib's own search refuses a mesh whose patches share no points.
+            rays = triangles - point
+            following = np.roll(rays, 1, axis=1)
+            turns = rays[..., 0] * following[..., 1] - rays[..., 1] * following[..., 0]
+            inside = (turns > 0).all(axis=1) | (turns < 0).all(axis=1)
+            for corners in self._corners[inside][:1]:
+                vector = vectors[corners].mean(axis=0)[self._axes]
+                if (size := np.linalg.norm(vector)) > least:
+                    arrows.append([*point, *(vector / size)])
+        if arrows:
+            axes.quiver(*np.transpose(arrows), color="white", pivot="middle", scale=18)
 
 
 def bars(folder: Path, picture: Path) -> None:
