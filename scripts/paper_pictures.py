@@ -43,8 +43,9 @@ class Slice:
         """Shows the direction at the points of a grid where the size is above `least`."""
         triangles = self._points[self._corners]
         arrows = []
+        # The grid is a little off centre, so that its points miss the edges of the triangles.
         for point in product(
-            *(np.arange(spacing / 2, end, spacing) for end in self._points.max(0))
+            *(np.arange(0.503 * spacing, end, spacing) for end in self._points.max(0))
         ):
             # Matplotlib's own search refuses a mesh whose patches share no points.
             rays = triangles - point
