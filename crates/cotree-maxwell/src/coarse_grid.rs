@@ -2,6 +2,8 @@
 
 use std::f64::consts::TAU;
 
+use cotree_geometry::Face;
+
 use crate::Model;
 
 /// The coarse cells that a model of any size may have for the sake of its shape.
@@ -19,6 +21,7 @@ const UNRESOLVED_RADIANS: f64 = 6.0;
 ///
 /// Modes that run along conductors vary only along them, so long sheets get cells first. Where
 /// waves fit into a patch W is indefinite, which the cycles cannot invert, so those get cells too.
+/// So do their neighbours, for the fields that leak into them shift the resonances.
 pub(crate) fn coarse_grid(model: &Model, hertz: f64) -> (Vec<usize>, usize) {
     let problem = model.problem();
     let (geometry, knots) = (&problem.geometry, problem.mesh.sheet_knots());
@@ -34,14 +37,22 @@ pub(crate) fn coarse_grid(model: &Model, hertz: f64) -> (Vec<usize>, usize) {
         problem.materials.iter().map(|material| TAU / material.wavelength(hertz)).collect();
 
     let (mut longest, mut radians) = (vec![0.0f64; fine.len()], vec![0.0f64; fine.len()]);
-    for (patch, sheets) in sheets.iter().enumerate() {
+    let mut beside_waves = vec![0.0; fine.len()];
+    for (patch, own_sheets) in sheets.iter().enumerate() {
         let (lengths, wavenumber) =
             (geometry.patches()[patch].lengths(), wavenumbers[geometry.region_of(patch)]);
         let resonates =
-            (0..3).any(|d| wavenumber * lengths[d] * shortest[sheets[d]] < UNRESOLVED_RADIANS);
-        for (&sheet, length) in sheets.iter().zip(lengths) {
+            (0..3).any(|d| wavenumber * lengths[d] * shortest[own_sheets[d]] < UNRESOLVED_RADIANS);
+        for (&sheet, length) in own_sheets.iter().zip(lengths) {
             longest[sheet] = longest[sheet].max(length);
             radians[sheet] = radians[sheet].max(if resonates { wavenumber * length } else { 0.0 });
+        }
+        if resonates && lengths.iter().any(|length| wavenumber * length > TAU) {
+            let neighbours =
+                (0..6).filter_map(|side| geometry.topology().neighbour(Face { patch, side }));
+            for sheet in neighbours.map(|face| sheets[face.patch][face.side / 2]) {
+                beside_waves[sheet] = fine[sheet] as f64;
+            }
         }
     }
 
@@ -64,6 +75,7 @@ pub(crate) fn coarse_grid(model: &Model, hertz: f64) -> (Vec<usize>, usize) {
         refined(vec![1; fine.len()], &longest, 500.0 / model.diameter(), budget as usize);
     if radians.iter().any(|radians| CELLS_A_RADIAN * radians >= 1.5) {
         cells = refined(cells, &radians, CELLS_A_RADIAN, budget as usize + WAVE_CELLS);
+        cells = refined(cells, &beside_waves, 1.0, budget as usize + WAVE_CELLS);
     }
     (cells.iter().map(|cells| cells + 1).collect(), total(&cells))
 }

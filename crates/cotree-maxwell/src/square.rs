@@ -25,6 +25,9 @@ const NEGLIGIBLE_MASS: f64 = 1e-11;
 /// conductors act as walls, next to which the cycles are weaker.
 const STRONG_MASS: f64 = 4.0;
 
+/// From this degree on, the twin is a poorer likeness of graded or few elements, and both the
+/// auxiliary cycles and the gauge correction run twice.
+const HIGH_DEGREE: usize = 4;
 /// Edges with this many times a typical edge's stiffness as their mass count more in the norm.
 const HEAVY_EDGE: f64 = 100.0;
 
@@ -36,7 +39,8 @@ pub(crate) struct SquareSystem<'s, 'a, 'c, 'm> {
     gauge: &'s mut ScalarCycle<'a>,
     monitor: &'s RefCell<&'m mut dyn Monitor>,
     pub(crate) failure: Option<LinalgError>,
-    passes: usize,
+    /// How often the auxiliary cycles run, and how often the gauge correction.
+    passes: [usize; 2],
     /// Of W, −W, M and −M.
     weights: [Vec<PatchWeights>; 4],
     rows: Vec<C64>,
@@ -50,7 +54,7 @@ fn squared_wavenumber(system: &System<'_>, material: &Coefficients) -> f64 {
     (system.i_omega * material.kappa).norm() / material.reluctivity.norm()
 }
 
-fn passes(system: &System<'_>) -> usize {
+fn passes(system: &System<'_>) -> [usize; 2] {
     let geometry = &system.model().problem().geometry;
     let is_strong = |local: usize| {
         let mut lengths = geometry.patches()[system.space().patches()[local].id].lengths();
@@ -58,7 +62,8 @@ fn passes(system: &System<'_>) -> usize {
         squared_wavenumber(system, system.material(local)) * lengths[0] * lengths[1] > STRONG_MASS
     };
     let strong = system.space().comm().any((0..system.weights.len()).any(is_strong));
-    1 + usize::from(strong)
+    let is_high = system.model().problem().mesh.degree() >= HIGH_DEGREE;
+    [1 + usize::from(strong || is_high), 1 + usize::from(is_high)]
 }
 
 impl<'s, 'a, 'c, 'm> SquareSystem<'s, 'a, 'c, 'm> {
@@ -112,7 +117,7 @@ impl<'s, 'a, 'c, 'm> SquareSystem<'s, 'a, 'c, 'm> {
             self.failure = Some(failure);
         }
         operators.add(minus_w, out, &mut self.rows);
-        for cycle in 0..2 * self.passes {
+        for cycle in 0..2 * self.passes[0] {
             if cycle > 0 {
                 operators.add(minus_w, &self.step, &mut self.rows);
                 out.iter_mut().zip(&self.step).for_each(|(out, step)| *out += step);
@@ -128,9 +133,16 @@ impl<'s, 'a, 'c, 'm> SquareSystem<'s, 'a, 'c, 'm> {
     /// Adds to `out` the gradient that meets what is left of the gauge rows.
     fn correct_gauge(&mut self, out: &mut [C64]) {
         let (basis, [rows, potential]) = (self.system.basis(Nodal::Gauge), &mut self.nodal);
-        basis.divergence(&self.flux, rows);
-        self.gauge.apply(rows, potential);
-        basis.add_gradient(potential, out);
+        for pass in 0..self.passes[1] {
+            if pass > 0 {
+                self.step.fill(C64::ZERO);
+                basis.add_gradient(potential, &mut self.step);
+                self.system.shared.operators.add(&self.weights[3], &self.step, &mut self.flux);
+            }
+            basis.divergence(&self.flux, rows);
+            self.gauge.apply(rows, potential);
+            basis.add_gradient(potential, out);
+        }
     }
 }
 
