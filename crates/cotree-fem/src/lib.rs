@@ -25,7 +25,7 @@ pub use grid::Form;
 pub use metric::{Matrix3, PatchTensors};
 pub use numbering::{Block, Dof, Numbering};
 pub use operator::{Operators, PatchWeights};
-pub use partition::{partition, patch_work};
+pub use partition::{PatchWork, partition, patch_work};
 pub use sampler::Sampler;
 pub use space::{LocalPatch, Space};
 pub use transfer::TwinTransfer;

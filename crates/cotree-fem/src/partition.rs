@@ -6,8 +6,8 @@ use petgraph::visit::EdgeRef;
 
 use crate::grid::{Form, Grid};
 
-/// The work on an edge function of a patch that needs quadrature, against an extruded patch's.
-const CURVED_WORK: f64 = 2.5;
+/// The work on a quadrature point, against that on an edge function.
+const POINT_WORK: f64 = 0.25;
 /// What the weights given to METIS add up to; its integers have 32 bits.
 const WEIGHT_TOTAL: f64 = 1e8;
 
@@ -16,10 +16,21 @@ fn grid(geometry: &Geometry, mesh: &Mesh, patch: usize) -> Grid {
     Grid([0, 1, 2].map(|d| mesh.sheet_knots()[sheet(d)].function_count()))
 }
 
-/// A patch's edge functions, and whether its operators need no quadrature-point data.
-pub fn patch_work(geometry: &Geometry, mesh: &Mesh, patch: usize) -> (usize, bool) {
-    let extruded = geometry.patches()[patch].extruded().contains(&true);
-    (grid(geometry, mesh, patch).len(Form::Edge), extruded)
+/// What a patch costs.
+#[derive(Debug, Clone, Copy)]
+pub struct PatchWork {
+    /// Its edge functions, the shared ones too.
+    pub edges: usize,
+    /// The quadrature points at which its operators keep data; an extruded patch has none.
+    pub points: usize,
+}
+
+/// The work on one patch.
+pub fn patch_work(geometry: &Geometry, mesh: &Mesh, patch: usize) -> PatchWork {
+    let grid = grid(geometry, mesh, patch);
+    let is_extruded = geometry.patches()[patch].extruded().contains(&true);
+    let points = grid.0.iter().map(|nodes| (nodes - mesh.degree()) * (mesh.degree() + 1)).product();
+    PatchWork { edges: grid.len(Form::Edge), points: if is_extruded { 0 } else { points } }
 }
 
 /// The rank of each patch. The result depends on its arguments alone, so ranks agree on it.
@@ -41,8 +52,8 @@ pub fn partition(geometry: &Geometry, mesh: &Mesh, ranks: usize) -> Vec<u32> {
 fn patch_graph(geometry: &Geometry, mesh: &Mesh) -> UnGraph<f64, f64> {
     let mut graph = UnGraph::default();
     for patch in 0..geometry.patches().len() {
-        let (edges, extruded) = patch_work(geometry, mesh, patch);
-        graph.add_node(edges as f64 * if extruded { 1.0 } else { CURVED_WORK });
+        let work = patch_work(geometry, mesh, patch);
+        graph.add_node(work.edges as f64 + POINT_WORK * work.points as f64);
     }
     for patch in 0..geometry.patches().len() {
         let nodes = grid(geometry, mesh, patch);

@@ -13,7 +13,9 @@ const SHAPE_CELLS_A_ROOT: f64 = 3.0;
 /// The cells that waves may add.
 const WAVE_CELLS: usize = 12_000;
 /// A wave needs this many coarse cells a radian.
-const CELLS_A_RADIAN: f64 = 1.5;
+const CELLS_A_RADIAN: f64 = 1.0;
+/// A patch this many radians long has resonances too close together to be shifted.
+const MANY_RADIANS: f64 = 30.0;
 /// With more radians than this in its shortest interval, a patch has no resonance on the mesh.
 const UNRESOLVED_RADIANS: f64 = 6.0;
 
@@ -47,7 +49,7 @@ pub(crate) fn coarse_grid(model: &Model, hertz: f64) -> (Vec<usize>, usize) {
             longest[sheet] = longest[sheet].max(length);
             radians[sheet] = radians[sheet].max(if resonates { wavenumber * length } else { 0.0 });
         }
-        if resonates && lengths.iter().any(|length| wavenumber * length > TAU) {
+        if resonates && lengths.iter().any(|length| wavenumber * length > MANY_RADIANS) {
             let neighbours =
                 (0..6).filter_map(|side| geometry.topology().neighbour(Face { patch, side }));
             for sheet in neighbours.map(|face| sheets[face.patch][face.side / 2]) {

@@ -6,39 +6,54 @@ use cotree_linalg::index_limits;
 use crate::coarse_grid::coarse_grid;
 use crate::{InputError, LinearSolver, Model, Settings, Subject};
 
+// The sizes are fitted to measured runs, in bytes.
 /// A process with its libraries and no model.
-const BARE_PROCESS: f64 = 40e6;
-/// For each edge function of a patch: the operators, the multigrids and the work vectors.
-const BYTES_AN_EDGE: f64 = 700.0;
-/// The Krylov vectors that a solve to 1e-8 typically holds.
-const KRYLOV_VECTORS: f64 = 28.0;
+const BARE_PROCESS: f64 = 55e6;
+/// For each edge function: the operators, the multigrids and the work vectors.
+const BYTES_AN_EDGE: f64 = 780.0;
+/// For each edge function and port: its potentials.
+const BYTES_A_PORT: f64 = 40.0;
+/// For each coarse unknown: its matrix entries, here and in MUMPS.
+const BYTES_A_COARSE_ROW: f64 = 8000.0;
+/// For each stored quadrature point: two metrics.
+const BYTES_A_POINT: f64 = 96.0;
+/// The Krylov vectors that a solve typically holds, for each digit that it gains.
+const KRYLOV_VECTORS_A_DIGIT: f64 = 3.0;
 /// The entries of a row of the largest multigrid matrix, for each edge function.
 const MULTIGRID_ENTRIES: u64 = 7;
 
 impl Model {
-    /// The bytes that each of `ranks` ranks is expected to hold at its peak.
-    pub fn memory_estimate(&self, ranks: usize, settings: &Settings) -> Vec<u64> {
+    /// The bytes that each of `ranks` ranks is expected to hold at its peak, in a run over these
+    /// frequencies.
+    pub fn memory_estimate(
+        &self,
+        ranks: usize,
+        settings: &Settings,
+        frequencies: &[f64],
+    ) -> Vec<u64> {
         let (geometry, mesh) = (&self.problem().geometry, &self.problem().mesh);
-        let degree = mesh.degree() as f64;
-        let edges = mesh.function_counts(geometry).1 as f64;
-        let excitations = 40.0 * self.ports().count() as f64;
+        let (degree, edges) = (mesh.degree() as f64, mesh.function_counts(geometry).1 as f64);
         let (each_edge, factors) = match settings.solver {
             LinearSolver::Gmres => {
-                let krylov = 16.0 * KRYLOV_VECTORS * settings.tolerance.log10() / -8.0;
-                (
-                    BYTES_AN_EDGE + krylov + excitations,
-                    factor_bytes(3.0 * coarse_grid(self, 0.0).1 as f64, 1.0),
-                )
+                // The coarse grid changes slowly with the frequency, so a few stand for all.
+                let few = frequencies.iter().rev().step_by(frequencies.len() / 12 + 1);
+                let rows =
+                    3.0 * few.map(|&hertz| coarse_grid(self, hertz).1).max().unwrap_or(0) as f64;
+                let krylov = -16.0 * KRYLOV_VECTORS_A_DIGIT * settings.tolerance.log10();
+                (BYTES_AN_EDGE + krylov, BYTES_A_COARSE_ROW * rows + factor_bytes(rows, 1.0))
             }
             LinearSolver::Direct => {
-                (200.0 * (2.0 * degree + 1.0).powi(3), 4.0 * factor_bytes(edges, degree))
+                (70.0 * (2.0 * degree + 1.0).powi(3), 2.0 * factor_bytes(edges, degree))
             }
         };
+        let of_edges = edges * (each_edge + BYTES_A_PORT * self.ports().count() as f64);
+        let work: Vec<_> =
+            (0..geometry.patches().len()).map(|patch| patch_work(geometry, mesh, patch)).collect();
+        let with_repeats: usize = work.iter().map(|work| work.edges).sum();
         let mut bytes = vec![BARE_PROCESS + factors / ranks as f64; ranks];
-        for (patch, rank) in partition(geometry, mesh, ranks).into_iter().enumerate() {
-            let (functions, extruded) = patch_work(geometry, mesh, patch);
-            let quadrature = if extruded { 0.0 } else { 25.0 * (degree + 1.0).powi(3) };
-            bytes[rank as usize] += functions as f64 * (each_edge + quadrature);
+        for (work, rank) in work.iter().zip(partition(geometry, mesh, ranks)) {
+            bytes[rank as usize] += of_edges * work.edges as f64 / with_repeats as f64
+                + BYTES_A_POINT * work.points as f64;
         }
         bytes.into_iter().map(|bytes| bytes as u64).collect()
     }
@@ -48,8 +63,9 @@ impl Model {
         settings.check()?;
         let (geometry, mesh) = (&self.problem().geometry, &self.problem().mesh);
         let (nodes, edges) = mesh.function_counts(geometry);
-        let largest_patch =
-            (0..geometry.patches().len()).map(|patch| patch_work(geometry, mesh, patch).0).max();
+        let largest_patch = (0..geometry.patches().len())
+            .map(|patch| patch_work(geometry, mesh, patch).edges)
+            .max();
         let on_a_rank = edges.div_ceil(ranks as u64).max(largest_patch.unwrap_or(0) as u64);
         let limits = index_limits();
         let rebuild = "link a build with 64-bit indices, or coarsen the mesh";

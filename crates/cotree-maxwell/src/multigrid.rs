@@ -13,6 +13,8 @@ const FLAT_ASPECT: f64 = 40.0;
 const MANY_NODES: u64 = 20_000;
 /// With this many nodes a patch, most of the grid is regular enough to skip a level.
 const REGULAR_NODES: u64 = 300;
+/// A solve to this tolerance is too short to repay the stronger hierarchy.
+const LOOSE_TOLERANCE: f64 = 1e-6;
 
 pub(crate) fn has_flat_cells(model: &Model) -> bool {
     let (geometry, mesh) = (&model.problem().geometry, &model.problem().mesh);
@@ -33,6 +35,10 @@ pub(crate) fn has_flat_cells(model: &Model) -> bool {
     })
 }
 
+fn is_short(system: &System<'_>) -> bool {
+    system.shared.settings.tolerance >= LOOSE_TOLERANCE
+}
+
 /// For a nodal Laplacian. A `cheap` hierarchy skips its second level.
 pub(crate) fn nodal_options(system: &System<'_>, cheap: bool) -> MultigridOptions {
     let layout = system.space().nodes.layout();
@@ -41,7 +47,7 @@ pub(crate) fn nodal_options(system: &System<'_>, cheap: bool) -> MultigridOption
         >= REGULAR_NODES * system.model().problem().geometry.patches().len() as u64;
     MultigridOptions {
         max_row_sum: 0.9,
-        aggressive_levels: usize::from(cheap && is_large && is_regular),
+        aggressive_levels: usize::from(cheap && is_large && is_regular && is_short(system)),
         coarsen_within_ranks: is_large,
         ..MultigridOptions::default()
     }
@@ -53,6 +59,6 @@ pub(crate) fn layer_options(system: &System<'_>) -> MultigridOptions {
     if system.shared.has_flat_cells {
         options
     } else {
-        MultigridOptions { max_levels: 1, ..options }
+        MultigridOptions { max_levels: 1, sweeps: if is_short(system) { 1 } else { 3 }, ..options }
     }
 }

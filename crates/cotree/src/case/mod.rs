@@ -126,7 +126,9 @@ impl Case {
 
     /// The bytes that each of that many ranks will need.
     pub(crate) fn memory_estimate(&self, ranks: usize) -> Vec<u64> {
-        let estimates = self.models().map(|model| model.memory_estimate(ranks, self.settings()));
+        let estimates = self
+            .models()
+            .map(|model| model.memory_estimate(ranks, self.settings(), self.frequencies()));
         let sum =
             estimates.reduce(|a, b| a.iter().zip(b).map(|(a, b)| a.saturating_add(b)).collect());
         sum.expect("there is a model")
