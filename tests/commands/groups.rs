@@ -34,6 +34,11 @@ fn frequencies_and_ports_spread_over_groups() {
             (0..3).all(|index| sandbox.path(&format!("out/fields_000{index}.vtkhdf")).exists())
         );
     }
+    let unreachable = "--set solve.max_iterations=1 --set solve.tolerance=1e-30";
+    sandbox
+        .run(2, &words(&format!("solve bar.toml --port-groups 2 {unreachable}")))
+        .exits(3)
+        .complains("no result at 0 Hz, 1 kHz, 10 kHz");
     sandbox
         .run(3, &words("solve bar.toml --port-groups 2"))
         .exits(2)

@@ -48,10 +48,8 @@ impl From<SolveError> for Failure {
     fn from(error: SolveError) -> Self {
         let exit = match error {
             SolveError::Input(_) => Exit::BadInput,
-            SolveError::NotConverged { .. }
-            | SolveError::SweepNotConverged { .. }
-            | SolveError::Breakdown { .. } => Exit::NotConverged,
             SolveError::Stopped => Exit::Stopped,
+            _ if error.diverged() => Exit::NotConverged,
             _ => Exit::Other,
         };
         Self::new(exit, error)
