@@ -25,14 +25,15 @@ impl<'a> Engine<'a> {
     }
 
     /// Builds the reduced model. It is for the whole sweep, so that a resumed run goes on with the
-    /// same one.
+    /// same one. A case that admits none is left to full solves.
     pub(super) fn reduce(
         &mut self,
         case: &Case,
         tolerance: f64,
         monitor: &mut dyn Monitor,
     ) -> Result<(), SolveError> {
-        self.reduced = Some(self.solver.adaptive(case.frequencies(), tolerance, monitor)?);
+        let reduced = self.solver.adaptive(case.frequencies(), tolerance, monitor)?;
+        self.reduced = Some(reduced).filter(|reduced| !reduced.sampled().is_empty());
         Ok(())
     }
 
@@ -49,6 +50,6 @@ impl<'a> Engine<'a> {
 
     /// Whether no full solve was made at this frequency.
     pub(super) fn interpolates(&self, frequency: f64) -> bool {
-        self.reduced.as_ref().is_some_and(|reduced| !reduced.sampled().contains(&frequency))
+        self.reduced.as_ref().is_some_and(|reduced| reduced.interpolates(frequency))
     }
 }

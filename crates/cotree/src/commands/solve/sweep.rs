@@ -79,12 +79,8 @@ impl Sweep<'_, '_> {
             self.watch.begin("reduced model".to_owned(), 0, 1);
             let result = engine.reduce(self.case, tolerance, &mut self.watch);
             self.agree(result)?;
-            let sampled = engine
-                .reduced
-                .iter()
-                .flat_map(|reduced| reduced.sampled())
-                .map(|&frequency| hertz(frequency));
-            let sampled: Vec<String> = sampled.collect();
+            let Some(reduced) = &engine.reduced else { continue };
+            let sampled: Vec<String> = reduced.sampled().iter().copied().map(hertz).collect();
             let solves = count(sampled.len() as u64, "full solve", "full solves");
             self.watch
                 .console
