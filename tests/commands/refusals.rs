@@ -37,6 +37,7 @@ fn limits_hold_under_a_cap_on_memory_and_time() {
         ("solve /dev/zero", "not a regular file"),
         ("solve bar.toml --set geometry.file=huge", "larger than the limit of 1024 MB"),
         (&nested, "nested deeper than the limit"),
+        ("solve bar.toml --set terminal.in.current=1e200", "above the limit of 1e30"),
         ("solve bar.toml --set mesh.degree=1000", "from 1 to 10"),
         ("solve bar.toml --set solve.frequencies={from=1,to=2,points=1e15}", "from 1 to 100000"),
         (

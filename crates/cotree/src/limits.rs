@@ -7,6 +7,8 @@ pub(crate) const EXPRESSION_LENGTH: usize = 100_000;
 pub(crate) const EXPRESSION_DEPTH: usize = 100;
 pub(crate) const FREQUENCIES: usize = 100_000;
 pub(crate) const HERTZ: f64 = 1e16;
+/// Of a voltage or a current. Losses go as its square, and must not overflow.
+pub(crate) const DRIVE: f64 = 1e30;
 pub(crate) const ITERATIONS: usize = 1_000_000;
 /// Of `[[boundary]]`, of `[[terminal]]` and of `[[winding]]` tables, each.
 pub(crate) const TABLES: usize = 1000;

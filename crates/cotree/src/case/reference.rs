@@ -67,6 +67,7 @@ fn limit_rows() -> String {
             "Frequencies",
             format!("{}, up to {} Hz", whole(limits::FREQUENCIES, ""), number(limits::HERTZ)),
         ),
+        ("A voltage or a current", number(limits::DRIVE)),
         ("Boundary entries, terminals, windings", whole(limits::TABLES, "each")),
         ("Probe points", whole(limits::PROBE_POINTS, "in all")),
         ("Boxes", whole(geometry::MAX_BOXES, "")),

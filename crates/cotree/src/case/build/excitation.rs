@@ -3,13 +3,14 @@
 use std::collections::{BTreeMap, BTreeSet};
 
 use cotree_geometry::{Face, Geometry};
-use cotree_maxwell::{Drive, Racetrack, Terminal, Wall, Winding};
+use cotree_maxwell::{C64, Drive, Racetrack, Terminal, Wall, Winding};
 
 use super::names;
 use crate::case::error::{Fault, Key};
 use crate::case::keys::{
     BoundaryKeys, Phasor, TerminalKeys, Unit, WallKind, WindingKeys, WindingShape,
 };
+use crate::limits::DRIVE;
 use crate::wording::{list, number, shorten};
 
 pub(super) fn walls(
@@ -37,6 +38,7 @@ pub(super) fn terminals(
 ) -> Result<Vec<Terminal>, Fault> {
     let terminal = |(index, entry): (usize, &TerminalKeys)| {
         let key = Key::new("terminal").child(index);
+        check_drives(entry.voltage, entry.current, &key)?;
         let Some(drive) = drive(entry.voltage, entry.current, entry.ground) else {
             return key.fail("give exactly one of `voltage`, `current` and `ground = true`");
         };
@@ -69,6 +71,15 @@ fn terminal_faces(
     Ok(kept)
 }
 
+fn check_drives(voltage: Option<Phasor>, current: Option<Phasor>, key: &Key) -> Result<(), Fault> {
+    for (name, phasor) in [("voltage", voltage), ("current", current)] {
+        if phasor.is_some_and(|phasor| C64::from(phasor).norm() > DRIVE) {
+            return key.child(name).fail(format!("this is above the limit of {}", number(DRIVE)));
+        }
+    }
+    Ok(())
+}
+
 /// The drive, if exactly one is given.
 fn drive(voltage: Option<Phasor>, current: Option<Phasor>, ground: bool) -> Option<Drive> {
     match (voltage, current, ground) {
@@ -82,6 +93,7 @@ fn drive(voltage: Option<Phasor>, current: Option<Phasor>, ground: bool) -> Opti
 pub(super) fn windings(entries: &[WindingKeys], unit: Unit) -> Result<Vec<Winding>, Fault> {
     let winding = |(index, entry): (usize, &WindingKeys)| {
         let key = Key::new("winding").child(index);
+        check_drives(entry.voltage, entry.current, &key)?;
         let Some(drive) = drive(entry.voltage, entry.current, false) else {
             return key.fail("give exactly one of `current` and `voltage`");
         };

@@ -100,7 +100,7 @@ pub(crate) struct WindingKeys {
     #[schemars(extend("exclusiveMinimum" = 0))]
     pub(crate) width: f64,
     /// The radius of the outer corners. By default `width`, or for a circle half the box's side.
-    #[schemars(extend("exclusiveMinimum" = 0))]
+    #[schemars(extend("minimum" = 0))]
     pub(crate) outer_radius: Option<f64>,
     /// The number of turns.
     #[serde(default = "one_turn")]
