@@ -58,15 +58,15 @@ impl Tables {
     /// Derivatives have the pairs of their functions, so that their terms add up entry by entry.
     pub(crate) fn pairs(&self, rows: Family, columns: Family) -> &Pairs {
         self.pairs[rows as usize][columns as usize].get_or_init(|| {
-            let supports = |family| {
-                let table =
-                    self.transposed(if family == Family::Edge { family } else { Family::Nodal });
-                (0..table.rows()).map(|function| table.support(function)).collect::<Vec<_>>()
-            };
-            let (row_supports, column_supports) = (supports(rows), supports(columns));
+            let [left_family, right_family] = [rows, columns]
+                .map(|family| if family == Family::Edge { family } else { Family::Nodal });
             let (mut functions, mut products) = (Vec::new(), Vec::new());
-            for (i, left) in row_supports.iter().enumerate() {
-                for (j, right) in column_supports.iter().enumerate() {
+            for i in 0..self.values(left_family).columns() {
+                let left = self.transposed(left_family).support(i);
+                let near = left.clone().map(|point| self.values(right_family).support(point));
+                let near = near.reduce(|a, b| a.start.min(b.start)..a.end.max(b.end));
+                for j in near.unwrap_or_default() {
+                    let right = self.transposed(right_family).support(j);
                     let common = left.start.max(right.start)..left.end.min(right.end);
                     if !common.is_empty() {
                         let (row, column) = (self.values(rows), self.values(columns));

@@ -2,6 +2,9 @@
 
 use crate::{Banded, Family, KnotVector, MAX_DEGREE};
 
+/// This far from the diagonal, the inverse has decayed below rounding at any degree.
+const REACH: usize = 256;
+
 /// A totally positive banded matrix, factorised; it needs no pivoting.
 struct Factors {
     /// The row operations that make it upper triangular: target, source and factor.
@@ -30,11 +33,16 @@ impl Factors {
         Self { steps, upper }
     }
 
-    fn solve(&self, mut values: Vec<f64>) -> Vec<f64> {
-        for &(target, source, factor) in &self.steps {
-            values[target] += factor * values[source];
+    /// Solves for the entries from `first` on that `values` covers, as if all others were zero.
+    fn solve(&self, first: usize, mut values: Vec<f64>) -> Vec<f64> {
+        let end = first + values.len();
+        let steps = &self.steps[self.steps.partition_point(|step| step.0 < first)..];
+        for &(target, source, factor) in steps.iter().take_while(|step| step.0 < end) {
+            if source >= first {
+                values[target - first] += factor * values[source - first];
+            }
         }
-        for (i, row) in self.upper.iter().enumerate().rev() {
+        for (i, row) in self.upper[first..end].iter().enumerate().rev() {
             let known: f64 = row.iter().zip(&values[i..]).skip(1).map(|(entry, x)| entry * x).sum();
             values[i] = (values[i] - known) / row[0];
         }
@@ -47,11 +55,13 @@ impl Factors {
 pub(crate) fn inverse(matrix: &Banded, negligible: f64) -> Vec<(usize, Vec<f64>)> {
     let (size, factors) = (matrix.rows(), Factors::new(&matrix.transposed()));
     let row = |i: usize| {
-        let row = factors.solve((0..size).map(|k| f64::from(k == i)).collect());
+        let window = i.saturating_sub(REACH)..size.min(i + REACH);
+        let start = window.start;
+        let row = factors.solve(start, window.map(|k| f64::from(k == i)).collect());
         let counts = |value: &f64| value.abs() >= negligible;
-        let (first, last) =
-            (row.iter().position(counts).unwrap_or(i), row.iter().rposition(counts).unwrap_or(i));
-        (first, row[first..=last].to_vec())
+        let first = row.iter().position(counts).unwrap_or(i - start);
+        let last = row.iter().rposition(counts).unwrap_or(i - start);
+        (start + first, row[first..=last].to_vec())
     };
     (0..size).map(row).collect()
 }
@@ -69,7 +79,7 @@ pub(crate) fn demko_points(knots: &KnotVector) -> Vec<f64> {
     let sign = |i: usize| if i.is_multiple_of(2) { 1.0 } else { -1.0 };
     for _ in 0..4 {
         let spline = Factors::new(&knots.table(Family::Nodal, &points))
-            .solve((0..count).map(sign).collect());
+            .solve(0, (0..count).map(sign).collect());
         let evaluate = |basis: fn(&KnotVector, f64, &mut [f64]) -> usize, t: f64| -> f64 {
             let mut values = [0.0; MAX_DEGREE + 1];
             let first = basis(knots, t, &mut values);
@@ -93,4 +103,21 @@ fn bisect(mut low: f64, mut high: f64, function: impl Fn(f64) -> f64) -> f64 {
         if function(middle) < 0.0 { low = middle } else { high = middle }
     }
     (low + high) / 2.0
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_long_matrix_times_its_inverse_is_the_identity() {
+        let knots = KnotVector::uniform(5, 3 * REACH).unwrap();
+        let matrix = knots.table(Family::Nodal, &demko_points(&knots));
+        let product = Banded::from_rows(matrix.rows(), inverse(&matrix, 1e-14)).times(&matrix);
+        for row in 0..product.rows() {
+            for column in product.support(row).chain([row]) {
+                assert!((product.get(row, column) - f64::from(row == column)).abs() < 1e-10);
+            }
+        }
+    }
 }
