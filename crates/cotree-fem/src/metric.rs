@@ -1,6 +1,7 @@
 //! Materials pulled back to a patch's parameters.
 
 use cotree_geometry::Point;
+use cotree_geometry::vector::{cross, determinant, dot};
 
 use crate::grid::Form;
 use crate::space::LocalPatch;
@@ -20,19 +21,6 @@ pub struct PatchTensors {
     pub mass: Vec<Matrix3>,
 }
 
-pub(crate) fn dot(a: Point, b: Point) -> f64 {
-    a[0] * b[0] + a[1] * b[1] + a[2] * b[2]
-}
-
-fn cross(a: Point, b: Point) -> Point {
-    [a[1] * b[2] - a[2] * b[1], a[2] * b[0] - a[0] * b[2], a[0] * b[1] - a[1] * b[0]]
-}
-
-/// The Jacobian's determinant, with its sign.
-pub(crate) fn determinant(tangents: &[Point; 3]) -> f64 {
-    dot(tangents[0], cross(tangents[1], tangents[2]))
-}
-
 /// The vectors that a form's three components multiply, times the Jacobian's determinant.
 pub(crate) fn frame(form: Form, tangents: &[Point; 3]) -> [Point; 3] {
     match form {
@@ -49,7 +37,7 @@ pub(crate) fn packed(a: usize, b: usize) -> usize {
 /// The six entries that weigh a form's components in an integral over the parameters.
 pub(crate) fn pull_back(form: Form, tensor: &Matrix3, tangents: &[Point; 3]) -> [f64; 6] {
     let frame = frame(form, tangents);
-    let scale = 1.0 / determinant(tangents).abs();
+    let scale = 1.0 / determinant(*tangents).abs();
     let mapped = frame.map(|vector| tensor.map(|row| dot(row, vector) * scale));
     [(0, 0), (1, 1), (2, 2), (1, 2), (0, 2), (0, 1)].map(|(a, b)| dot(frame[a], mapped[b]))
 }

@@ -216,7 +216,7 @@ impl Numbering {
     }
 
     /// Adds `factor` times a patch's integrals to a load, ghosts included.
-    pub fn scatter_add(&self, patch: usize, factor: C64, local: &[C64], load: &mut [C64]) {
+    pub(crate) fn scatter_add(&self, patch: usize, factor: C64, local: &[C64], load: &mut [C64]) {
         let terms = self.maps[patch].iter().zip(local);
         if factor.im == 0.0 {
             terms.for_each(|(dof, value)| load[dof.index()] += value * (factor.re * dof.sign()));

@@ -1,11 +1,12 @@
 //! Fields at a tensor grid of points in a patch, and integrals against the basis from there.
 
 use cotree_geometry::Point;
+use cotree_geometry::vector::determinant;
 use cotree_linalg::C64;
 use cotree_spline::{Banded, Family, contract};
 
 use crate::grid::{Form, flat, indices, strides};
-use crate::metric::{determinant, frame};
+use crate::metric::frame;
 use crate::space::Space;
 
 /// A tensor grid in one local patch. Its points are listed with the first direction of the
@@ -33,9 +34,11 @@ impl<'a> Sampler<'a> {
         let order = indices(parameters.map(<[f64]>::len)).map(|at| flat(step, at)).collect();
         let mut map = patch.shape.map_grid(turned);
         // Where the Jacobian vanishes, on a corner or an edge, the fields are taken just inside.
-        let largest = map.iter().map(|(_, t)| determinant(t).abs()).fold(0.0, f64::max);
+        // The centre gives the scale when a probe's one point is such a place.
+        let centre = determinant(patch.shape.map([0.5; 3]).1).abs();
+        let largest = map.iter().map(|(_, t)| determinant(*t).abs()).fold(centre, f64::max);
         for (at, (_, tangents)) in indices(turned.map(<[f64]>::len)).zip(&mut map) {
-            if determinant(tangents).abs() <= 1e-12 * largest {
+            if determinant(*tangents).abs() <= 1e-12 * largest {
                 *tangents =
                     patch.shape.map([0, 1, 2].map(|d| 0.5 + 0.98 * (turned[d][at[d]] - 0.5))).1;
             }
@@ -50,7 +53,7 @@ impl<'a> Sampler<'a> {
 
     /// The absolute determinant of the Jacobian at each point.
     pub fn volumes(&self) -> impl Iterator<Item = f64> {
-        self.order.iter().map(|&point| determinant(&self.map[point].1).abs())
+        self.order.iter().map(|&point| determinant(self.map[point].1).abs())
     }
 
     /// The values of a nodal field.
@@ -106,7 +109,7 @@ impl<'a> Sampler<'a> {
     /// makes curls right on left-handed patches.
     fn unit_frame(&self, form: Form, point: usize) -> [Point; 3] {
         let tangents = &self.map[point].1;
-        let scale = 1.0 / determinant(tangents);
+        let scale = 1.0 / determinant(*tangents);
         frame(form, tangents).map(|vector| vector.map(|x| x * scale))
     }
 

@@ -1,9 +1,10 @@
 //! The low-order twin of one patch: lowest-order elements with the vertex quadrature rule.
 
 use cotree_geometry::Point;
+use cotree_geometry::vector::determinant;
 
 use crate::grid::{Form, Grid, flat, indices, strides};
-use crate::metric::{Matrix3, determinant, packed, pull_back};
+use crate::metric::{Matrix3, packed, pull_back};
 use crate::transfer::{Line, TwinTransfer};
 
 /// How far into its cell a node on the patch's surface takes its Jacobian, which may vanish there.
@@ -56,7 +57,7 @@ impl TwinPatch<'_> {
 
     /// The lumped mass of each node.
     pub fn node_volumes(&self) -> Vec<f64> {
-        let volumes: Vec<f64> = self.tangents.iter().map(|t| determinant(t).abs()).collect();
+        let volumes: Vec<f64> = self.tangents.iter().map(|t| determinant(*t).abs()).collect();
         let weight =
             |at: [usize; 3]| (0..3).map(|d| self.lines[d].basis.weights[at[d]]).product::<f64>();
         indices(self.grid.0).map(|at| weight(at) * volumes[flat(self.step, at)]).collect()
@@ -75,7 +76,7 @@ impl TwinPatch<'_> {
         let identity = [[1.0, 0.0, 0.0], [0.0, 1.0, 0.0], [0.0, 0.0, 1.0]];
         let mut metric = self.metric(Form::Edge, &identity);
         for (entries, tangents) in metric.iter_mut().zip(&self.tangents) {
-            let volume = determinant(tangents).abs();
+            let volume = determinant(*tangents).abs();
             entries[..3].iter_mut().for_each(|entry| *entry *= *entry / volume);
         }
         self.on_edges(&metric, |line| &line.stretches)

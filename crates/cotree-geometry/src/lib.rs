@@ -15,7 +15,7 @@ mod patch;
 mod read;
 pub mod shapes;
 mod topology;
-mod vector;
+pub mod vector;
 
 pub use boxes::RegionBox;
 pub use error::GeometryError;

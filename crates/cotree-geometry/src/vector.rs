@@ -4,7 +4,9 @@ use std::array::from_fn;
 
 use crate::Point;
 
-pub(crate) fn sub(a: Point, b: Point) -> Point {
+/// a − b.
+#[inline]
+pub fn sub(a: Point, b: Point) -> Point {
     from_fn(|i| a[i] - b[i])
 }
 
@@ -18,15 +20,21 @@ pub(crate) fn lerp<const N: usize>(a: [f64; N], b: [f64; N], t: f64) -> [f64; N]
     if t != 1.0 { from_fn(|i| a[i] + t * (b[i] - a[i])) } else { b }
 }
 
-pub(crate) fn dot(a: Point, b: Point) -> f64 {
+/// a · b.
+#[inline]
+pub fn dot(a: Point, b: Point) -> f64 {
     a[0] * b[0] + a[1] * b[1] + a[2] * b[2]
 }
 
-pub(crate) fn cross(a: Point, b: Point) -> Point {
+/// a × b.
+#[inline]
+pub fn cross(a: Point, b: Point) -> Point {
     [a[1] * b[2] - a[2] * b[1], a[2] * b[0] - a[0] * b[2], a[0] * b[1] - a[1] * b[0]]
 }
 
-pub(crate) fn determinant([a, b, c]: [Point; 3]) -> f64 {
+/// a · (b × c).
+#[inline]
+pub fn determinant([a, b, c]: [Point; 3]) -> f64 {
     dot(a, cross(b, c))
 }
 
@@ -34,7 +42,9 @@ pub(crate) fn norm(a: Point) -> f64 {
     dot(a, a).sqrt()
 }
 
-pub(crate) fn distance(a: Point, b: Point) -> f64 {
+/// The length of a − b.
+#[inline]
+pub fn distance(a: Point, b: Point) -> f64 {
     norm(sub(a, b))
 }
 
@@ -47,7 +57,7 @@ pub(crate) fn smallest(values: impl IntoIterator<Item = f64>) -> f64 {
 }
 
 /// The lower and the upper corner of the box round `points`.
-pub(crate) fn bounds(points: impl IntoIterator<Item = Point>) -> [Point; 2] {
+pub fn bounds(points: impl IntoIterator<Item = Point>) -> [Point; 2] {
     points.into_iter().fold([[f64::INFINITY; 3], [f64::NEG_INFINITY; 3]], |[low, high], point| {
         [from_fn(|i| low[i].min(point[i])), from_fn(|i| high[i].max(point[i]))]
     })

@@ -46,7 +46,6 @@ mod summary;
 mod tables;
 mod touchstone;
 mod units;
-mod vectors;
 mod vtk;
 
 pub use error::OutputError;

@@ -5,13 +5,14 @@
 use std::ops::Range;
 use std::path::Path;
 
+use cotree_maxwell::geometry::vector::determinant;
 use cotree_maxwell::{Discretisation, Fields, Model, Sample};
 use hdf5_metno::Group;
 use hdf5_metno::types::FixedAscii;
 
+use crate::Field;
 use crate::error::{OutputError, Result};
 use crate::hdf5::{self, Array, SharedFile};
-use crate::{Field, vectors};
 
 /// A rank samples about this many points between two writes, which bounds its memory.
 const POINTS_A_ROUND: usize = 1 << 15;
@@ -179,8 +180,7 @@ impl Grid {
             });
             inner.chain([1.0]).collect()
         });
-        let (_, [du, dv, dw]) = shape.map([0.5; 3]);
-        let left_handed = vectors::dot(vectors::cross(du, dv), dw) < 0.0;
+        let left_handed = determinant(shape.map([0.5; 3]).1) < 0.0;
         Self { patch, region: geometry.region_of(patch) as i32, left_handed, parameters }
     }
 

@@ -3,12 +3,12 @@
 use std::collections::HashSet;
 use std::f64::consts::FRAC_PI_2;
 
+use cotree_maxwell::geometry::vector::{self, cross, dot, sub};
 use cotree_maxwell::geometry::{Face, Point};
 use cotree_maxwell::{Problem, Racetrack};
 
 use super::raster::{self, blend, is_edge, steps};
 use super::{region_colours, solid_regions};
-use crate::vectors::{cross, dot, minus};
 
 const WIDTH: f64 = 900.0;
 const HEIGHT: f64 = 600.0;
@@ -36,11 +36,9 @@ struct Surface {
     colour: [u8; 3],
 }
 
-/// The smallest box around `points`.
+/// The smallest box around `points`, if there are any.
 pub(super) fn bounds(points: impl Iterator<Item = Point>) -> Option<[Point; 2]> {
-    points.map(|point| [point, point]).reduce(|[low, high], [point, _]| {
-        [[0, 1, 2].map(|d| low[d].min(point[d])), [0, 1, 2].map(|d| high[d].max(point[d]))]
-    })
+    Some(vector::bounds(points)).filter(|[low, high]| low[0] <= high[0])
 }
 
 pub(crate) fn view(problem: &Problem) -> View {
@@ -66,7 +64,7 @@ pub(crate) fn view(problem: &Problem) -> View {
         for triangle in raster::triangles(surface.width, surface.points.len()) {
             let corners = triangle.map(|at| surface.points[at]);
             let index = (1 + colour * SHADES + shade(corners)) as u8;
-            let [a, b, c] = corners.map(|at| minus(seen(at), low).map(|length| scale * length));
+            let [a, b, c] = corners.map(|at| sub(seen(at), low).map(|length| scale * length));
             let on_screen = [a, b, c].map(|at| [at[0] + 2.0, size[1] as f64 - 2.0 - at[1]]);
             raster::fill(size, on_screen, |pixel, weights| {
                 let nearness = dot(weights, [a[2], b[2], c[2]]) as f32;
@@ -98,7 +96,7 @@ pub(crate) fn view(problem: &Problem) -> View {
 fn shorten(surfaces: &mut [Surface]) -> bool {
     let points = surfaces.iter().flat_map(|surface| &surface.points);
     let Some([low, high]) = bounds(points.copied()) else { return false };
-    let lengths = minus(high, low);
+    let lengths = sub(high, low);
     let limit = |axis: usize| MOST_ASPECT * lengths[(axis + 1) % 3].max(lengths[(axis + 2) % 3]);
     let Some(axis) = (0..3).find(|&axis| lengths[axis] > 2.0 * limit(axis)) else { return false };
     for point in surfaces.iter_mut().flat_map(|surface| &mut surface.points) {
@@ -108,7 +106,7 @@ fn shorten(surfaces: &mut [Surface]) -> bool {
 }
 
 fn shade([a, b, c]: [Point; 3]) -> usize {
-    let normal = cross(minus(b, a), minus(c, a));
+    let normal = cross(sub(b, a), sub(c, a));
     let lit = dot(normal, LIGHT) * dot(normal, CAMERA[2]).signum() / dot(normal, normal).sqrt();
     (((0.3 + 0.8 * lit.max(0.0)) * SHADES as f64) as usize).min(SHADES - 1)
 }
