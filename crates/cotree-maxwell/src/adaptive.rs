@@ -188,9 +188,14 @@ impl ReducedModel {
 
     /// The solution at one of the sweep's frequencies, from the solver that built the model. 0 Hz
     /// is solved in full. Collective.
-    pub fn solution(&self, solver: &mut Solver<'_>, hertz: f64) -> Result<Solution, SolveError> {
+    pub fn solution(
+        &self,
+        solver: &mut Solver<'_>,
+        hertz: f64,
+        monitor: &mut dyn Monitor,
+    ) -> Result<Solution, SolveError> {
         let Some(basis) = self.basis.as_ref().filter(|_| hertz > 0.0) else {
-            return solver.solve(hertz, &mut ());
+            return solver.solve(hertz, monitor);
         };
         let (shared, timings) = (&solver.shared, &solver.shared.timings);
         let system = timings.time(Phase::Operators, || System::new(shared, hertz));

@@ -43,7 +43,7 @@ impl<'a> Engine<'a> {
         monitor: &mut dyn Monitor,
     ) -> Result<Solution, SolveError> {
         match &self.reduced {
-            Some(reduced) => reduced.solution(&mut self.solver, frequency),
+            Some(reduced) => reduced.solution(&mut self.solver, frequency, monitor),
             None => self.solver.solve(frequency, monitor),
         }
     }
