@@ -7,9 +7,8 @@ use super::MeshOptions;
 use crate::vector::largest;
 use crate::{Face, Geometry};
 
-/// The ratio of each layer to the one before, inside the region.
-const INNER_GROWTH: f64 = 2.0;
-/// The same outside it, where only the singularities at its edges need layers.
+/// The ratio of each layer to the one before outside the region, where only the singularities at its
+/// edges need layers.
 const OUTER_GROWTH: f64 = 4.0;
 /// The first layer outside, as a multiple of the first inside.
 const OUTER_START: f64 = 2.0;
@@ -56,7 +55,7 @@ pub(super) fn surface_layers(geometry: &Geometry, options: &MeshOptions) -> Vec<
             _ => {}
         }
     }
-    let mut layers = spread(geometry, options, inner, INNER_GROWTH);
+    let mut layers = spread(geometry, options, inner, options.surface_growth);
     layers.extend(spread(geometry, options, outer, OUTER_GROWTH));
     layers
 }

@@ -49,6 +49,8 @@ pub(super) fn build(
         options.surface_sizes = depths
             .map(|depth| depth.is_finite().then_some(depth / mesh.elements_per_skin_depth))
             .collect();
+        // An element is then as thick as its depth plus a skin depth, over that number.
+        options.surface_growth = 1.0 + 1.0 / mesh.elements_per_skin_depth;
         options.exempt_faces = skinless;
     }
     Mesh::new(geometry, &options).map_err(|error| mesh_key(mesh).fault(error))

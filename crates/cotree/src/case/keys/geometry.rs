@@ -92,7 +92,7 @@ pub(crate) struct MeshKeys {
     /// Puts layers of thin elements under conductors' surfaces, for the skin depth at the highest
     /// frequency. Terminals and metal and magnetic walls need none and get none.
     pub(crate) resolve_skin_depth: bool,
-    /// The skin depth divided by the depth of the first such layer. Deeper layers double.
+    /// The skin depth divided by the depth of the first such layer. Deeper layers grow by the factor 1 + 1 / this.
     #[schemars(range(min = 0.1, max = 100))]
     pub(crate) elements_per_skin_depth: f64,
     /// Cuts patches until none has more elements than this along a direction, so that many ranks
