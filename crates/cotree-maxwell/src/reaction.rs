@@ -4,6 +4,7 @@ use cotree_linalg::C64;
 use nalgebra::DMatrix;
 
 use crate::excitation::{Effort, Excitation};
+use crate::material::{Coefficients, VANISHING_OMEGA};
 use crate::network::Response;
 use crate::sources::SourceLoads;
 use crate::system::{Nodal, System, add_scaled, norm, owned_dot};
@@ -96,6 +97,10 @@ fn reactions(
         }
     }
     space.comm().sum(matrix.as_mut_slice());
+    // With nothing to lose power in, the real parts are the solver's error, of either sign.
+    if system.coefficients.iter().all(Coefficients::is_lossless) {
+        matrix.view_mut((0, 0), (ports.len(), ports.len())).apply(|value| value.re = 0.0);
+    }
     subtract_winding_resistances(system.model(), &mut matrix);
     (matrix, gauge_residual)
 }
@@ -144,8 +149,11 @@ fn powers(
         }
     }
     system.space().comm().sum(&mut sums);
+    // At 0 Hz the charging currents of the vanishing ω leave a loss that is not there.
+    let stored: f64 = sums.iter().skip(1).step_by(3).sum();
+    let noise = if system.hertz == 0.0 { VANISHING_OMEGA * stored } else { 0.0 };
     let power = |[loss, electric_energy, magnetic_energy]: [f64; 3]| Power {
-        loss,
+        loss: if loss.abs() <= noise { 0.0 } else { loss },
         electric_energy,
         magnetic_energy,
     };
