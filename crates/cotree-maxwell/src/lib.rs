@@ -57,6 +57,7 @@ mod potentials;
 mod problem;
 mod reaction;
 mod reduced;
+mod resolution;
 mod results;
 mod rows;
 mod scalar;

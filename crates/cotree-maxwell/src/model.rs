@@ -2,18 +2,13 @@
 
 use std::collections::BTreeSet;
 
-use cotree_geometry::Face;
 use cotree_linalg::C64;
 
 use crate::boundary::{Boundary, Role};
 use crate::islands::Islands;
 use crate::material::Coefficients;
 use crate::network::PortBasis;
-use crate::{Drive, InputError, Problem, Subject};
-
-/// Spline intervals that a skin depth needs at the surface, and a wavelength anywhere.
-const INTERVALS_A_SKIN_DEPTH: f64 = 1.5;
-const INTERVALS_A_WAVELENGTH: f64 = 8.0;
+use crate::{Drive, InputError, Problem, Subject, resolution};
 
 /// A [`Problem`] that has a solution. Making one needs no MPI, and takes no time worth naming.
 pub struct Model {
@@ -94,48 +89,7 @@ impl Model {
 
     /// What the mesh does not resolve at this frequency, and what is not solved as it was written.
     pub fn warnings(&self, hertz: f64) -> Vec<String> {
-        let Problem { geometry, mesh, materials, .. } = &self.problem;
-        let depths: Vec<f64> =
-            materials.iter().map(|material| material.skin_depth(hertz)).collect();
-        let wavelengths: Vec<f64> =
-            materials.iter().map(|material| material.wavelength(hertz)).collect();
-        let (mut surface, mut largest) =
-            (vec![0.0f64; materials.len()], vec![0.0f64; materials.len()]);
-        let diameter = self.diameter();
-        for patch in 0..geometry.patches().len() {
-            let region = geometry.region_of(patch);
-            if wavelengths[region] < INTERVALS_A_WAVELENGTH * diameter {
-                largest[region] = largest[region].max(mesh.largest_element(geometry, patch));
-            }
-            if depths[region] < INTERVALS_A_SKIN_DEPTH * diameter {
-                for face in
-                    (0..6).map(|side| Face { patch, side }).filter(|&face| self.has_skin(face))
-                {
-                    surface[region] = surface[region].max(mesh.first_layer(geometry, face));
-                }
-            }
-        }
-        let degree = mesh.degree() as f64;
-        let mut warnings = Vec::new();
-        for (region, label) in geometry.regions().iter().enumerate() {
-            let (depth, wavelength) = (depths[region], wavelengths[region]);
-            let enough = depth * degree / INTERVALS_A_SKIN_DEPTH;
-            if surface[region] > enough {
-                warnings.push(format!(
-                    "at {hertz} Hz the skin depth in region {label} is {depth:.3e} m, but elements at its \
-                     surface are up to {:.3e} m thick; the losses need {enough:.3e} m or less",
-                    surface[region]
-                ));
-            }
-            let enough = wavelength * degree / INTERVALS_A_WAVELENGTH;
-            if largest[region] > enough {
-                warnings.push(format!(
-                    "at {hertz} Hz the wavelength in region {label} is {wavelength:.3e} m, but its elements \
-                     are up to {:.3e} m long; waves need {enough:.3e} m or less",
-                    largest[region]
-                ));
-            }
-        }
+        let mut warnings = resolution::warnings(self, hertz);
         if self.boundary.scalar.roles.iter().any(|role| matches!(role, Role::Floating(_))) {
             warnings.push(
                 "a metal wall is not joined to the terminals by other walls, so it can return no current: \
@@ -144,23 +98,6 @@ impl Model {
             );
         }
         warnings
-    }
-
-    /// Whether current crowds toward this face of a conductor.
-    fn has_skin(&self, face: Face) -> bool {
-        let Problem { geometry, materials, walls, .. } = &self.problem;
-        let material = |patch| &materials[geometry.region_of(patch)];
-        match geometry.topology().neighbour(face) {
-            Some(other) => material(other.patch) != material(face.patch),
-            None => {
-                let entities =
-                    face.slots().map(|slot| geometry.topology().placement(face.patch, slot).entity);
-                let is_terminal =
-                    entities.iter().all(|&entity| self.boundary.terminal_of[entity].is_some());
-                !is_terminal
-                    && !matches!(walls.get(&face), Some(crate::Wall::Magnetic | crate::Wall::Metal))
-            }
-        }
     }
 }
 

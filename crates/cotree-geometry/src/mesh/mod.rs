@@ -118,12 +118,15 @@ impl Mesh {
         }))
     }
 
-    /// The largest depth of the elements on a face, in metres.
-    pub fn first_layer(&self, geometry: &Geometry, face: Face) -> f64 {
+    /// The largest thickness of each layer of a patch's elements, from a face inward, in metres.
+    pub fn layers(&self, geometry: &Geometry, face: Face) -> Vec<f64> {
         let direction = face.side / 2;
         let breaks = self.knots(geometry, face.patch, direction).breaks();
-        let start = face.side % 2 * (breaks.len() - 2);
-        geometry.patches()[face.patch].extents(direction, &breaks[start..start + 2])[0]
+        let mut layers = geometry.patches()[face.patch].extents(direction, &breaks);
+        if face.side % 2 == 1 {
+            layers.reverse();
+        }
+        layers
     }
 }
 

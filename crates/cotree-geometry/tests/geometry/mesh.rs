@@ -73,8 +73,8 @@ fn grading_shrinks_elements_toward_other_materials() {
         mesh(&geometry, 4, |options| (options.grading, options.materials) = (2.0, vec![5, 5]));
     assert_ratios(widths(&alike, &geometry, 0, 0), &[1.0; 4]);
     let many = mesh(&geometry, 2000, |options| options.grading = 3.0);
-    let first = many.first_layer(&geometry, Face { patch: 2, side: 0 });
-    assert_close(many.first_layer(&geometry, Face { patch: 2, side: 1 }) / first, 100.0, 1e-9);
+    let first = many.layers(&geometry, Face { patch: 2, side: 0 })[0];
+    assert_close(many.layers(&geometry, Face { patch: 2, side: 1 })[0] / first, 100.0, 1e-9);
 }
 
 #[test]
@@ -108,9 +108,9 @@ fn surface_layers_double_inward_and_skip_exempt_faces() {
     });
     assert_ratios(widths(&layered, &geometry, 1, 0), &[1.0, 2.0, 4.0, 8.0, 8.0, 4.0, 2.0, 1.0]);
     assert_eq!([1, 2].map(|direction| widths(&layered, &geometry, 1, direction).len()), [5, 1]);
-    assert!(layered.first_layer(&geometry, Face { patch: 1, side: 3 }) <= 1.0 / 30.0);
-    assert!(layered.first_layer(&geometry, Face { patch: 1, side: 2 }) > 0.4);
-    assert!(layered.first_layer(&geometry, Face { patch: 0, side: 1 }) <= 2.0 / 30.0);
+    assert!(layered.layers(&geometry, Face { patch: 1, side: 3 })[0] <= 1.0 / 30.0);
+    assert!(layered.layers(&geometry, Face { patch: 1, side: 2 })[0] > 0.4);
+    assert!(layered.layers(&geometry, Face { patch: 0, side: 1 })[0] <= 2.0 / 30.0);
     assert_eq!(widths(&layered, &geometry, 0, 0).len(), 3);
 }
 
@@ -119,7 +119,7 @@ fn surface_layers_go_on_through_thin_patches() {
     let geometry =
         boxes(&[("bar", [0.0; 3], [1.0; 3]), ("bar", [0.0; 3], [1e-3, 1.0, 1.0])]).unwrap();
     let layered = mesh(&geometry, 1, |options| options.surface_sizes = vec![Some(0.01)]);
-    assert!(layered.first_layer(&geometry, Face { patch: 1, side: 0 }) <= 0.011);
+    assert!(layered.layers(&geometry, Face { patch: 1, side: 0 })[0] <= 0.011);
 }
 
 #[test]
@@ -138,7 +138,7 @@ fn every_surface_of_the_coil_is_resolved() {
                 .neighbour(face)
                 .is_none_or(|other| geometry.region_of(other.patch) == 0)
             {
-                assert!(layered.first_layer(&geometry, face) <= 1.000001e-5);
+                assert!(layered.layers(&geometry, face)[0] <= 1.000001e-5);
             }
         }
     }

@@ -1,0 +1,100 @@
+//! Whether a mesh resolves the skin depth and the wavelength.
+//!
+//! The limits are where a slab's or a line's impedance is about 1 % off, or several at degree 1.
+
+use cotree_geometry::Face;
+
+use crate::{Model, Problem, Wall};
+
+/// A wavelength needs this many elements, divided by the degree.
+const INTERVALS_A_WAVELENGTH: f64 = 10.0;
+
+/// A layer of elements in a conductor, and how thick it may be.
+#[derive(Clone, Copy)]
+struct Layer {
+    thickness: f64,
+    enough: f64,
+}
+
+impl Layer {
+    fn excess(&self) -> f64 {
+        self.thickness / self.enough
+    }
+}
+
+pub(crate) fn warnings(model: &Model, hertz: f64) -> Vec<String> {
+    let Problem { geometry, mesh, materials, .. } = model.problem();
+    let depths: Vec<f64> = materials.iter().map(|material| material.skin_depth(hertz)).collect();
+    let wavelengths: Vec<f64> =
+        materials.iter().map(|material| material.wavelength(hertz)).collect();
+    let (degree, diameter) = (mesh.degree() as f64, model.diameter());
+    let mut worst: Vec<Option<Layer>> = vec![None; materials.len()];
+    let mut longest = vec![0.0f64; materials.len()];
+    for patch in 0..geometry.patches().len() {
+        let region = geometry.region_of(patch);
+        if wavelengths[region] < INTERVALS_A_WAVELENGTH * diameter {
+            longest[region] = longest[region].max(mesh.largest_element(geometry, patch));
+        }
+        if thickest_layer(degree, depths[region], 0.0) < diameter {
+            let faces = (0..6).map(|side| Face { patch, side });
+            let layers = (faces.filter(|&face| has_skin(model, face)))
+                .flat_map(|face| layers_under(model.problem(), face, depths[region]));
+            worst[region] =
+                layers.chain(worst[region]).max_by(|a, b| a.excess().total_cmp(&b.excess()));
+        }
+    }
+
+    let mut warnings = Vec::new();
+    for (region, label) in geometry.regions().iter().enumerate() {
+        let (depth, wavelength) = (depths[region], wavelengths[region]);
+        if let Some(Layer { thickness, enough }) =
+            worst[region].filter(|layer| layer.excess() > 1.0)
+        {
+            warnings.push(format!(
+                "at {hertz} Hz the skin depth in region {label} is {depth:.3e} m, but elements near its \
+                 surface are {thickness:.3e} m thick; the losses need {enough:.3e} m or less there"
+            ));
+        }
+        let enough = wavelength * degree / INTERVALS_A_WAVELENGTH;
+        if longest[region] > enough {
+            warnings.push(format!(
+                "at {hertz} Hz the wavelength in region {label} is {wavelength:.3e} m, but its elements \
+                 are up to {:.3e} m long; waves need {enough:.3e} m or less",
+                longest[region]
+            ));
+        }
+    }
+    warnings
+}
+
+/// For a layer that begins at `depth`. Its error goes as its thickness to the power of the degree,
+/// times the current that is left there.
+fn thickest_layer(degree: f64, skin_depth: f64, depth: f64) -> f64 {
+    skin_depth * (0.85 * degree - 0.6).max(0.6) * (depth / (degree * skin_depth)).exp()
+}
+
+/// The layers of a patch, from one of its faces inward.
+fn layers_under(problem: &Problem, face: Face, skin_depth: f64) -> impl Iterator<Item = Layer> {
+    let Problem { geometry, mesh, .. } = problem;
+    mesh.layers(geometry, face).into_iter().scan(0.0, move |depth, thickness| {
+        let enough = thickest_layer(mesh.degree() as f64, skin_depth, *depth);
+        *depth += thickness;
+        Some(Layer { thickness, enough })
+    })
+}
+
+/// Whether current crowds toward this face of a conductor.
+fn has_skin(model: &Model, face: Face) -> bool {
+    let Problem { geometry, materials, walls, .. } = model.problem();
+    let material = |patch| &materials[geometry.region_of(patch)];
+    match geometry.topology().neighbour(face) {
+        Some(other) => material(other.patch) != material(face.patch),
+        None => {
+            let entities =
+                face.slots().map(|slot| geometry.topology().placement(face.patch, slot).entity);
+            let is_terminal =
+                entities.iter().all(|&entity| model.boundary.terminal_of[entity].is_some());
+            !is_terminal && !matches!(walls.get(&face), Some(Wall::Magnetic | Wall::Metal))
+        }
+    }
+}
