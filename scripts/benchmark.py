@@ -31,8 +31,8 @@ CONVERGED = (593.68e-6, 102.829e-9)
 # Z is of second order in the solver's error, so these give it to 6 digits; each run checks that.
 SIX_DIGITS = {150: "solve.tolerance=1e-4", 1e6: "solve.tolerance=3e-6"}
 # cotree's quickest known way to 0.1 %, and NGSolve's.
-CUBES = Path(__file__).with_name("coil_cubes.toml")
-QUICKEST = ["mesh.degree=2", "mesh.subdivisions=3", "mesh.grading=4", "solve.tolerance=1e-3"]
+CUBES = COIL.with_name("accurate_coil.toml")
+QUICKEST = ["mesh={degree=2,subdivisions=3,grading=4}", "solve={frequencies=150,tolerance=3e-3}"]
 NGSOLVE_QUICKEST = (
     "--cubes --cells 1 1 1 --order 3 --potential-order 4 --no-gradients --tolerance 1e-2"
 )

@@ -24,6 +24,7 @@ const EXAMPLES: &[Example] = &[
     example!("coax.toml"),
     example!("capacitor.toml"),
     example!("planar_coil.toml"),
+    example!("accurate_coil.toml"),
     example!("planar_transformer.toml"),
     example!("gmsh_wire.toml", "geometry/wire.msh", "geometry/wire.geo"),
     example!("team7.toml"),
