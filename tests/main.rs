@@ -2,4 +2,5 @@
 
 mod commands;
 mod paper;
+mod physics;
 mod support;

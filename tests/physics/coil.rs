@@ -1,0 +1,71 @@
+//! The planar coil and the planar transformer.
+
+use super::compare::*;
+use crate::support::{Results, example};
+
+#[test]
+fn the_insulating_wall_matches_an_independent_prototype() {
+    let settings = ["boundary.0.kind=insulating", "mesh.subdivisions=3", "solve.frequencies=[1e8]"];
+    let results = solve(&example("planar_coil"), &settings);
+    let expected = |omega: f64| C64::new(6.334177398e-3, omega * 8.111978028e-8);
+    impedance_matches("coil in insulating walls", 1e-6, &results, ["in"; 2], expected);
+}
+
+#[test]
+fn the_accurate_example_reaches_the_converged_values() {
+    // Extrapolated from NGSolve with up to 2 million unknowns.
+    let converged =
+        [(0.0, 593.43e-6, 102.834e-9), (150.0, 593.68e-6, 102.829e-9), (1e4, 1057.8e-6, 95.22e-9)];
+    let results = solve_resolved(&example("accurate_coil"), &[]);
+    for (hertz, resistance, inductance) in converged {
+        let row = results.entry("impedance", hertz, ["in"; 2]);
+        let errors = [
+            error(row.number("resistance_ohm"), resistance),
+            error(row.number("inductance_h"), inductance),
+        ];
+        bound(&format!("accurate_coil.toml at {hertz} Hz"), 1e-3, errors);
+    }
+}
+
+/// Z is symmetric, its real part is positive definite, and the ports deliver what is lost.
+#[track_caller]
+fn assert_passive(what: &str, results: &Results, [first, second]: [&str; 2]) {
+    let errors = results.frequencies().iter().map(|at| {
+        let hertz = number(&at["frequency_hz"]);
+        let [own, mutual, back, other] =
+            [[first, first], [first, second], [second, first], [second, second]]
+                .map(|ports| impedance(results, hertz, ports));
+        assert_eq!(mutual, back);
+        assert!(own.re > 0.0 && own.re * other.re > mutual.re.powi(2), "at {hertz} Hz");
+        let power = |port| state(at, port)[0] * state(at, port)[1].conj();
+        let mean = if hertz > 0.0 { 0.5 } else { 1.0 };
+        error(mean * (power(first) + power(second)).re, number(&at["loss_w"]))
+    });
+    bound(what, 1e-4, errors);
+}
+
+#[test]
+fn the_coil_is_passive_up_to_a_gigahertz() {
+    let settings = [
+        "boundary.0.kind=insulating",
+        "mesh.subdivisions=2",
+        "winding=[{name='pickup',min=[6,6,3.5],max=[21,21,5.5],width=3,turns=4,resistance=1e-3,current=[0,1e-3]}]",
+        "solve.frequencies=[0,150,1e4,1e6,1e8,1e9]",
+    ];
+    let results = solve(&example("planar_coil"), &settings);
+    assert_passive("coil, power against loss", &results, ["in", "pickup"]);
+}
+
+#[test]
+fn the_planar_transformer_example_is_passive_and_tightly_coupled() {
+    let results = solve_resolved(&example("planar_transformer"), &["solve.frequencies=[1e3]"]);
+    assert_passive(
+        "planar_transformer.toml, power against loss",
+        &results,
+        ["primary", "secondary"],
+    );
+    let hertz = frequencies(&results)[0];
+    let [own, mutual, other] = [["primary"; 2], ["primary", "secondary"], ["secondary"; 2]]
+        .map(|ports| results.entry("impedance", hertz, ports).number("inductance_h"));
+    assert!((0.9..1.0).contains(&(mutual / (own * other).sqrt())));
+}

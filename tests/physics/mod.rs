@@ -1,0 +1,12 @@
+//! Solves cases whose answers are known from closed forms, measurements or other codes.
+//!
+//! Each comparison prints its largest error, which `-- --nocapture` shows.
+
+mod capacitors;
+mod closed_forms;
+mod coil;
+mod compare;
+mod conductors;
+mod lines;
+mod sweeps;
+mod windings;
