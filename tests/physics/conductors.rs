@@ -96,7 +96,7 @@ fn full_tensors_turn_with_the_slab() {
     let mut geometry = format!("3 3 1 0 1\nPATCH 1\n1 1 1\n2 2 2\n{}", "0 0 1 1\n".repeat(3));
     for x in 0..3 {
         for corner in 0..8 {
-            let along = |k: usize| f64::from(corner >> k & 1) * [10.0, 2.0, 1.0][k] * axes[k][x];
+            let along = |k: usize| f64::from((corner >> k) & 1) * [10.0, 2.0, 1.0][k] * axes[k][x];
             geometry += &format!("{} ", (0..3).map(along).sum::<f64>());
         }
         geometry += "\n";

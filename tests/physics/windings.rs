@@ -71,7 +71,7 @@ fn eddy_currents_push_the_flux_out_of_a_rod() {
     let settings = [
         "material.0.conductivity=1e7",
         "material.0.relative_permeability=50",
-        "mesh={degree=3,subdivisions=2,resolve_skin_depth=true}",
+        "mesh={degree=3,subdivisions=3,resolve_skin_depth=true}",
         "solve.frequencies=[0,10,1e3]",
     ];
     let rod = |omega| 50.0 / bessel_ratio(diffusion(omega, 1e7, 50.0) * 16e-6);

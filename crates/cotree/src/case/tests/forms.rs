@@ -125,7 +125,7 @@ fn the_skin_is_meshed_for_the_highest_frequency_but_not_under_terminals() {
     let problem = case.model().problem();
     let face = problem.terminals[0].faces[0];
     let depth =
-        |side| problem.mesh.first_layer(&problem.geometry, cotree_geometry::Face { side, ..face });
+        |side| problem.mesh.layers(&problem.geometry, cotree_geometry::Face { side, ..face })[0];
     let skin_depth = 66.085e-6;
     assert!((0.2 * skin_depth..=0.501 * skin_depth).contains(&depth(2)), "{}", depth(2));
     assert!((depth(face.side) - 5e-3).abs() < 1e-12);
