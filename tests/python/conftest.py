@@ -18,17 +18,20 @@ MPI_ENVIRONMENT = {
 
 
 class Cotree:
-    def __init__(self, folder):
+    def __init__(self, folder, temporary):
         self.folder = folder
+        self.temporary = temporary
 
     def start(self, case, *options, ranks=1, output="out"):
         """Starts a solve of the case with this text."""
         (self.folder / "case.toml").write_text(case)
         launcher = ["mpirun", "--timeout", "300", "-n", str(ranks)] if ranks > 1 else []
+        # Launchers that start together race to create a shared session folder.
+        session = {"OMPI_MCA_orte_tmpdir_base": str(self.temporary.mktemp("mpi"))}
         return subprocess.Popen(
             [*launcher, COTREE, "solve", "case.toml", "-o", output, *options],
             cwd=self.folder,
-            env=os.environ | MPI_ENVIRONMENT,
+            env=os.environ | MPI_ENVIRONMENT | session,
             stdout=subprocess.DEVNULL,
         )
 
@@ -39,5 +42,5 @@ class Cotree:
 
 
 @pytest.fixture
-def cotree(tmp_path):
-    return Cotree(tmp_path)
+def cotree(tmp_path, tmp_path_factory):
+    return Cotree(tmp_path, tmp_path_factory)

@@ -8,6 +8,8 @@ mod comm;
 mod direct;
 mod error;
 mod gmres;
+#[cfg(target_os = "linux")]
+mod late_event;
 mod layout;
 mod libraries;
 mod messages;

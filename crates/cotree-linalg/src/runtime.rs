@@ -40,6 +40,7 @@ impl Runtime {
         assert!(!STARTED.swap(true, Ordering::SeqCst), "MPI can be started only once");
         tuning::use_one_blas_thread();
         tuning::skip_network_probes();
+        tuning::use_own_session_folder();
         // SAFETY: this is the one start of MPI, which takes null for the arguments.
         let world = unsafe {
             let (mut provided, mut world) = (0, ffi::RSMPI_COMM_NULL);
@@ -80,6 +81,9 @@ impl Runtime {
                 }
             }
             FINISHED.store(true, Ordering::SeqCst);
+            #[cfg(target_os = "linux")]
+            crate::late_event::survive(|| _ = ffi::MPI_Finalize());
+            #[cfg(not(target_os = "linux"))]
             ffi::MPI_Finalize();
         }
     }

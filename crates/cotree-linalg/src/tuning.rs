@@ -1,33 +1,51 @@
 //! Settings that keep MPI and BLAS from wasting time. None of them changes a result.
 
 use std::env;
-use std::ffi::{CStr, c_int, c_void};
+use std::ffi::{CStr, OsStr, c_int, c_void};
+use std::hash::{BuildHasher, RandomState};
 use std::mem::ManuallyDrop;
 use std::net::{SocketAddr, TcpStream};
 use std::os::fd::FromRawFd;
 
+fn is_set(name: &str) -> bool {
+    env::var_os(name).is_some()
+}
+
+fn set_default(name: &str, value: impl AsRef<OsStr>) {
+    if !is_set(name) {
+        // SAFETY: `Runtime::start` comes before any thread that reads the environment.
+        unsafe { env::set_var(name, value) };
+    }
+}
+
+/// Whether no launcher started this process.
+fn is_alone() -> bool {
+    let launchers = ["OMPI_COMM_WORLD_SIZE", "PMIX_RANK", "PMI_RANK", "PMI_FD", "SLURM_STEP_ID"];
+    !launchers.into_iter().any(is_set)
+}
+
 /// Open MPI spends most of its start-up looking for network cards, which a job on one node cannot
 /// use. Jobs on several nodes, and those whose transport the user chose, are left alone.
 pub(crate) fn skip_network_probes() {
-    let is_set = |name: &&str| env::var_os(name).is_some();
-    let launchers = ["OMPI_COMM_WORLD_SIZE", "PMIX_RANK", "PMI_RANK", "PMI_FD", "SLURM_STEP_ID"];
-    let alone = !launchers.iter().any(is_set);
     let size = env::var_os("OMPI_COMM_WORLD_SIZE");
     let one_node = size.is_some() && size == env::var_os("OMPI_COMM_WORLD_LOCAL_SIZE");
-    let chosen = ["OMPI_MCA_pml", "OMPI_MCA_mtl", "OMPI_MCA_btl"].iter().any(is_set);
-
-    let set_default = |name, value| {
-        if !is_set(&name) {
-            // SAFETY: `Runtime::start` comes before any thread that reads the environment.
-            unsafe { env::set_var(name, value) };
-        }
-    };
-    if (alone || one_node) && !chosen {
+    let chosen = ["OMPI_MCA_pml", "OMPI_MCA_mtl", "OMPI_MCA_btl"].into_iter().any(is_set);
+    if (is_alone() || one_node) && !chosen {
         set_default("OMPI_MCA_pml", "ob1");
     }
-    if alone {
+    if is_alone() {
         set_default("OMPI_MCA_ess_singleton_isolated", "1");
         set_default("HWLOC_COMPONENTS", "-pci,-opencl,-gl,-linuxio");
+    }
+}
+
+/// Isolated processes all get the same job number and so the same session folder, which the first
+/// to end takes from the others. Open MPI makes and removes the one named here.
+pub(crate) fn use_own_session_folder() {
+    if is_alone() {
+        let base = env::var_os("OMPI_MCA_orte_tmpdir_base").map_or_else(env::temp_dir, Into::into);
+        let random = RandomState::new().hash_one(std::process::id());
+        set_default("OMPI_MCA_orte_top_session_dir", base.join(format!("ompi.{random:016x}")));
     }
 }
 

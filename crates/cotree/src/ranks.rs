@@ -1,11 +1,10 @@
-//! The commands' dealings with MPI: messages between ranks, the launcher, and the end.
+//! The commands' dealings with MPI: messages between ranks, and the launcher.
 
 use std::io::IsTerminal;
 use std::path::Path;
-use std::sync::atomic::{AtomicU8, Ordering};
 use std::{env, fs, io};
 
-use cotree_maxwell::{Comm, Runtime};
+use cotree_maxwell::Comm;
 use serde::Serialize;
 use serde::de::DeserializeOwned;
 
@@ -29,22 +28,6 @@ pub(crate) fn share<T: Serialize + DeserializeOwned>(comm: &Comm, value: Option<
     let all = comm.all_gather(&own.unwrap_or_default());
     let values = serde_json::Deserializer::from_slice(&all).into_iter();
     values.collect::<Result<_, _>>().expect("ranks run the same program")
-}
-
-/// Collective. Ends MPI, once all work is done and the process has only to exit with `code`.
-///
-/// On a busy machine Open MPI 4.1 now and then crashes here: its progress thread handles a late
-/// event in a plugin that is already unloaded. That must not make a finished run look failed.
-pub(crate) fn finish(runtime: Runtime, code: u8) {
-    static CODE: AtomicU8 = AtomicU8::new(0);
-    extern "C" fn exit_as_planned(_signal: libc::c_int) {
-        // SAFETY: `_exit` may be called in a signal handler.
-        unsafe { libc::_exit(CODE.load(Ordering::SeqCst).into()) }
-    }
-    CODE.store(code, Ordering::SeqCst);
-    // SAFETY: the handler has the C signature, and only reads an atomic and exits.
-    unsafe { libc::signal(libc::SIGSEGV, exit_as_planned as *const () as libc::sighandler_t) };
-    runtime.finish();
 }
 
 /// Whether an MPI launcher started this process.

@@ -3,6 +3,8 @@
 mod comm;
 mod common;
 mod direct;
+#[cfg(target_os = "linux")]
+mod ending;
 mod gmres;
 mod laplacian;
 mod multigrid;

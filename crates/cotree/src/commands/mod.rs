@@ -70,7 +70,7 @@ pub fn run(arguments: impl IntoIterator<Item = OsString>) -> ExitCode {
     let code = result.map_or_else(|failure| failure.exit as u8, |()| 0);
     drop(world);
     if let Some(runtime) = runtime {
-        ranks::finish(runtime, code);
+        runtime.finish();
     }
     code.into()
 }
