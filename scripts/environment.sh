@@ -45,7 +45,8 @@ set_up_build() {
     install_packages rustc-web cargo-web
     PATH=/usr/bin:$PATH
     if ! has_rust; then
-        echo "cotree needs a newer Rust: see rust-version in Cargo.toml, and https://rustup.rs" >&2
+        echo "cotree needs a newer Rust: see rust-version in Cargo.toml. Add bookworm-security to" \
+            "apt's sources and upgrade rustc-web and cargo-web, or use https://rustup.rs" >&2
         return 1
     fi
 }
