@@ -91,7 +91,9 @@ impl Solver<'_> {
             });
             // All ranks hold the same small matrices, but must not rely on equal rounding.
             let mut decision = vec![error, worst as f64];
-            shared.discretisation.comm().broadcast(0, &mut decision);
+            for comm in [shared.discretisation.comm()].into_iter().chain(&self.ports.across) {
+                comm.broadcast(0, &mut decision);
+            }
             confirmed = if decision[0] <= MARGIN * tolerance { confirmed + 1 } else { 0 };
             if confirmed == CONFIRMATIONS || waiting.is_empty() {
                 return Ok(reduced);

@@ -10,6 +10,8 @@ use crate::Model;
 const SHAPE_CELLS: f64 = 1500.0;
 /// A larger model may have this many times the square root of its own cells.
 const SHAPE_CELLS_A_ROOT: f64 = 3.0;
+/// But no model has more than this share of its own cells for its shape.
+const LARGEST_SHARE: f64 = 0.5;
 /// The cells that waves may add.
 const WAVE_CELLS: usize = 12_000;
 /// A wave needs this many coarse cells a radian.
@@ -18,6 +20,14 @@ const CELLS_A_RADIAN: f64 = 1.0;
 const MANY_RADIANS: f64 = 30.0;
 /// With more radians than this in its shortest interval, a patch has no resonance on the mesh.
 const UNRESOLVED_RADIANS: f64 = 6.0;
+
+/// The coarse grid has a cell for each patch, and its factorisation grows as their square. Past this
+/// many it is made only if the iteration cannot do without it.
+const MANY_PATCHES: usize = 8000;
+
+pub(crate) fn has_many_patches(model: &Model) -> bool {
+    model.problem().geometry.patches().len() > MANY_PATCHES
+}
 
 /// The number of coarse nodes along each sheet, and the number of coarse cells in all.
 ///
@@ -72,7 +82,8 @@ pub(crate) fn coarse_grid(model: &Model, hertz: f64) -> (Vec<usize>, usize) {
         grids.take_while(|grid| total(grid) <= budget).last().unwrap_or_else(|| cells.clone())
     };
     let fine_cells = total(&fine) as f64;
-    let budget = (SHAPE_CELLS_A_ROOT * fine_cells.sqrt()).max(SHAPE_CELLS);
+    let budget =
+        (SHAPE_CELLS_A_ROOT * fine_cells.sqrt()).max(SHAPE_CELLS).min(LARGEST_SHARE * fine_cells);
     let mut cells =
         refined(vec![1; fine.len()], &longest, 500.0 / model.diameter(), budget as usize);
     if radians.iter().any(|radians| CELLS_A_RADIAN * radians >= 1.5) {

@@ -61,6 +61,7 @@ mod resolution;
 mod results;
 mod rows;
 mod scalar;
+mod scalar_system;
 mod settings;
 mod solver;
 mod sources;

@@ -3,7 +3,7 @@
 use cotree_fem::{partition, patch_work};
 use cotree_linalg::index_limits;
 
-use crate::coarse_grid::coarse_grid;
+use crate::coarse_grid::{coarse_grid, has_many_patches};
 use crate::{InputError, LinearSolver, Model, Settings, Subject};
 
 // The sizes are fitted to measured runs, in bytes.
@@ -36,7 +36,11 @@ impl Model {
         let (each_edge, factors) = match settings.solver {
             LinearSolver::Gmres => {
                 // The coarse grid changes slowly with the frequency, so a few stand for all.
-                let few = frequencies.iter().rev().step_by(frequencies.len() / 12 + 1);
+                let few = frequencies
+                    .iter()
+                    .rev()
+                    .step_by(frequencies.len() / 12 + 1)
+                    .filter(|_| !has_many_patches(self));
                 let rows =
                     3.0 * few.map(|&hertz| coarse_grid(self, hertz).1).max().unwrap_or(0) as f64;
                 let krylov = -16.0 * KRYLOV_VECTORS_A_DIGIT * settings.tolerance.log10();

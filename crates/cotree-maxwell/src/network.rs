@@ -84,7 +84,10 @@ impl PortBasis {
             let share = |port| {
                 if by_current { self.voltages[(port, mode)] } else { self.inverse[(mode, port)] }
             };
-            (0..self.len()).map(|port| share(port) * self.drives[port].value()).sum()
+            let terms = || (0..self.len()).map(|port| share(port) * self.drives[port].value());
+            // Currents that are meant to cancel must not charge an open conductor by their rounding.
+            let (sum, size) = (terms().sum::<C64>(), terms().map(C64::norm).sum::<f64>());
+            if sum.norm() <= 8.0 * f64::EPSILON * size { C64::ZERO } else { sum }
         };
         (0..self.len()).map(of_mode).collect()
     }
@@ -134,10 +137,10 @@ impl PortBasis {
 
     /// At 0 Hz, without the terms that vanish with ω.
     pub(crate) fn cleaned(&self, value: C64) -> C64 {
-        let noise =
-            if self.hertz == 0.0 { 1e10 * VANISHING_OMEGA * value.norm().max(1.0) } else { 0.0 };
-        let part = |part: f64| if part.abs() <= noise { 0.0 } else { part };
-        C64::new(part(value.re), part(value.im))
+        let noise = if self.hertz == 0.0 { VANISHING_OMEGA * value.norm().max(1.0) } else { 0.0 };
+        let part = |part: f64, most: f64| if part.abs() <= most * noise { 0.0 } else { part };
+        // A conductance can be tiny, so the real part has the smaller margin.
+        C64::new(part(value.re, 1e3), part(value.im, 1e10))
     }
 
     /// Drives all ports as the problem says.

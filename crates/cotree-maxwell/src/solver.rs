@@ -11,7 +11,8 @@ use crate::steps::Steps;
 use crate::system::{Shared, System};
 use crate::timings::Phase;
 use crate::{
-    Discretisation, Formulation, LinearSolver, Monitor, Settings, Solution, SolveError, reaction,
+    Discretisation, Formulation, InputError, LinearSolver, Monitor, Power, Settings, Solution,
+    SolveError, Subject, reaction,
 };
 
 /// The original formulation has broken down if its relative gauge residual is above this.
@@ -27,7 +28,7 @@ pub struct Solver<'a> {
 pub(crate) struct PortSolver<'a> {
     discretisation: &'a Discretisation<'a>,
     coarse: Option<CoarseSolve<'a>>,
-    across: Option<Comm>,
+    pub(crate) across: Option<Comm>,
 }
 
 impl<'a> Solver<'a> {
@@ -68,6 +69,13 @@ impl<'a> Solver<'a> {
         if shared.settings.formulation == Formulation::Original && gauge_residual > BROKEN_GAUGE {
             let results = gauge_residual.is_finite().then(|| Box::new(solution.results));
             return Err(SolveError::Breakdown { frequency: hertz, results });
+        }
+        let Power { loss, electric_energy, magnetic_energy } = solution.results.total;
+        if !(loss + electric_energy + magnetic_energy).is_finite() {
+            let message = format!(
+                "the fields overflow at {hertz} Hz; check the drives, the sources and the unit"
+            );
+            return Err(InputError::new(Subject::Model, message).into());
         }
         Ok(solution)
     }

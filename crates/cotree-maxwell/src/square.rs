@@ -34,7 +34,7 @@ const HEAVY_EDGE: f64 = 100.0;
 pub(crate) struct SquareSystem<'s, 'a, 'c, 'm> {
     system: &'s System<'a>,
     problem: &'s VectorProblem,
-    coarse: &'s mut CoarseSolve<'c>,
+    coarse: Option<&'s mut CoarseSolve<'c>>,
     auxiliary: &'s mut AuxiliaryCycle<'a>,
     gauge: &'s mut ScalarCycle<'a>,
     monitor: &'s RefCell<&'m mut dyn Monitor>,
@@ -71,7 +71,7 @@ impl<'s, 'a, 'c, 'm> SquareSystem<'s, 'a, 'c, 'm> {
     pub(crate) fn new(
         system: &'s System<'a>,
         problem: &'s VectorProblem,
-        coarse: &'s mut CoarseSolve<'c>,
+        coarse: Option<&'s mut CoarseSolve<'c>>,
         auxiliary: &'s mut AuxiliaryCycle<'a>,
         gauge: &'s mut ScalarCycle<'a>,
         monitor: &'s RefCell<&'m mut dyn Monitor>,
@@ -113,10 +113,12 @@ impl<'s, 'a, 'c, 'm> SquareSystem<'s, 'a, 'c, 'm> {
     /// those before it have left. The last one's step is not yet added.
     fn solve_rows(&mut self, out: &mut [C64]) {
         let (operators, minus_w) = (&self.system.shared.operators, &self.weights[1]);
-        if let Err(failure) = self.coarse.solve(&self.rows, out) {
-            self.failure = Some(failure);
+        if let Some(coarse) = &mut self.coarse {
+            self.failure = self.failure.take().or(coarse.solve(&self.rows, out).err());
+            operators.add(minus_w, out, &mut self.rows);
+        } else {
+            out.fill(C64::ZERO);
         }
-        operators.add(minus_w, out, &mut self.rows);
         for cycle in 0..2 * self.passes[0] {
             if cycle > 0 {
                 operators.add(minus_w, &self.step, &mut self.rows);

@@ -43,6 +43,10 @@ impl VectorProblem {
         for ((row, flux), load) in rows.iter_mut().zip(&mut *flux).zip(&self.load) {
             (*row, *flux) = (swept * load - *row, gauged * load - *flux);
         }
+        // A wall's rows hold its surface current, which stays large. Only their divergence is an
+        // equation, and the sweep puts that back without their rounding.
+        let on_wall = rows.iter_mut().zip(&system.shared.on_wall).filter(|(_, on_wall)| **on_wall);
+        on_wall.for_each(|(row, _)| *row = C64::ZERO);
         system.shared.tree.balance(rows);
         rows.iter_mut().zip(&*flux).for_each(|(row, flux)| *row += system.i_omega * flux);
     }
