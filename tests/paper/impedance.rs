@@ -53,3 +53,19 @@ fn the_coil_by_the_direct_solver() {
 fn the_transformer() {
     check("transformer", "a-dirichlet", "3", 1, "gmres");
 }
+
+/// Near 10 kHz the slit is many wavelengths wide.
+#[test]
+fn the_transformer_converges_at_every_decade() {
+    let decades = "solve.frequencies=[0,1,10,100,1e3,1e4,1e5,1e6]";
+    let output = "output={ fields = [], report = false, coefficients = false }";
+    let results =
+        Sandbox::new().solve(2, &example("transformer"), &["mesh.subdivisions=2", decades, output]);
+    assert_eq!(results.frequencies().len(), 8);
+    for at in results.frequencies() {
+        assert!(
+            at["converged"] == true && at["iterations"]["maxwell"].as_u64() <= Some(40),
+            "{at}"
+        );
+    }
+}

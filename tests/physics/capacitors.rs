@@ -129,3 +129,28 @@ fn nested_contrasts_each_show_at_their_frequency() {
         });
     }
 }
+
+#[test]
+fn the_series_resistance_keeps_its_digits_far_below_1_hz() {
+    let results =
+        solve(&example("capacitor"), &["solve.frequencies=[1e-9,1e-3,1]", "solve.tolerance=1e-5"]);
+    for hertz in frequencies(&results) {
+        let expected = capacitor(omega(hertz), 1e-3, COPPER, 4.0.into());
+        assert_close(impedance(&results, hertz, ["top"; 2]).re, expected.re, 1e-4);
+    }
+}
+
+#[test]
+fn plates_ten_thousand_times_wider_than_thick_converge() {
+    let settings = [
+        "mesh.subdivisions=2",
+        "geometry.unit=um",
+        "geometry.box.0.max=[1000,1000,1.3]",
+        "geometry.box.1.max=[1000,1000,0.6]",
+        "geometry.box.2.max=[1000,1000,1.2]",
+        "solve.frequencies=[50]",
+    ];
+    let results = solve(&example("capacitor"), &settings);
+    let expected = |omega| capacitor(omega, 1e-6, COPPER, 4.0.into()) / 1e4;
+    impedance_matches("a film capacitor, R and X", 1e-4, &results, ["top"; 2], expected);
+}

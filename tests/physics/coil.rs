@@ -1,7 +1,7 @@
 //! The planar coil and the planar transformer.
 
 use super::compare::*;
-use crate::support::{Results, example};
+use crate::support::{Results, Sandbox, assert_close, example};
 
 #[test]
 fn the_insulating_wall_matches_an_independent_prototype() {
@@ -68,4 +68,25 @@ fn the_planar_transformer_example_is_passive_and_tightly_coupled() {
     let [own, mutual, other] = [["primary"; 2], ["primary", "secondary"], ["secondary"; 2]]
         .map(|ports| results.entry("impedance", hertz, ports).number("inductance_h"));
     assert!((0.9..1.0).contains(&(mutual / (own * other).sqrt())));
+}
+
+/// Past 8,000 patches the solver first tries to do without its coarse solve.
+#[test]
+fn nine_thousand_patches_give_what_the_same_space_gives_on_few() {
+    let [few, many] = ["mesh.split=4", "mesh.split=1"].map(|split| {
+        let settings = [
+            "mesh.degree=1",
+            "mesh.subdivisions=4",
+            split,
+            "solve.frequencies=[150,1e6]",
+            "solve.tolerance=1e-7",
+        ];
+        solve_in(&Sandbox::new(), 2, &example("planar_coil"), &settings)
+    });
+    assert_eq!([&few, &many].map(|results| number(&results.summary["patches"])), [144.0, 9216.0]);
+    for hertz in [150.0, 1e6] {
+        let [few, many] = [&few, &many].map(|results| impedance(results, hertz, ["in"; 2]));
+        assert_close(many.re, few.re, 1e-8);
+        assert_close(many.im, few.im, 1e-8);
+    }
 }

@@ -238,3 +238,12 @@ fn separate_solves_are_reciprocal() {
         [error(driven("copper", "steel"), driven("steel", "copper"))],
     );
 }
+
+#[test]
+fn one_element_of_each_degree_converges_between_insulating_walls() {
+    for degree in 1..=5 {
+        let mesh = format!("mesh={{degree={degree},subdivisions=1}}");
+        let results = solve(&example("copper_bar"), &[&mesh, "solve.frequencies=[0]"]);
+        assert_close(impedance(&results, 0.0, ["in"; 2]).re, 10e-3 / (COPPER * 1e-6), 1e-9);
+    }
+}

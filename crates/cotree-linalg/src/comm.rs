@@ -118,11 +118,6 @@ impl Comm {
         unsafe { ffi::MPI_Barrier(self.raw()) };
     }
 
-    /// Ends the whole job with an exit code.
-    pub fn abort(&self, code: i32) -> ! {
-        crate::runtime::abort(code)
-    }
-
     /// The ranks that give the same colour, in their present order.
     pub fn split(&self, colour: usize) -> Comm {
         // SAFETY: the communicator is live, and MPI fills in the new one.

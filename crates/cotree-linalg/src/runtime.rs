@@ -101,7 +101,7 @@ pub(crate) fn has_finished() -> bool {
     FINISHED.load(Ordering::SeqCst)
 }
 
-pub(crate) fn abort(code: i32) -> ! {
+fn abort(code: i32) -> ! {
     let _ = std::io::stdout().flush();
     // SAFETY: MPI is only called while it runs. `_exit` skips exit handlers, which may call it.
     unsafe {

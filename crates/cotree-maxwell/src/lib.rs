@@ -41,6 +41,7 @@ mod coarse_grid;
 mod conditioning;
 mod direct;
 mod discretisation;
+mod driven;
 mod error;
 mod exact;
 mod excitation;

@@ -121,10 +121,6 @@ pub(crate) struct Coefficients {
 }
 
 impl Coefficients {
-    pub(crate) fn is_lossless(&self) -> bool {
-        self.kappa.re == 0.0 && self.reluctivity.im == 0.0
-    }
-
     /// The weights of K(ν), and of M for `conduction` · σ + `displacement` · ε.
     pub(crate) fn weights(&self, conduction: f64, displacement: C64) -> PatchWeights {
         let mut mass = [displacement * self.permittivity, C64::ZERO];

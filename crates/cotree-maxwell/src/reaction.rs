@@ -1,14 +1,14 @@
 //! From the unit excitations to the results.
 
+use cotree_fem::PatchWeights;
 use cotree_linalg::C64;
 use nalgebra::DMatrix;
 
+use crate::driven::{port_states, powers};
 use crate::excitation::{Effort, Excitation};
-use crate::material::{Coefficients, VANISHING_OMEGA};
-use crate::network::Response;
 use crate::sources::SourceLoads;
-use crate::system::{Nodal, System, add_scaled, norm, owned_dot};
-use crate::{Drive, Model, PortState, Power, Results, Solution, exact};
+use crate::system::{Nodal, System, norm, owned_dot};
+use crate::{Model, Results, Solution, exact};
 
 /// `excitations` has one for each port, then one for the source if there is any. Collective.
 pub(crate) fn solution(
@@ -97,12 +97,58 @@ fn reactions(
         }
     }
     space.comm().sum(matrix.as_mut_slice());
-    // With nothing to lose power in, the real parts are the solver's error, of either sign.
-    if system.coefficients.iter().all(Coefficients::is_lossless) {
-        matrix.view_mut((0, 0), (ports.len(), ports.len())).apply(|value| value.re = 0.0);
-    }
+    take_small_parts_from_losses(system, excitations, &mut matrix);
     subtract_winding_resistances(system.model(), &mut matrix);
     (matrix, gauge_residual)
+}
+
+/// Between ports that lose next to nothing, the real part of F drowns in the error of its imaginary
+/// part. The loss is only of first order in the solver's error, but relative to itself.
+fn take_small_parts_from_losses(
+    system: &System<'_>,
+    excitations: &[Excitation],
+    matrix: &mut DMatrix<C64>,
+) {
+    let (edges, ports, omega) = (&system.space().edges, &system.ports, system.i_omega.im);
+    let drowned = (100.0 * system.shared.settings.tolerance.powi(2)).clamp(1e-10, 1e-3);
+    let is_small = |&port: &usize| {
+        system.hertz > 0.0
+            && matrix[(port, port)].re.abs() < drowned * matrix[(port, port)].im.abs()
+    };
+    let mut small: Vec<usize> = (0..ports.len()).filter(is_small).collect();
+    system.space().comm().broadcast(0, &mut small);
+    let lossy = |of: fn(&PatchWeights, f64) -> PatchWeights| {
+        system.weights.iter().map(|weights| of(weights, omega)).collect::<Vec<_>>()
+    };
+    let electric = lossy(|weights, _| PatchWeights {
+        curl: C64::ZERO,
+        mass: weights.mass.map(|mass| mass.re.into()),
+    });
+    let magnetic = lossy(|weights, omega| PatchWeights {
+        curl: (omega * weights.curl.im).into(),
+        mass: [C64::ZERO; 2],
+    });
+    for &k in &small {
+        let mut loads = [edges.zeros(), edges.zeros()];
+        system.shared.operators.apply(
+            &electric,
+            &excitations[k].electric(system.i_omega),
+            &mut loads[0],
+        );
+        system.shared.operators.apply(&magnetic, &excitations[k].a, &mut loads[1]);
+        loads.iter_mut().flatten().for_each(|load| *load = load.conj());
+        let is_winding = |port: usize| port >= ports.terminals();
+        let peers = || small.iter().copied().filter(|&j| is_winding(j) == is_winding(k));
+        let loss = |j: usize| {
+            owned_dot(edges, &excitations[j].electric(system.i_omega), &loads[0])
+                + owned_dot(edges, &excitations[j].a, &loads[1])
+        };
+        let mut losses: Vec<C64> = peers().map(loss).collect();
+        system.space().comm().sum(&mut losses);
+        for (j, loss) in peers().zip(losses) {
+            matrix[(j, k)].re = if is_winding(k) { -loss.re } else { loss.re };
+        }
+    }
 }
 
 pub(crate) fn subtract_winding_resistances(model: &Model, reactions: &mut DMatrix<C64>) {
@@ -125,97 +171,4 @@ fn relative_divergence(system: &System<'_>, flux: &[C64]) -> f64 {
         system.spread_best(&space.edges, |region| 1.0 / system.coefficients[region].kappa.norm());
     let size = norm(&space.edges, flux.iter().zip(scales).map(|(flux, scale)| flux * scale));
     if divergence == 0.0 { 0.0 } else { divergence / size }
-}
-
-/// By region, and in all.
-fn powers(
-    system: &System<'_>,
-    a: &[C64],
-    electric: &[C64],
-    winding_currents: &[C64],
-) -> (Vec<Power>, Power) {
-    let (omega, mean) = if system.hertz > 0.0 { (system.i_omega.im, 0.5) } else { (0.0, 1.0) };
-    let mut sums = vec![0.0; 3 * system.coefficients.len()];
-    let forms = system.shared.operators.energies(a, electric);
-    for (region, [curl, mass @ ..]) in system.shared.discretisation.regions().zip(forms) {
-        let material = &system.coefficients[region];
-        let (electric, magnetic) = (material.permittivity * mass[0], material.reluctivity * curl);
-        let loss = material.conductivity * mass[material.conduction_term]
-            + omega * (magnetic.im - electric.im);
-        for (sum, value) in
-            sums[3 * region..].iter_mut().zip([loss, electric.re / 2.0, magnetic.re / 2.0])
-        {
-            *sum += mean * value;
-        }
-    }
-    system.space().comm().sum(&mut sums);
-    // At 0 Hz the charging currents of the vanishing ω leave a loss that is not there.
-    let stored: f64 = sums.iter().skip(1).step_by(3).sum();
-    let noise = if system.hertz == 0.0 { VANISHING_OMEGA * stored } else { 0.0 };
-    let power = |[loss, electric_energy, magnetic_energy]: [f64; 3]| Power {
-        loss: if loss.abs() <= noise { 0.0 } else { loss },
-        electric_energy,
-        magnetic_energy,
-    };
-    let mut total = power([0, 1, 2].map(|k| sums.iter().skip(k).step_by(3).sum()));
-    for (winding, current) in system.model().problem().windings.iter().zip(winding_currents) {
-        total.loss += mean * winding.resistance * current.norm_sqr();
-    }
-    (sums.as_chunks().0.iter().copied().map(power).collect(), total)
-}
-
-fn port_states(
-    system: &System<'_>,
-    response: &Response,
-    electric: &[C64],
-    source: &SourceLoads,
-) -> Vec<PortState> {
-    let (problem, ports) = (system.model().problem(), &system.ports);
-    let grounds = problem.terminals.len() - ports.terminals();
-    let has_source = source.current.is_some() || source.charge.is_some();
-    let returned = if grounds == 1 && !system.model().boundary.has_metal && !has_source {
-        vec![-response.currents[..ports.terminals()].iter().sum::<C64>(); problem.terminals.len()]
-    } else {
-        terminal_currents(system, electric, source)
-    };
-    let mut of_ports = system.model().ports().zip(response.voltages.iter().zip(&response.currents));
-    let mut next_port = || {
-        of_ports.next().map(|((_, name, _), (&voltage, &current))| PortState {
-            name: name.into(),
-            voltage,
-            current,
-        })
-    };
-    let mut states = Vec::new();
-    for (terminal, current) in problem.terminals.iter().zip(returned) {
-        match terminal.drive {
-            Drive::Ground => states.push(PortState {
-                name: terminal.name.clone(),
-                voltage: C64::ZERO,
-                current: ports.cleaned(current),
-            }),
-            _ => states.extend(next_port()),
-        }
-    }
-    states.extend(std::iter::from_fn(next_port));
-    states
-}
-
-/// The current that the nodes of each terminal feed into the model.
-fn terminal_currents(system: &System<'_>, electric: &[C64], source: &SourceLoads) -> Vec<C64> {
-    let space = system.space();
-    let (mut flux, mut rows) = (space.edges.zeros(), space.nodes.zeros());
-    system.mass(electric, &mut flux);
-    source.current.iter().for_each(|current| add_scaled(&mut flux, -C64::ONE, current));
-    space.gradient_transposed(&flux, &mut rows);
-    source.charge.iter().for_each(|charge| add_scaled(&mut rows, -system.i_omega, charge));
-    let mut currents = vec![C64::ZERO; system.model().problem().terminals.len()];
-    let terminal_of = space.nodes.spread(|entity| system.model().boundary.terminal_of[entity]);
-    for (row, terminal) in rows[..space.nodes.layout().owned()].iter().zip(terminal_of) {
-        if let Some(terminal) = terminal {
-            currents[terminal as usize] += row;
-        }
-    }
-    space.comm().sum(&mut currents);
-    currents
 }

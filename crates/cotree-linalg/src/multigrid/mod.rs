@@ -68,7 +68,6 @@ pub struct Multigrid {
     owned: usize,
     levels: Vec<Level>,
     coarsest: Coarsest,
-    level_sizes: Vec<(usize, usize)>,
 }
 
 struct Level {
@@ -117,8 +116,6 @@ impl Multigrid {
         let mut split = Split::new(comm, assembled.view());
         drop(assembled);
 
-        let splits = [&split].into_iter().chain(coarser.iter().map(|level| &level.1));
-        let level_sizes = splits.map(|split| (split.diagonal.len(), split.entry_count())).collect();
         let mut sizes: Vec<_> = split.diagonal.iter().map(|entry| entry.abs()).collect();
         let (mut levels, mut sweeps) = (Vec::new(), options.sweeps.max(1));
         for (transfer, coarse) in coarser {
@@ -134,12 +131,7 @@ impl Multigrid {
         } else {
             Coarsest::Smoothed(Box::new(Smoother::new(split, shift.as_deref(), &sizes)), sweeps)
         };
-        Ok(Self { owned, levels, coarsest, level_sizes })
-    }
-
-    /// This rank's rows and matrix entries on each level, finest first.
-    pub fn level_sizes(&self) -> &[(usize, usize)] {
-        &self.level_sizes
+        Ok(Self { owned, levels, coarsest })
     }
 
     /// `x ← B b` for `N` = 1 or 3 right-hand sides. Only owned entries are read and written.

@@ -54,11 +54,6 @@ impl Split {
         Self { layout: matrix.column_layout(comm), diagonal, lower, upper, ghost, ghost_rows }
     }
 
-    pub(super) fn entry_count(&self) -> usize {
-        let parts = [&self.lower, &self.upper, &self.ghost];
-        self.diagonal.len() + parts.map(Sparse::entry_count).iter().sum::<usize>()
-    }
-
     /// The off-diagonal entries, by local row and column.
     pub(super) fn couplings(&self) -> impl Iterator<Item = (usize, usize, f64)> {
         let rows = self.diagonal.len();
