@@ -32,7 +32,11 @@ CONVERGED = (593.68e-6, 102.829e-9)
 SIX_DIGITS = {150: "solve.tolerance=1e-4", 1e6: "solve.tolerance=3e-6"}
 # cotree's quickest known way to 0.1 %, and NGSolve's.
 CUBES = COIL.with_name("accurate_coil.toml")
-QUICKEST = ["mesh={degree=2,subdivisions=3,grading=4}", "solve={frequencies=150,tolerance=3e-3}"]
+QUICKEST = [
+    "mesh={degree=2,subdivisions=3,grading=4}",
+    "solve={frequencies=150,tolerance=3e-3}",
+    "output.coefficients=false",
+]
 NGSOLVE_QUICKEST = (
     "--cubes --cells 1 1 1 --order 3 --potential-order 4 --no-gradients --tolerance 1e-2"
 )
@@ -43,6 +47,7 @@ MODELS = {
     "coil, graded": (COIL, ["mesh.grading=3"]),
     "coil, 1 µm film": (COIL, ["geometry.planar_coil.thickness=0.001"]),
     "transformer": (TRANSFORMER, []),
+    "transformer, graded": (TRANSFORMER, ["mesh.grading=3"]),
 }
 
 

@@ -8,6 +8,8 @@ use crate::grid::{Form, Grid};
 
 /// The work on a quadrature point, against that on an edge function.
 const POINT_WORK: f64 = 0.25;
+/// The work on an edge function of a box, whose matrices have no cross terms.
+const BOX_WORK: f64 = 0.7;
 /// What the weights given to METIS add up to; its integers have 32 bits.
 const WEIGHT_TOTAL: f64 = 1e8;
 
@@ -53,7 +55,9 @@ fn patch_graph(geometry: &Geometry, mesh: &Mesh) -> UnGraph<f64, f64> {
     let mut graph = UnGraph::default();
     for patch in 0..geometry.patches().len() {
         let work = patch_work(geometry, mesh, patch);
-        graph.add_node(work.edges as f64 + POINT_WORK * work.points as f64);
+        let is_box = geometry.patches()[patch].extruded() == [true; 3];
+        let edge_work = if is_box { BOX_WORK } else { 1.0 };
+        graph.add_node(edge_work * work.edges as f64 + POINT_WORK * work.points as f64);
     }
     for patch in 0..geometry.patches().len() {
         let nodes = grid(geometry, mesh, patch);

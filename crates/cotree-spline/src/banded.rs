@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use crate::simd::{MOST_VECTORS, WIDEST};
+use crate::simd::WIDEST;
 
 /// A matrix whose rows each hold one run of entries.
 #[derive(Debug, Clone, PartialEq)]
@@ -13,8 +13,20 @@ pub struct Banded {
     pub(crate) first: Vec<usize>,
     /// `[row][width]`, padded with zeros.
     pub(crate) values: Vec<f64>,
-    /// For a small matrix, `[column][row][2]` with each entry twice and the columns padded to whole
-    /// vectors, so that a column times a complex number is one run of arithmetic. Else empty.
+    /// The same entries for complex pencils; empty where too many would be zero.
+    pub(crate) blocks: Vec<RowBlock>,
+}
+
+/// The rows of a [`RowBlock`], which fill the registers of AVX2.
+pub(crate) const BLOCK_ROWS: usize = 16;
+
+/// Some rows by their columns, each entry twice, so that a column times a complex number is one run
+/// of arithmetic.
+#[derive(Debug, Clone, PartialEq)]
+pub(crate) struct RowBlock {
+    pub(crate) rows: Range<usize>,
+    pub(crate) columns: Range<usize>,
+    /// `[column][row][2]`, with the columns padded to whole vectors.
     pub(crate) doubled: Vec<f64>,
 }
 
@@ -36,15 +48,26 @@ impl Banded {
             stored[start - shifted..][..run.len()].copy_from_slice(run);
             first.push(shifted);
         }
-        let mut matrix = Self { columns, width, first, values, doubled: Vec::new() };
-        if 2 * rows.len() <= MOST_VECTORS * WIDEST && columns <= 3 * width {
-            let entry = |column, lane: usize| {
-                if lane / 2 < rows.len() { matrix.get(lane / 2, column) } else { 0.0 }
-            };
-            let lanes = (2 * rows.len()).next_multiple_of(WIDEST);
-            matrix.doubled = (0..columns * lanes).map(|k| entry(k / lanes, k % lanes)).collect();
-        }
+        let mut matrix = Self { columns, width, first, values, blocks: Vec::new() };
+        matrix.blocks = matrix.row_blocks().unwrap_or_default();
         matrix
+    }
+
+    fn row_blocks(&self) -> Option<Vec<RowBlock>> {
+        let block = |start: usize| {
+            let rows = start..self.rows().min(start + BLOCK_ROWS);
+            let firsts = &self.first[rows.clone()];
+            let columns = *firsts.iter().min()?..firsts.iter().max()? + self.width;
+            let lanes = (2 * rows.len()).next_multiple_of(WIDEST);
+            let entry = |k: usize| match start + k % lanes / 2 {
+                row if row < rows.end => self.get(row, columns.start + k / lanes),
+                _ => 0.0,
+            };
+            let is_dense = columns.len() <= 5 * self.width;
+            let doubled = is_dense.then(|| (0..columns.len() * lanes).map(entry).collect())?;
+            Some(RowBlock { rows, columns, doubled })
+        };
+        (0..self.rows()).step_by(BLOCK_ROWS).map(block).collect()
     }
 
     /// The number of rows.

@@ -3,6 +3,7 @@
 use bytemuck::Pod;
 
 use crate::Banded;
+use crate::banded::{BLOCK_ROWS, RowBlock};
 use crate::simd::{Kernel, MOST_VECTORS, Vector, accumulate, dispatch, with_count};
 
 /// Applies one matrix along each direction of `input`, whose entries are real or complex.
@@ -68,10 +69,13 @@ struct Contraction<'a> {
 
 impl Kernel for Contraction<'_> {
     #[inline(always)]
-    fn run<V: Vector>(self) {
-        let column_vectors = (2 * self.matrix.rows()).div_ceil(V::WIDTH);
-        if self.inner == 2 && !self.matrix.doubled.is_empty() && column_vectors <= MOST_VECTORS {
-            with_count!(column_vectors, by_columns::<V>(self));
+    fn run<V: Vector>(mut self) {
+        let vectors = |rows: usize| (2 * rows).div_ceil(V::WIDTH);
+        let fits = vectors(self.matrix.rows().min(BLOCK_ROWS)) <= MOST_VECTORS;
+        if self.inner == 2 && fits && !self.matrix.blocks.is_empty() {
+            for block in &self.matrix.blocks {
+                with_count!(vectors(block.rows.len()), by_columns::<V>(&mut self, block));
+            }
         } else if self.inner >= V::WIDTH {
             with_count!(self.inner / V::WIDTH, by_rows::<V>(self));
         } else if self.inner >= 2 {
@@ -84,21 +88,21 @@ impl Kernel for Contraction<'_> {
 
 /// For complex pencils: sums the doubled columns, each times its entry, in `N` vectors.
 #[inline(always)]
-fn by_columns<V: Vector, const N: usize>(
-    Contraction { matrix, input, output, stride, .. }: Contraction<'_>,
-) {
-    let padded = matrix.doubled.len() / matrix.columns();
+fn by_columns<V: Vector, const N: usize>(job: &mut Contraction<'_>, block: &RowBlock) {
+    let padded = block.doubled.len() / block.columns.len();
     assert!(N * V::WIDTH <= padded);
-    for (input, output) in
-        input.chunks_exact(2 * matrix.columns()).zip(output.chunks_exact_mut(stride))
+    for (input, output) in job
+        .input
+        .chunks_exact(2 * job.matrix.columns())
+        .zip(job.output.chunks_exact_mut(job.stride))
     {
         let mut sums = [V::splat(0.0); N];
-        for (column, &entry) in input.as_chunks::<2>().0.iter().enumerate() {
-            // SAFETY: a pencil has one entry a column, and by the assertion a column has N vectors.
-            let vectors = unsafe { V::load(&matrix.doubled, column * padded) };
+        for (column, &entry) in input.as_chunks::<2>().0[block.columns.clone()].iter().enumerate() {
+            // SAFETY: there is one entry a column, and by the assertion a column has N vectors.
+            let vectors = unsafe { V::load(&block.doubled, column * padded) };
             accumulate(&mut sums, V::alternating(entry), vectors);
         }
-        V::store(sums, output);
+        V::store(sums, &mut output[2 * block.rows.start..]);
     }
 }
 
@@ -162,7 +166,7 @@ mod tests {
     #[test]
     fn every_vector_width_gives_the_plain_sums() {
         for (rows, inner) in
-            (1..20).flat_map(|rows| [1, 2, 3, 6, 9, 22, 38, 70, 130].map(|inner| (rows, inner)))
+            (1..36).flat_map(|rows| [1, 2, 3, 6, 9, 22, 38, 70, 130].map(|inner| (rows, inner)))
         {
             let points: Vec<f64> = (0..rows).map(|k| k as f64 / rows as f64).collect();
             let matrix = &KnotVector::uniform(2, 4).unwrap().table(Family::Nodal, &points);

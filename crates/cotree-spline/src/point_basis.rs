@@ -9,6 +9,9 @@ use crate::{Banded, Family, KnotVector, Quadrature};
 const MOST_ORTHOGONAL: usize = 80;
 /// The stiffness of an interpolating basis over that of its hats is at most about this.
 const INTERPOLATION_STIFFNESS: f64 = 1.45;
+/// An orthogonal basis with more functions than this is cut to a band, at [`NEGLIGIBLE_IN_A_BAND`].
+const MOST_DENSE: usize = 20;
+const NEGLIGIBLE_IN_A_BAND: f64 = 2e-3;
 /// Entries of a change of basis below this are dropped.
 const NEGLIGIBLE: f64 = 1e-5;
 
@@ -102,8 +105,15 @@ impl PointBasis {
         let scales = (functions.transpose() * &integrals.edge_mass * differences(&greville))
             .component_div(&differences(&points));
         let edge = functions * DMatrix::from_diagonal(&scales);
+        let negligible = if count > MOST_DENSE { NEGLIGIBLE_IN_A_BAND } else { NEGLIGIBLE };
         let rows = |matrix: &DMatrix<f64>| {
-            matrix.row_iter().map(|row| (0, row.iter().copied().collect())).collect::<Vec<_>>()
+            let kept = |value: f64, largest: f64| {
+                if value.abs() < negligible * largest { 0.0 } else { value }
+            };
+            matrix
+                .row_iter()
+                .map(|row| (0, row.iter().map(|&value| kept(value, row.amax())).collect()))
+                .collect::<Vec<_>>()
         };
         Some(Self {
             points: points.data.into(),
