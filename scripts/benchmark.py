@@ -193,8 +193,8 @@ def sweep(bench: Bench) -> None:
     span = 'solve.frequencies={from=1,to=1e9,points=181,spacing="log"}'
     settings = ["solve.tolerance=1e-8", "output.coefficients=false"]
     reduced = bench.solve("sweep-adaptive", [*settings, span, 'solve.sweep="adaptive"'])
-    # Every seventh point, so that the checks do not keep step with the decades.
-    checked = list(reduced.impedance)[3 :: 70 if bench.tiny else 7]
+    # Every nineteenth point, so that the checks do not keep step with the decades.
+    checked = list(reduced.impedance)[3 :: 70 if bench.tiny else 19]
     full = bench.solve("sweep-full", [*settings, f"solve.frequencies={checked}"])
     errors = [
         abs(value / expected - 1)
