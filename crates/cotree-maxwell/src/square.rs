@@ -21,12 +21,12 @@ use crate::system::{Nodal, System};
 
 /// Between true residuals, W leaves out a mass term whose (wavenumber × model size)² is below this.
 const NEGLIGIBLE_MASS: f64 = 1e-11;
-/// If (wavenumber × thickness)² is above this in some patch, the auxiliary cycles run twice. Such
+/// If (wavenumber × thickness)² is above this in some patch, the auxiliary cycles run again. Such
 /// conductors act as walls, next to which the cycles are weaker.
 const STRONG_MASS: f64 = 4.0;
 
-/// From this degree on, the twin is a poorer likeness of graded or few elements, and both the
-/// auxiliary cycles and the gauge correction run twice.
+/// From this degree on, or the one before it on flat cells, the twin is a poorer likeness. Both the
+/// auxiliary cycles and the gauge correction then run once more.
 const HIGH_DEGREE: usize = 4;
 /// Edges with this many times a typical edge's stiffness as their mass count more in the norm.
 const HEAVY_EDGE: f64 = 100.0;
@@ -62,8 +62,9 @@ fn passes(system: &System<'_>) -> [usize; 2] {
         squared_wavenumber(system, system.material(local)) * lengths[0] * lengths[1] > STRONG_MASS
     };
     let strong = system.space().comm().any((0..system.weights.len()).any(is_strong));
-    let is_high = system.model().problem().mesh.degree() >= HIGH_DEGREE;
-    [1 + usize::from(strong || is_high), 1 + usize::from(is_high)]
+    let degree = system.model().problem().mesh.degree();
+    let is_high = degree + usize::from(system.shared.has_flat_cells) >= HIGH_DEGREE;
+    [1 + usize::from(strong) + usize::from(is_high), 1 + usize::from(is_high)]
 }
 
 impl<'s, 'a, 'c, 'm> SquareSystem<'s, 'a, 'c, 'm> {
