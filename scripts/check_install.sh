@@ -38,9 +38,8 @@ inspect_packages() {
     done
 }
 
-# Debian's cargo cannot clone by itself: it does not match the system's libgit2.
 install_from_git() {
-    CARGO_NET_GIT_FETCH_WITH_CLI=true cargo install --locked --root "$work/from-git" --target-dir "$target" \
+    cargo install --locked --root "$work/from-git" --target-dir "$target" \
         --git "file://$project" --rev "$(git -C "$project" rev-parse HEAD)" cotree
 }
 
