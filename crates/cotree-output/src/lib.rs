@@ -59,4 +59,5 @@ pub use plot::{Axis, Plot, Series};
 pub use probes::{Probe, ProbeTable};
 pub use run::Run;
 pub use solution::SavedRun;
+pub use units::{grouped, quantity};
 pub use vtk::{field_file_name, write_fields};

@@ -5,26 +5,45 @@ pub(crate) fn exact(value: f64) -> String {
     if value.is_nan() { "nan".to_owned() } else { format!("{:?}", value + 0.0) }
 }
 
-/// `value` to at most `digits` significant digits, with an SI prefix on `unit` if there is one.
+/// For a terminal: `value` to at most `digits` significant digits, as in "172.41 µOhm".
+pub fn quantity(value: f64, digits: usize, unit: &str) -> String {
+    prefixed(value, digits, unit).unwrap_or_else(|| format!("{value:.*e} {unit}", digits - 1))
+}
+
+/// The same for a page, with a true minus sign, and with no prefix if there is no unit.
 pub(crate) fn rounded(value: f64, digits: usize, unit: &str) -> String {
-    const PREFIXES: [&str; 11] = ["a", "f", "p", "n", "µ", "m", "", "k", "M", "G", "T"];
-    let scientific = format!("{:.*e}", digits - 1, value + 0.0);
-    let Some((mantissa, exponent)) = scientific.split_once('e') else { return "–".to_owned() };
-    let exponent: i32 = exponent.parse().expect("Rust wrote it");
-    let shifted = |by: i32| format!("{mantissa}e{by}").parse::<f64>().expect("Rust wrote it");
-    let prefix = usize::try_from(exponent.div_euclid(3) + 6).ok().and_then(|at| PREFIXES.get(at));
-    let text = match prefix {
-        Some(prefix) if !unit.is_empty() => {
-            format!("{} {prefix}{unit}", shifted(exponent.rem_euclid(3)))
-        }
-        _ if (-3..5).contains(&exponent) => shifted(exponent).to_string(),
-        _ => format!("{}e{exponent} {unit}", shifted(0)),
+    let Some((mantissa, exponent)) = scientific(value, digits) else { return "–".to_owned() };
+    let text = match prefixed(value, digits, unit) {
+        Some(text) if !unit.is_empty() => text,
+        _ if (-3..5).contains(&exponent) => shifted(mantissa, exponent).to_string(),
+        _ => format!("{mantissa}e{exponent} {unit}"),
     };
     text.trim_end().replace('-', "−")
 }
 
+/// None if no SI prefix fits.
+fn prefixed(value: f64, digits: usize, unit: &str) -> Option<String> {
+    const PREFIXES: [&str; 11] = ["a", "f", "p", "n", "µ", "m", "", "k", "M", "G", "T"];
+    // Rounding comes first, since it can carry into the next prefix.
+    let (mantissa, exponent) = scientific(value, digits)?;
+    let prefix = PREFIXES.get(usize::try_from(exponent.div_euclid(3) + 6).ok()?)?;
+    Some(format!("{} {prefix}{unit}", shifted(mantissa, exponent.rem_euclid(3))))
+}
+
+/// The rounded mantissa and the exponent of a finite value.
+fn scientific(value: f64, digits: usize) -> Option<(f64, i32)> {
+    let text = format!("{:.*e}", digits - 1, value + 0.0);
+    let (mantissa, exponent) = text.split_once('e')?;
+    mantissa.parse().ok().zip(exponent.parse().ok())
+}
+
+/// Goes through text, since a product with a power of ten would leave stray digits.
+fn shifted(mantissa: f64, places: i32) -> f64 {
+    format!("{mantissa}e{places}").parse().expect("Rust wrote it")
+}
+
 /// A count with its thousands apart.
-pub(crate) fn grouped(count: u64) -> String {
+pub fn grouped(count: u64) -> String {
     match count {
         ..1000 => count.to_string(),
         _ => format!("{},{:03}", grouped(count / 1000), count % 1000),
@@ -46,6 +65,14 @@ mod tests {
         assert_eq!(rounded(1e-8, 3, ""), "1e−8");
         assert_eq!(rounded(f64::NAN, 3, "V"), "–");
         assert_eq!(grouped(1_002_030), "1,002,030");
+    }
+
+    #[test]
+    fn quantities_for_a_terminal_keep_to_its_signs() {
+        assert_eq!(quantity(1.724138e-4, 5, "Ohm"), "172.41 µOhm");
+        assert_eq!(quantity(-0.99999996, 5, "V"), "-1 V");
+        assert_eq!(quantity(3e-30, 2, "F"), "3.0e-30 F");
+        assert_eq!(quantity(f64::INFINITY, 3, "m"), "inf m");
     }
 
     #[test]

@@ -2,6 +2,9 @@
 
 use std::fmt::Display;
 
+use cotree_output::grouped;
+pub(crate) use cotree_output::quantity;
+
 /// Names the choice that `given` was probably meant to be, or else lists the choices.
 pub(crate) fn suggest<'a>(given: &str, choices: impl IntoIterator<Item = &'a str>) -> String {
     let choices: Vec<&str> = choices.into_iter().collect();
@@ -50,15 +53,7 @@ pub(crate) fn shorten(text: &str) -> String {
 
 /// A count with its noun: "1 patch", "590,326 unknowns".
 pub(crate) fn count(number: u64, one: &str, many: &str) -> String {
-    let digits = number.to_string();
-    let mut text = String::new();
-    for (index, digit) in digits.chars().enumerate() {
-        if index > 0 && (digits.len() - index).is_multiple_of(3) {
-            text.push(',');
-        }
-        text.push(digit);
-    }
-    format!("{text} {}", if number == 1 { one } else { many })
+    format!("{} {}", grouped(number), if number == 1 { one } else { many })
 }
 
 /// A number as one would type it.
@@ -68,23 +63,6 @@ pub(crate) fn number(value: f64) -> String {
     } else {
         format!("{value:e}")
     }
-}
-
-/// A value to `digits` significant digits with an SI prefix, less trailing zeros: "172.41 µOhm".
-pub(crate) fn quantity(value: f64, digits: usize, unit: &str) -> String {
-    const PREFIXES: [&str; 11] = ["a", "f", "p", "n", "µ", "m", "", "k", "M", "G", "T"];
-    // Rounding comes first, since it can carry into the next prefix.
-    let rounded = format!("{value:.*e}", digits - 1);
-    let exponent = rounded.split_once('e').and_then(|(_, exponent)| exponent.parse::<i32>().ok());
-    let Some(exponent) = exponent.filter(|exponent| (-18..15).contains(exponent)) else {
-        return format!("{rounded} {unit}");
-    };
-    let thousands = exponent.div_euclid(3);
-    let decimals = (digits - 1).saturating_sub(exponent.rem_euclid(3) as usize);
-    let number = format!("{:.decimals$}", value / 1000f64.powi(thousands) + 0.0);
-    let number =
-        if decimals > 0 { number.trim_end_matches('0').trim_end_matches('.') } else { &number };
-    format!("{number} {}{unit}", PREFIXES[(thousands + 6) as usize])
 }
 
 /// A frequency as messages show it.
@@ -117,10 +95,7 @@ mod tests {
     use super::*;
 
     #[test]
-    fn quantities_take_the_right_prefix() {
-        assert_eq!(quantity(1.724138e-4, 5, "Ohm"), "172.41 µOhm");
-        assert_eq!(quantity(-0.99999996, 5, "V"), "-1 V");
-        assert_eq!(quantity(3e-30, 2, "F"), "3.0e-30 F");
+    fn frequencies_and_counts_are_easy_to_read() {
         assert_eq!([0.0, 100.0, 1e9].map(hertz), ["0 Hz", "100 Hz", "1 GHz"]);
         assert_eq!(count(590_326, "edge", "edges"), "590,326 edges");
     }
