@@ -2,26 +2,30 @@
 
 import json
 import math
+from collections.abc import Sequence
+from typing import Any
 
 EPS0, MU0 = 8.8541878128e-12, 4e-7 * math.pi
 COPPER = 5.8e7
 
 
-def box(region, low, high):
+def box(region: str, low: list[float], high: list[float]) -> str:
     return f"[[geometry.box]]\nregion = {json.dumps(region)}\nmin = {low}\nmax = {high}\n"
 
 
-def material(region, **properties):
+def material(region: str, **properties: float) -> str:
     lines = "".join(f"{key} = {value}\n" for key, value in properties.items())
     return f"[[material]]\nregions = [{json.dumps(region)}]\n{lines}"
 
 
-def terminal(name, on, drive, region=None):
+def terminal(name: str, on: str, drive: str, region: str | None = None) -> str:
     only = f"region = {json.dumps(region)}\n" if region else ""
     return f'[[terminal]]\nname = {json.dumps(name)}\non = ["{on}"]\n{only}{drive}\n'
 
 
-def case(*parts, frequencies, fields=(), subdivisions=2):
+def case(
+    *parts: str, frequencies: Sequence[float], fields: Sequence[str] = (), subdivisions: int = 2
+) -> str:
     return (
         '[geometry]\nunit = "mm"\n'
         + "".join(parts)
@@ -31,7 +35,7 @@ def case(*parts, frequencies, fields=(), subdivisions=2):
     )
 
 
-def bars(names, **options):
+def bars(names: list[str], **options: Any) -> str:
     """Copper bars of 10 x 1 mm side by side in air, bar n being n + 1 mm wide, each a port."""
     parts = [box("air", [0, -1, 0], [10, sum(range(len(names) + 2)), 1]), material("air")]
     for number, name in enumerate(names):
@@ -45,11 +49,11 @@ def bars(names, **options):
     return case(*parts, **options)
 
 
-def bar_resistance(number):
+def bar_resistance(number: int) -> float:
     return 10e-3 / (COPPER * (number + 1) * 1e-6)
 
 
-def layers(**options):
+def layers(**options: Any) -> str:
     """1 V across two layers of 1 mm, with permittivities 1 and 3 and an area of 2 x 3 mm."""
     return case(
         box("low", [0, 0, 0], [2, 3, 1]),

@@ -18,29 +18,29 @@ MPI_ENVIRONMENT = {
 
 
 class Cotree:
-    def __init__(self, folder, temporary):
+    def __init__(self, folder: Path, temporary: pytest.TempPathFactory) -> None:
         self.folder = folder
         self.temporary = temporary
 
-    def start(self, case, *options, ranks=1, output="out"):
+    def start(self, case: str, *options: str, ranks: int = 1) -> subprocess.Popen[bytes]:
         """Starts a solve of the case with this text."""
         (self.folder / "case.toml").write_text(case)
         launcher = ["mpirun", "--timeout", "300", "-n", str(ranks)] if ranks > 1 else []
         # Launchers that start together race to create a shared session folder.
         session = {"OMPI_MCA_orte_tmpdir_base": str(self.temporary.mktemp("mpi"))}
         return subprocess.Popen(
-            [*launcher, COTREE, "solve", "case.toml", "-o", output, *options],
+            [*launcher, COTREE, "solve", "case.toml", "-o", "out", *options],
             cwd=self.folder,
             env=os.environ | MPI_ENVIRONMENT | session,
             stdout=subprocess.DEVNULL,
         )
 
-    def solve(self, case, *options, ranks=1, output="out"):
+    def solve(self, case: str, *options: str, ranks: int = 1) -> Path:
         """Solves it, and returns the results folder."""
-        assert self.start(case, *options, ranks=ranks, output=output).wait(300) == 0
-        return self.folder / output
+        assert self.start(case, *options, ranks=ranks).wait(300) == 0
+        return self.folder / "out"
 
 
 @pytest.fixture
-def cotree(tmp_path, tmp_path_factory):
+def cotree(tmp_path: Path, tmp_path_factory: pytest.TempPathFactory) -> Cotree:
     return Cotree(tmp_path, tmp_path_factory)

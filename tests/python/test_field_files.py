@@ -2,12 +2,15 @@
 
 import subprocess
 import sys
+from pathlib import Path
+from typing import Any
 
 import cases
 import numpy as np
 import pytest
-from conftest import PROJECT
+from conftest import PROJECT, Cotree
 from numpy.testing import assert_allclose
+from numpy.typing import NDArray
 from vtkmodules.util.numpy_support import vtk_to_numpy
 from vtkmodules.vtkFiltersVerdict import vtkCellSizeFilter
 from vtkmodules.vtkIOHDF import vtkHDFReader
@@ -16,7 +19,7 @@ ALL = ["phi", "A", "B", "H", "E", "D", "J", "D_eqs", "D_maxwell", "J_eqs", "J_ma
 
 
 class FieldFile:
-    def __init__(self, path):
+    def __init__(self, path: Path) -> None:
         reader = vtkHDFReader()
         reader.SetFileName(str(path))
         sizes = vtkCellSizeFilter()
@@ -28,15 +31,15 @@ class FieldFile:
         self.regions = vtk_to_numpy(self.grid.GetCellData().GetArray("region"))
         self.volumes = vtk_to_numpy(self.grid.GetCellData().GetArray("Volume"))
 
-    def part(self, name):
-        return vtk_to_numpy(self.grid.GetPointData().GetArray(name))
+    def part(self, name: str) -> NDArray[Any]:
+        return np.asarray(vtk_to_numpy(self.grid.GetPointData().GetArray(name)))
 
-    def __getitem__(self, name):
-        return self.part(f"{name}_re") + 1j * self.part(f"{name}_im")
+    def __getitem__(self, name: str) -> NDArray[Any]:
+        return np.asarray(self.part(f"{name}_re") + 1j * self.part(f"{name}_im"))
 
 
 @pytest.mark.parametrize("ranks", [1, 3])
-def test_layers_keep_the_jump_of_e(cotree, ranks):
+def test_layers_keep_the_jump_of_e(cotree: Cotree, ranks: int) -> None:
     """Three ranks are more than there are patches."""
     folder = cotree.solve(cases.layers(frequencies=[0], fields=ALL), ranks=ranks)
     file = FieldFile(folder / "fields_0000.vtkhdf")
@@ -51,7 +54,7 @@ def test_layers_keep_the_jump_of_e(cotree, ranks):
     assert vtk_to_numpy(file.grid.GetFieldData().GetArray("frequency_hz")) == [0]
 
 
-def test_parts_and_material_laws_agree(cotree):
+def test_parts_and_material_laws_agree(cotree: Cotree) -> None:
     folder = cotree.solve(cases.bars(["a"], frequencies=[0, 1e4], fields=ALL), ranks=2)
     steady, alternating = (FieldFile(folder / f"fields_000{n}.vtkhdf") for n in (0, 1))
     in_copper = steady.cells[steady.regions == 1]
@@ -65,7 +68,7 @@ def test_parts_and_material_laws_agree(cotree):
         assert_allclose(parts, total, atol=1e-5 * abs(total).max())
 
 
-def test_dense_samples_span_several_rounds(cotree):
+def test_dense_samples_span_several_rounds(cotree: Cotree) -> None:
     """A patch of 41³ points is written in three pieces."""
     case = cases.layers(frequencies=[0], fields=["phi"])
     file = FieldFile(cotree.solve(case, "--set", "output.samples=20") / "fields_0000.vtkhdf")
@@ -74,7 +77,7 @@ def test_dense_samples_span_several_rounds(cotree):
     assert file.grid.GetPointData().GetArray("E_re") is None
 
 
-def test_left_handed_patches_give_positive_cells(cotree):
+def test_left_handed_patches_give_positive_cells(cotree: Cotree) -> None:
     """The paper's coil has patches of both hands; its box is 45 x 51 x 9 mm."""
     geometry = PROJECT / "config" / "geometry" / "planar_coil.txt"
     case = f"""

@@ -6,15 +6,18 @@ import shutil
 import subprocess
 import sys
 import time
+from pathlib import Path
 
 import cases
 import h5py
 import numpy as np
-from conftest import PROJECT
+from conftest import PROJECT, Cotree
 from numpy.testing import assert_allclose
 
 
-def test_the_file_stands_alone_and_does_not_depend_on_the_ranks(cotree, tmp_path):
+def test_the_file_stands_alone_and_does_not_depend_on_the_ranks(
+    cotree: Cotree, tmp_path: Path
+) -> None:
     case = cases.bars(["in"], frequencies=[0, 1e4])
     for ranks in (1, 3):
         folder = cotree.solve(case, ranks=ranks)
@@ -28,16 +31,20 @@ def test_the_file_stands_alone_and_does_not_depend_on_the_ranks(cotree, tmp_path
             expected = one["frequencies"][name][:]
             assert expected.dtype == complex and abs(expected).max() > 0
             assert_allclose(three["frequencies"][name], expected, atol=1e-6 * abs(expected).max())
-    example = [sys.executable, PROJECT / "scripts" / "read_solution.py", tmp_path / "3.h5"]
+    example: list[str | Path] = [
+        sys.executable,
+        PROJECT / "scripts" / "read_solution.py",
+        tmp_path / "3.h5",
+    ]
     assert "in at 0 Hz: R = 0.000172414 Ohm" in subprocess.check_output(example, text=True)
 
 
-def finished(folder):
+def finished(folder: Path) -> int:
     summary = folder / "summary.json"
     return len(json.loads(summary.read_text())["frequencies"]) if summary.exists() else 0
 
 
-def test_results_open_after_every_kill(cotree, tmp_path):
+def test_results_open_after_every_kill(cotree: Cotree, tmp_path: Path) -> None:
     """The model is so small that the run is mostly writing, so that is where the kills land."""
     hertz = list(range(100, 4100, 100))
     case = cases.layers(frequencies=hertz, fields=["E"], subdivisions=1)

@@ -3,28 +3,32 @@
 import csv
 import json
 from html.parser import HTMLParser
+from pathlib import Path
+from typing import Any
 
 import cases
 import numpy as np
 import pytest
 import skrf
+from conftest import Cotree
 from numpy.testing import assert_allclose
+from numpy.typing import NDArray
 
 AWKWARD = '<script>"µ, 1"</script>'
 
 
-def rows(path):
+def rows(path: Path) -> list[dict[str, str]]:
     with path.open(newline="") as file:
         return list(csv.DictReader(file))
 
 
-def matrices(path, real, imaginary, ports):
+def matrices(path: Path, real: str, imaginary: str, ports: int) -> NDArray[Any]:
     values = [complex(float(row[real]), float(row[imaginary])) for row in rows(path)]
     return np.reshape(values, (-1, ports, ports))
 
 
 @pytest.mark.parametrize("ports", [1, 2, 5])
-def test_touchstone_reads_back_to_the_same_micro_ohms(cotree, ports):
+def test_touchstone_reads_back_to_the_same_micro_ohms(cotree: Cotree, ports: int) -> None:
     names = [f"port {number}" for number in range(ports)]
     case = cases.bars(names, frequencies=[0, 50, 1e8], subdivisions=1)
     folder = cotree.solve(case, "--set", "output.reference_impedance=75")
@@ -36,7 +40,7 @@ def test_touchstone_reads_back_to_the_same_micro_ohms(cotree, ports):
     assert_allclose(network.z, z, rtol=1e-9, atol=1e-13)
 
 
-def test_an_open_port_has_no_impedance_at_zero_hertz(cotree):
+def test_an_open_port_has_no_impedance_at_zero_hertz(cotree: Cotree) -> None:
     folder = cotree.solve(cases.layers(frequencies=[0, 1e6]))
     assert rows(folder / "impedance.csv")[0]["resistance_ohm"] == "nan"
     capacitances = [float(row["capacitance_f"]) for row in rows(folder / "admittance.csv")]
@@ -48,7 +52,7 @@ def test_an_open_port_has_no_impedance_at_zero_hertz(cotree):
     assert "is open at 0 Hz" in note and "is open at 0 Hz" in (folder / "report.html").read_text()
 
 
-def test_summary_regions_and_probes_of_a_bar(cotree):
+def test_summary_regions_and_probes_of_a_bar(cotree: Cotree) -> None:
     probe = '[[probe]]\nname = "middle"\npoints = [[5, 0.5, 0.5]]\n'
     folder = cotree.solve(cases.bars(["in"], frequencies=[0]) + probe, ranks=2)
     ohms = cases.bar_resistance(0)
@@ -70,20 +74,22 @@ def test_summary_regions_and_probes_of_a_bar(cotree):
 
 
 class Page(HTMLParser):
-    def __init__(self, path):
+    def __init__(self, path: Path) -> None:
         super().__init__()
-        self.tags, self.addresses, self.text = [], [], ""
+        self.tags: list[str] = []
+        self.addresses: list[str] = []
+        self.text = ""
         self.feed(path.read_text())
 
-    def handle_starttag(self, tag, attributes):
+    def handle_starttag(self, tag: str, attrs: list[tuple[str, str | None]]) -> None:
         self.tags.append(tag)
-        self.addresses += [value for key, value in attributes if key in ("src", "href")]
+        self.addresses += [value or "" for key, value in attrs if key in ("src", "href")]
 
-    def handle_data(self, data):
+    def handle_data(self, data: str) -> None:
         self.text += data
 
 
-def test_names_stay_text_and_the_report_needs_no_network(cotree):
+def test_names_stay_text_and_the_report_needs_no_network(cotree: Cotree) -> None:
     folder = cotree.solve(cases.bars([AWKWARD, "b"], frequencies=[0, 1e3, 1e6]))
     assert rows(folder / "impedance.csv")[1]["row"] == AWKWARD
     assert (folder / "network.s2p").read_bytes().isascii()
