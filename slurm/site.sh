@@ -15,7 +15,7 @@
 # What starts the ranks; "-n RANKS" is added. `srun --mpi=list` shows the choices. mpirun works too.
 : "${COTREE_LAUNCHER:=srun --mpi=pmix --kill-on-bad-exit}"
 
-# A sweep is requeued at most this often, in case one frequency outlasts the time limit.
+# A sweep is requeued at most this often, in case one full solve outlasts the time limit.
 : "${COTREE_MAX_RESTARTS:=20}"
 
 # Python 3.11 or later, for the scaling jobs. It draws the plots if it has matplotlib.

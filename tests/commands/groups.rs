@@ -1,6 +1,7 @@
 //! Groups of ranks give the results of one.
 
 use super::{assert_same_impedance, with_bar, words};
+use crate::support::assert_close;
 
 #[test]
 fn frequencies_and_ports_spread_over_groups() {
@@ -28,7 +29,7 @@ fn frequencies_and_ports_spread_over_groups() {
         let spread = sandbox.results("out");
         assert_same_impedance(&spread, &alone, 1e-7);
         for (row, expected) in spread.table("probes").iter().zip(alone.table("probes")) {
-            crate::support::assert_close(row.number("Jx_re"), expected.number("Jx_re"), 1e-6);
+            assert_close(row.number("Jx_re"), expected.number("Jx_re"), 1e-6);
         }
         assert!(
             (0..3).all(|index| sandbox.path(&format!("out/fields_000{index}.vtkhdf")).exists())

@@ -8,19 +8,26 @@ use crate::support::{Job, Sandbox, project_file};
 /// So long that a test's signal always comes first.
 const ENDLESS: &str = "{ from = 1, to = 1e4, points = 100000 }";
 
-/// Starts a solve and waits until it has saved two frequencies. Returns it with the process id of
-/// its last rank.
-fn under_way(sandbox: &Sandbox, ranks: usize, options: &str) -> (Job, String) {
-    let line = format!("solve bar.toml -o out {options}");
+/// What a job prints for each full solve that it has saved.
+pub(super) const SOLVED: &str = " iterations, ";
+
+/// Starts a command line and waits until it has printed `text` so many times. Returns it with the
+/// process id of its last rank.
+pub(super) fn under_way(
+    sandbox: &Sandbox,
+    ranks: usize,
+    line: &str,
+    (text, times): (&str, usize),
+) -> (Job, String) {
     let script = r#"echo $$ > "pid${OMPI_COMM_WORLD_RANK:-0}"; exec cotree "$@""#;
-    let mut job = sandbox.start_script(ranks, script, &words(line.trim_end()));
-    while job.said.matches(" iterations, ").count() < 2 {
+    let mut job = sandbox.start_script(ranks, script, &words(line));
+    while job.said.matches(text).count() < times {
         job.next_line();
     }
     (job, String::from_utf8(sandbox.read(&format!("pid{}", ranks - 1))).unwrap())
 }
 
-fn signal(name: &str, process: &str) {
+pub(super) fn signal(name: &str, process: &str) {
     assert!(
         Command::new("sh")
             .args(["-c", r#"kill -s "$0" "$1""#, name, process.trim()])
@@ -38,7 +45,8 @@ fn usr1_stops_all_ranks_and_resume_goes_on_with_any_number() {
     for (ranks, options, to_launcher) in
         [(2, "--resume", true), (3, "--resume --groups 2", false), (1, "--resume", false)]
     {
-        let (job, last_rank) = under_way(&sandbox, ranks, options);
+        let (job, last_rank) =
+            under_way(&sandbox, ranks, &format!("solve bar.toml -o out {options}"), (SOLVED, 2));
         signal("USR1", &if to_launcher { job.id().to_string() } else { last_rank });
         job.wait().exits(75).complains("stopped: ").complains("--resume");
 
@@ -57,7 +65,7 @@ fn usr1_stops_all_ranks_and_resume_goes_on_with_any_number() {
 #[test]
 fn a_second_job_is_locked_out_until_the_first_is_killed() {
     let sandbox = with_bar("{ from = 1, to = 1e4, points = 60 }");
-    let (job, last_rank) = under_way(&sandbox, 2, "");
+    let (job, last_rank) = under_way(&sandbox, 2, "solve bar.toml -o out", (SOLVED, 2));
     signal("STOP", &last_rank);
     for option in ["--resume", "--overwrite"] {
         sandbox

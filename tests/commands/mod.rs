@@ -1,5 +1,6 @@
 //! How the commands behave. The physics is tested elsewhere.
 
+mod adaptive;
 mod check;
 mod docs;
 mod export;
@@ -7,6 +8,7 @@ mod groups;
 mod init;
 mod interruptions;
 mod refusals;
+mod released;
 mod solve;
 
 use crate::support::{Results, Sandbox, assert_close};

@@ -1,7 +1,8 @@
 //! The adaptive sweep: full solves only where a reduced model needs them.
 
+use nalgebra::DMatrix;
+
 use crate::excitation::{Effort, Excitation};
-use crate::islands::Islands;
 use crate::material::i_omega;
 use crate::network::PortBasis;
 use crate::reduced::ReducedBasis;
@@ -9,8 +10,8 @@ use crate::sources::SourceLoads;
 use crate::system::System;
 use crate::timings::Phase;
 use crate::{
-    Formulation, InputError, Model, Monitor, Network, Solution, SolveError, Solver, Subject,
-    reaction,
+    C64, Formulation, InputError, Model, Monitor, Network, ReducedModel, Snapshot, Solution,
+    SolveError, Solver, Subject, reaction,
 };
 
 /// The most full solves of one sweep.
@@ -22,14 +23,6 @@ const MARGIN: f64 = 0.2;
 /// R or X below this share of |Z| is judged against that share.
 const NEGLIGIBLE_PART: f64 = 1e-9;
 
-/// A model of a band of frequencies, from full solves at a few of them.
-pub struct ReducedModel {
-    /// None if every frequency needs a full solve.
-    basis: Option<ReducedBasis>,
-    sampled: Vec<f64>,
-    efforts: Vec<Effort>,
-}
-
 impl Solver<'_> {
     /// Builds a model whose R and X at each of `frequencies` are within `tolerance` of a full
     /// solve's. Collective.
@@ -39,94 +32,146 @@ impl Solver<'_> {
         tolerance: f64,
         monitor: &mut dyn Monitor,
     ) -> Result<ReducedModel, SolveError> {
-        let (shared, model) = (&self.shared, self.shared.discretisation.model);
+        let mut sampling = Sampling::new(self, frequencies, tolerance, monitor)?;
+        while let Some(snapshot) = sampling.solve_next(self, monitor)? {
+            sampling.add(self, snapshot)?;
+        }
+        sampling.finish()
+    }
+}
+
+/// [`Solver::adaptive`] step by step, for a caller that stores the full solves.
+///
+/// To go on after a stop, on any number of ranks, first add the stored snapshots in their order.
+/// All calls take the same solver.
+pub struct Sampling {
+    reduced: ReducedModel,
+    tolerance: f64,
+    /// The lowest and the highest frequency, which are solved first.
+    ends: [f64; 2],
+    /// The frequencies with no full solve yet, ascending.
+    waiting: Vec<(f64, PortBasis)>,
+    /// The place among them where the error estimate is largest.
+    worst: usize,
+    /// What the model's error was at each full solve, before it had that solve.
+    errors: Vec<f64>,
+}
+
+impl Sampling {
+    /// Starts a model with no full solves. The arguments are those of [`Solver::adaptive`].
+    pub fn new(
+        solver: &Solver<'_>,
+        frequencies: &[f64],
+        tolerance: f64,
+        monitor: &mut dyn Monitor,
+    ) -> Result<Self, SolveError> {
+        let model = solver.shared.discretisation.model;
         frequencies.iter().try_for_each(|&hertz| model.check_frequency(hertz))?;
         if !(tolerance > 0.0 && tolerance < 1.0) {
             let message =
                 format!("the sweep's tolerance must lie between 0 and 1, but is {tolerance}");
             return Err(InputError::new(Subject::Model, message).into());
         }
-        let mut reduced = ReducedModel { basis: None, sampled: Vec::new(), efforts: Vec::new() };
-        let problem = model.problem();
-        if problem.current_density.is_some()
-            || problem.charge_density.is_some()
-            || shared.settings.formulation == Formulation::Original
-        {
-            monitor.warning("a source or the original formulation has no reduced model, so every frequency is solved in full");
-            return Ok(reduced);
-        }
         let mut band: Vec<f64> = frequencies.iter().copied().filter(|&hertz| hertz > 0.0).collect();
         band.sort_by(f64::total_cmp);
         band.dedup();
-        let (Some(&lowest), Some(&highest)) = (band.first(), band.last()) else {
-            return Ok(reduced);
-        };
-        let mut waiting: Vec<(f64, PortBasis)> = (band.into_iter())
-            .map(|hertz| {
-                (
-                    hertz,
-                    PortBasis::new(
-                        model,
-                        &Islands::new(model, &model.boundary.scalar, hertz),
-                        hertz,
-                    ),
-                )
-            })
-            .collect();
-
-        let (mut next, mut confirmed) = (0, 0);
-        loop {
-            let (hertz, _) = waiting.remove(next);
-            let system = shared.timings.time(Phase::Operators, || System::new(shared, hertz));
-            let (excitations, effort) =
-                self.ports.excite(&system, &mut SourceLoads::default(), monitor)?;
-            reduced.sampled.push(hertz);
-            reduced.efforts.push(effort);
-            let (error, worst) = shared.timings.time(Phase::Reduction, || {
-                let basis = reduced
-                    .basis
-                    .get_or_insert_with(|| ReducedBasis::new(&system, (lowest * highest).sqrt()));
-                let error = learn(basis, &system, &excitations, reduced.sampled.len() == 1);
-                (error, worst_estimate(basis, model, &waiting))
-            });
-            // All ranks hold the same small matrices, but must not rely on equal rounding.
-            let mut decision = vec![error, worst as f64];
-            for comm in [shared.discretisation.comm()].into_iter().chain(&self.ports.across) {
-                comm.broadcast(0, &mut decision);
-            }
-            confirmed = if decision[0] <= MARGIN * tolerance { confirmed + 1 } else { 0 };
-            if confirmed == CONFIRMATIONS || waiting.is_empty() {
-                return Ok(reduced);
-            }
-            if reduced.sampled.len() == MOST_SAMPLES {
-                return Err(SolveError::SweepNotConverged {
-                    samples: MOST_SAMPLES,
-                    error: decision[0],
-                });
-            }
-            next =
-                if reduced.sampled.len() == 1 { waiting.len() - 1 } else { decision[1] as usize };
+        let problem = model.problem();
+        if problem.current_density.is_some()
+            || problem.charge_density.is_some()
+            || solver.shared.settings.formulation == Formulation::Original
+        {
+            monitor.warning("a source or the original formulation has no reduced model, so every frequency is solved in full");
+            band.clear();
         }
+        Ok(Self {
+            reduced: ReducedModel::empty(),
+            tolerance,
+            ends: [band.first(), band.last()].map(|end| end.copied().unwrap_or(0.0)),
+            waiting: band.into_iter().map(|hertz| (hertz, PortBasis::at(model, hertz))).collect(),
+            worst: 0,
+            errors: Vec::new(),
+        })
     }
-}
 
-/// Adds a full solve to the basis, and returns the error that the model had there before.
-fn learn(
-    basis: &mut ReducedBasis,
-    system: &System<'_>,
-    excitations: &[Excitation],
-    is_first: bool,
-) -> f64 {
-    let predict = |basis: &ReducedBasis| {
-        network(basis, system.model(), system.hertz, &system.ports, &basis.vector_subspaces()[0])
-    };
-    let predicted = (!is_first).then(|| predict(basis));
-    basis.add(system, excitations);
-    let solved =
-        reaction::solution(system, excitations, &SourceLoads::default(), Effort::default())
-            .results
-            .network;
-    predicted.map_or(f64::INFINITY, |predicted| difference(&predicted, &solved))
+    /// Makes the full solve that the model needs most, or none if sampling is over. Collective.
+    pub fn solve_next(
+        &self,
+        solver: &mut Solver<'_>,
+        monitor: &mut dyn Monitor,
+    ) -> Result<Option<Snapshot>, SolveError> {
+        if self.has_converged() || self.errors.len() >= MOST_SAMPLES {
+            return Ok(None);
+        }
+        let end = self.waiting.iter().find(|waiting| self.ends.contains(&waiting.0));
+        let (shared, hertz) = (&solver.shared, end.unwrap_or(&self.waiting[self.worst]).0);
+        let system = shared.timings.time(Phase::Operators, || System::new(shared, hertz));
+        let (excitations, effort) =
+            solver.ports.excite(&system, &mut SourceLoads::default(), monitor)?;
+        Ok(Some(Snapshot::of(&system, excitations, effort)))
+    }
+
+    /// Adds a full solve to the model, and returns the solution at its frequency. Collective.
+    pub fn add(&mut self, solver: &Solver<'_>, snapshot: Snapshot) -> Result<Solution, SolveError> {
+        let (shared, hertz) = (&solver.shared, snapshot.frequency);
+        let place = (self.waiting.iter().position(|waiting| waiting.0 == hertz))
+            .filter(|&place| self.waiting[place].1.len() == snapshot.excitations.len());
+        let Some(place) = place else {
+            let message =
+                format!("the snapshot at {hertz} Hz is of another sweep, or was added before");
+            return Err(InputError::new(Subject::Model, message).into());
+        };
+        let system = shared.timings.time(Phase::Operators, || System::new(shared, hertz));
+        let (excitations, effort) = snapshot.into_parts();
+        let solution = shared.timings.time(Phase::Results, || {
+            reaction::solution(&system, &excitations, &SourceLoads::default(), effort.clone())
+        })?;
+        self.waiting.remove(place);
+        let mut decision = shared.timings.time(Phase::Reduction, || {
+            self.learn(&system, &excitations, effort, &solution.results.network)
+        });
+        // All ranks hold the same small matrices, but must not rely on equal rounding.
+        for comm in [shared.discretisation.comm()].into_iter().chain(&solver.ports.across) {
+            comm.broadcast(0, &mut decision);
+        }
+        self.errors.push(decision[0]);
+        self.worst = decision[1] as usize;
+        Ok(solution)
+    }
+
+    /// The model, or an error if it has not reached its tolerance.
+    pub fn finish(self) -> Result<ReducedModel, SolveError> {
+        if self.has_converged() {
+            return Ok(self.reduced);
+        }
+        let error = self.errors.last().copied().unwrap_or(f64::INFINITY);
+        Err(SolveError::SweepNotConverged { samples: self.errors.len(), error })
+    }
+
+    fn has_converged(&self) -> bool {
+        let close = self.errors.iter().rev().take_while(|&&error| error <= MARGIN * self.tolerance);
+        self.waiting.is_empty() || close.count() >= CONFIRMATIONS
+    }
+
+    /// Extends the basis. Returns the error that the model had here, and the worst place now.
+    fn learn(
+        &mut self,
+        system: &System<'_>,
+        excitations: &[Excitation],
+        effort: Effort,
+        solved: &Network,
+    ) -> Vec<f64> {
+        let (model, reduced) = (system.model(), &mut self.reduced);
+        let error = reduced.basis.as_ref().map_or(f64::INFINITY, |basis| {
+            let subspace = basis.vector_subspace();
+            difference(&network(basis, model, system.hertz, &system.ports, &subspace), solved)
+        });
+        let central = (self.ends[0] * self.ends[1]).sqrt();
+        let basis = reduced.basis.get_or_insert_with(|| ReducedBasis::new(system, central));
+        basis.add(system, excitations);
+        reduced.sampled.push(system.hertz);
+        reduced.efforts.push(effort);
+        vec![error, worst_estimate(basis, model, &self.waiting) as f64]
+    }
 }
 
 fn network(
@@ -134,16 +179,17 @@ fn network(
     model: &Model,
     hertz: f64,
     ports: &PortBasis,
-    subspace: &nalgebra::DMatrix<crate::C64>,
+    subspace: &DMatrix<C64>,
 ) -> Network {
     let mut reactions = basis.solve(i_omega(hertz), ports, subspace).1;
     reaction::subtract_winding_resistances(model, &mut reactions);
     ports.network(&reactions)
 }
 
-/// The place among `waiting` where the error estimate is largest.
+/// The place among `waiting` where the error estimate is largest. Both models are exact where a
+/// full solve was made, so their difference estimates the error.
 fn worst_estimate(basis: &ReducedBasis, model: &Model, waiting: &[(f64, PortBasis)]) -> usize {
-    let subspaces = basis.vector_subspaces();
+    let subspaces = [basis.vector_subspace(), basis.snapshot_subspace()];
     let estimates = waiting.iter().map(|(hertz, ports)| {
         let [better, worse] =
             subspaces.each_ref().map(|subspace| network(basis, model, *hertz, ports, subspace));
@@ -175,41 +221,4 @@ fn difference(network: &Network, reference: &Network) -> f64 {
         }
     }
     largest
-}
-
-impl ReducedModel {
-    /// The frequencies that were solved in full, in the order of their choice.
-    pub fn sampled(&self) -> &[f64] {
-        &self.sampled
-    }
-
-    /// Whether [`ReducedModel::solution`] at this frequency rests on no full solve of its own.
-    pub fn interpolates(&self, hertz: f64) -> bool {
-        self.basis.is_some() && hertz > 0.0 && !self.sampled.contains(&hertz)
-    }
-
-    /// The solution at one of the sweep's frequencies, from the solver that built the model. 0 Hz
-    /// is solved in full. Collective.
-    pub fn solution(
-        &self,
-        solver: &mut Solver<'_>,
-        hertz: f64,
-        monitor: &mut dyn Monitor,
-    ) -> Result<Solution, SolveError> {
-        let Some(basis) = self.basis.as_ref().filter(|_| hertz > 0.0) else {
-            return solver.solve(hertz, monitor);
-        };
-        let (shared, timings) = (&solver.shared, &solver.shared.timings);
-        let system = timings.time(Phase::Operators, || System::new(shared, hertz));
-        let excitations: Vec<Excitation> = timings.time(Phase::Reduction, || {
-            let coordinates =
-                basis.solve(system.i_omega, &system.ports, &basis.vector_subspaces()[0]).0;
-            (0..system.ports.len()).map(|port| basis.expand(&system, &coordinates, port)).collect()
-        });
-        let sample = self.sampled.iter().position(|&sampled| sampled == hertz);
-        let effort = sample.map_or_else(Effort::default, |sample| self.efforts[sample].clone());
-        Ok(timings.time(Phase::Results, || {
-            reaction::solution(&system, &excitations, &SourceLoads::default(), effort)
-        }))
-    }
 }

@@ -5,7 +5,6 @@ use std::collections::BTreeSet;
 use cotree_linalg::C64;
 
 use crate::boundary::{Boundary, Role};
-use crate::islands::Islands;
 use crate::material::Coefficients;
 use crate::network::PortBasis;
 use crate::{Drive, InputError, Problem, Subject, resolution};
@@ -67,7 +66,7 @@ impl Model {
         if hertz > 0.0 {
             return Ok(());
         }
-        let basis = PortBasis::new(self, &Islands::new(self, &self.boundary.scalar, hertz), hertz);
+        let basis = PortBasis::at(self, hertz);
         let drives = basis.drives();
         let impossible = self.ports().enumerate().find(|&(port, (subject, _, drive))| {
             let is_winding = matches!(subject, Subject::Winding(_));

@@ -35,6 +35,11 @@ pub(crate) struct Response {
 }
 
 impl PortBasis {
+    /// For a caller that has no islands at hand.
+    pub(crate) fn at(model: &Model, hertz: f64) -> Self {
+        Self::new(model, &Islands::new(model, &model.boundary.scalar, hertz), hertz)
+    }
+
     pub(crate) fn new(model: &Model, islands: &Islands, hertz: f64) -> Self {
         let drives: Vec<Drive> = model.ports().map(|(.., drive)| drive).collect();
         let windings = &model.problem().windings;

@@ -8,7 +8,10 @@ use crate::driven::{port_states, powers};
 use crate::excitation::{Effort, Excitation};
 use crate::sources::SourceLoads;
 use crate::system::{Nodal, System, norm, owned_dot};
-use crate::{Model, Results, Solution, exact};
+use crate::{Formulation, InputError, Model, Power, Results, Solution, SolveError, Subject, exact};
+
+/// The original formulation has broken down if its relative gauge residual is above this.
+const BROKEN_GAUGE: f64 = 1e-4;
 
 /// `excitations` has one for each port, then one for the source if there is any. Collective.
 pub(crate) fn solution(
@@ -16,7 +19,7 @@ pub(crate) fn solution(
     excitations: &[Excitation],
     source: &SourceLoads,
     effort: Effort,
-) -> Solution {
+) -> Result<Solution, SolveError> {
     let (reactions, gauge_residual) = reactions(system, excitations, source);
     let response = system.ports.respond(&reactions);
     let mut driven = Excitation::zero(system);
@@ -48,7 +51,25 @@ pub(crate) fn solution(
         errors: exact::errors(discretisation, &fields),
         step_traffic: effort.traffic,
     };
-    Solution { results, fields }
+    Ok(Solution { results: checked(system, results)?, fields })
+}
+
+/// Refuses results that rounding or overflow has ruined.
+fn checked(system: &System<'_>, results: Results) -> Result<Results, SolveError> {
+    let (hertz, gauge_residual) = (system.hertz, results.gauge_residual);
+    if system.shared.settings.formulation == Formulation::Original && gauge_residual > BROKEN_GAUGE
+    {
+        let results = gauge_residual.is_finite().then(|| Box::new(results));
+        return Err(SolveError::Breakdown { frequency: hertz, results });
+    }
+    let Power { loss, electric_energy, magnetic_energy } = results.total;
+    if !(loss + electric_energy + magnetic_energy).is_finite() {
+        let message = format!(
+            "the fields overflow at {hertz} Hz; check the drives, the sources and the unit"
+        );
+        return Err(InputError::new(Subject::Model, message).into());
+    }
+    Ok(results)
 }
 
 /// The matrix F = eᵀ M e + iω aᵀ K a − jᵀ e − eᵀ j between the excitations, with no conjugates,
@@ -62,17 +83,17 @@ fn reactions(
     let (edges, count) = (&space.edges, excitations.len());
     let mut matrix = DMatrix::zeros(count, count);
     let (mut curl, mut flux) = (edges.zeros(), edges.zeros());
+    let electrics: Vec<_> = excitations.iter().map(|each| each.electric(i_omega)).collect();
     let mut gauge_residual: f64 = 0.0;
     for (k, excitation) in excitations.iter().enumerate() {
         system.curl_and_mass(&excitation.a, &mut curl, &mut flux);
         let residual = relative_divergence(system, &flux);
         gauge_residual =
             if residual.is_nan() { f64::INFINITY } else { gauge_residual.max(residual) };
-        system.mass(&excitation.electric(i_omega), &mut flux);
-        for (j, other) in excitations[..=k].iter().enumerate() {
-            let electric = other.electric(i_omega);
+        system.mass(&electrics[k], &mut flux);
+        for (j, (other, electric)) in excitations[..=k].iter().zip(&electrics).enumerate() {
             let mut reaction =
-                owned_dot(edges, &electric, &flux) + i_omega * owned_dot(edges, &other.a, &curl);
+                owned_dot(edges, electric, &flux) + i_omega * owned_dot(edges, &other.a, &curl);
             for (port, tested) in [(j, excitation), (k, other)] {
                 if let Some(load) = port
                     .checked_sub(ports.terminals())
@@ -90,14 +111,14 @@ fn reactions(
                 reaction = if is_open {
                     C64::ZERO
                 } else {
-                    reaction - owned_dot(edges, current, &electric)
+                    reaction - owned_dot(edges, current, electric)
                 };
             }
             (matrix[(j, k)], matrix[(k, j)]) = (reaction, reaction);
         }
     }
     space.comm().sum(matrix.as_mut_slice());
-    take_small_parts_from_losses(system, excitations, &mut matrix);
+    take_small_parts_from_losses(system, excitations, &electrics, &mut matrix);
     subtract_winding_resistances(system.model(), &mut matrix);
     (matrix, gauge_residual)
 }
@@ -107,6 +128,7 @@ fn reactions(
 fn take_small_parts_from_losses(
     system: &System<'_>,
     excitations: &[Excitation],
+    electrics: &[Vec<C64>],
     matrix: &mut DMatrix<C64>,
 ) {
     let (edges, ports, omega) = (&system.space().edges, &system.ports, system.i_omega.im);
@@ -130,17 +152,13 @@ fn take_small_parts_from_losses(
     });
     for &k in &small {
         let mut loads = [edges.zeros(), edges.zeros()];
-        system.shared.operators.apply(
-            &electric,
-            &excitations[k].electric(system.i_omega),
-            &mut loads[0],
-        );
+        system.shared.operators.apply(&electric, &electrics[k], &mut loads[0]);
         system.shared.operators.apply(&magnetic, &excitations[k].a, &mut loads[1]);
         loads.iter_mut().flatten().for_each(|load| *load = load.conj());
         let is_winding = |port: usize| port >= ports.terminals();
         let peers = || small.iter().copied().filter(|&j| is_winding(j) == is_winding(k));
         let loss = |j: usize| {
-            owned_dot(edges, &excitations[j].electric(system.i_omega), &loads[0])
+            owned_dot(edges, &electrics[j], &loads[0])
                 + owned_dot(edges, &excitations[j].a, &loads[1])
         };
         let mut losses: Vec<C64> = peers().map(loss).collect();

@@ -218,9 +218,13 @@ impl ReducedBasis {
         DMatrix::identity(self.vectors.len(), self.vectors.len()).select_columns(&picked)
     }
 
-    /// The span of all vector potentials, and the smaller span of the full solutions themselves.
-    /// Both models are exact where a full solve was made, so their difference estimates the error.
-    pub(crate) fn vector_subspaces(&self) -> [DMatrix<C64>; 2] {
+    /// The span of all vector potentials.
+    pub(crate) fn vector_subspace(&self) -> DMatrix<C64> {
+        self.subspace(Kind::Vector)
+    }
+
+    /// The smaller span of the full solutions' complex A themselves.
+    pub(crate) fn snapshot_subspace(&self) -> DMatrix<C64> {
         let mut columns: Vec<DVector<C64>> = Vec::new();
         for snapshot in &self.snapshots {
             let mut column = snapshot.clone().resize_vertically(self.vectors.len(), C64::ZERO);
@@ -231,10 +235,7 @@ impl ReducedBasis {
                 columns.push(column.normalize());
             }
         }
-        [
-            self.subspace(Kind::Vector),
-            DMatrix::from_fn(self.vectors.len(), columns.len(), |row, column| columns[column][row]),
-        ]
+        DMatrix::from_fn(self.vectors.len(), columns.len(), |row, column| columns[column][row])
     }
 
     /// Solves both steps with A in `subspace`. Returns the coordinates, and the reactions.

@@ -10,13 +10,7 @@ use crate::sources::SourceLoads;
 use crate::steps::Steps;
 use crate::system::{Shared, System};
 use crate::timings::Phase;
-use crate::{
-    Discretisation, Formulation, InputError, LinearSolver, Monitor, Power, Settings, Solution,
-    SolveError, Subject, reaction,
-};
-
-/// The original formulation has broken down if its relative gauge residual is above this.
-const BROKEN_GAUGE: f64 = 1e-4;
+use crate::{Discretisation, LinearSolver, Monitor, Settings, Solution, SolveError, reaction};
 
 /// Solves a model, and keeps from one frequency to the next all that does not depend on it.
 pub struct Solver<'a> {
@@ -62,22 +56,9 @@ impl<'a> Solver<'a> {
             shared.timings.time(Phase::Sources, || SourceLoads::new(discretisation, hertz))?;
         let system = shared.timings.time(Phase::Operators, || System::new(shared, hertz));
         let (excitations, effort) = self.ports.excite(&system, &mut source, monitor)?;
-        let solution = shared
+        shared
             .timings
-            .time(Phase::Results, || reaction::solution(&system, &excitations, &source, effort));
-        let gauge_residual = solution.results.gauge_residual;
-        if shared.settings.formulation == Formulation::Original && gauge_residual > BROKEN_GAUGE {
-            let results = gauge_residual.is_finite().then(|| Box::new(solution.results));
-            return Err(SolveError::Breakdown { frequency: hertz, results });
-        }
-        let Power { loss, electric_energy, magnetic_energy } = solution.results.total;
-        if !(loss + electric_energy + magnetic_energy).is_finite() {
-            let message = format!(
-                "the fields overflow at {hertz} Hz; check the drives, the sources and the unit"
-            );
-            return Err(InputError::new(Subject::Model, message).into());
-        }
-        Ok(solution)
+            .time(Phase::Results, || reaction::solution(&system, &excitations, &source, effort))
     }
 }
 

@@ -83,6 +83,16 @@ pub(crate) fn on_root<T>(comm: &Comm, work: impl FnOnce() -> Result<T>) -> Resul
     agree(comm, (comm.rank() == 0).then(work).transpose())
 }
 
+/// Collective. Lists numbers on rank 0, so that all ranks see the same.
+pub(crate) fn from_root(
+    comm: &Comm,
+    list: impl FnOnce() -> Result<Vec<usize>>,
+) -> Result<Vec<usize>> {
+    let mut numbers = on_root(comm, list)?.unwrap_or_default();
+    comm.broadcast(0, &mut numbers);
+    Ok(numbers)
+}
+
 pub(crate) fn to_json(value: &impl Serialize) -> String {
     serde_json::to_string(value).expect("our types have text keys only")
 }

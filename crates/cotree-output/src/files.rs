@@ -14,6 +14,7 @@ pub(crate) const DRAFT_PREFIX: &str = ".cotree-draft-";
 pub fn write_atomically(path: &Path, bytes: &[u8]) -> Result<()> {
     let mut draft = Draft::create(path, random_token())?;
     draft.write(bytes)?;
+    draft.file.sync_all().writing(path)?;
     draft.commit()
 }
 
@@ -49,8 +50,8 @@ impl Draft {
         reserve(&self.file, bytes).writing(&self.target)
     }
 
+    /// Puts it in the target's place. Every writer must have flushed it to the disk.
     pub(crate) fn commit(self) -> Result<()> {
-        self.file.sync_all().writing(&self.target)?;
         fs::rename(&self.path, &self.target).writing(&self.target)
     }
 }

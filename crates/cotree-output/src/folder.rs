@@ -31,9 +31,10 @@ impl Folder {
         Ok(Self { world: world.clone(), path, meter, _lock: lock, warning: warning.flatten() })
     }
 
-    /// Collective. The run that wrote here before, if there was one.
+    /// Collective. The run that wrote here before, if it saved a frequency or a snapshot.
     pub fn earlier(&self) -> Result<Option<SavedRun>> {
-        let there = self.world.rank() == 0 && self.path.join(solution::FILE_NAME).exists();
+        let look = || Ok(self.path.join(solution::FILE_NAME).exists() && self.holds_results()?);
+        let there = on_root(&self.world, look)? == Some(true);
         self.world.any(there).then(|| SavedRun::open(&self.world, &self.path)).transpose()
     }
 
@@ -67,9 +68,9 @@ impl Folder {
         Run::new(self, model, plan, store)
     }
 
-    /// Whether there is anything to lose. A run that finished no frequency leaves nothing.
+    /// Whether there is anything to lose. A run that saved no solve leaves nothing.
     fn holds_results(&self) -> Result<bool> {
-        if !solution::parts_in(&self.path)?.is_empty() {
+        if solution::holds_solves(&self.path)? {
             return Ok(true);
         }
         if self.path.join(PARTS_FOLDER).exists() && solution::is_unfinished(&self.path) {

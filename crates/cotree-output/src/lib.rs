@@ -58,6 +58,6 @@ pub use plan::{Notes, Outcome, Plan, Start};
 pub use plot::{Axis, Plot, Series};
 pub use probes::{Probe, ProbeTable};
 pub use run::Run;
-pub use solution::SavedRun;
+pub use solution::{MeshLevel, SavedRun};
 pub use units::{grouped, quantity};
 pub use vtk::{field_file_name, write_fields};

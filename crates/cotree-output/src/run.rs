@@ -2,12 +2,12 @@
 
 use std::time::Instant;
 
-use cotree_maxwell::{Discretisation, Model, Solution};
+use cotree_maxwell::{Discretisation, Model, Snapshot, Solution};
 
 use crate::costs::Costs;
 use crate::digest::Digest;
-use crate::error::{Result, on_root};
-use crate::solution::{Record, Store};
+use crate::error::{Result, from_root, on_root};
+use crate::solution::{MeshLevel, Record, Snapshots, Store};
 use crate::{
     Folder, Notes, Outcome, Plan, error_estimate, field_file_name, picture, probes, write_fields,
 };
@@ -81,6 +81,36 @@ impl<'m> Run<'m> {
         Ok(())
     }
 
+    /// Collective over all ranks. The numbers of the snapshots that an adaptive sweep has saved in
+    /// this folder, in the order of their solves.
+    pub fn snapshots(&self, level: MeshLevel) -> Result<Vec<usize>> {
+        Snapshots::of(&self.folder.path).numbers(&self.folder.world, level)
+    }
+
+    /// Collective over the discretisation's ranks, which need not be those that saved it.
+    pub fn read_snapshot(
+        &self,
+        level: MeshLevel,
+        number: usize,
+        discretisation: &Discretisation,
+    ) -> Result<Snapshot> {
+        Snapshots::of(&self.folder.path).read(level, number, discretisation, &self.plan.frequencies)
+    }
+
+    /// Keeps a full solve of an adaptive sweep until the run is complete. Collective over the
+    /// discretisation's ranks; only one group of ranks may call it.
+    pub fn save_snapshot(
+        &mut self,
+        level: MeshLevel,
+        discretisation: &Discretisation,
+        snapshot: &Snapshot,
+    ) -> Result<()> {
+        let (started, snapshots) = (Instant::now(), Snapshots::of(&self.folder.path));
+        snapshots.save(level, discretisation, &self.plan.frequencies, snapshot)?;
+        self.folder.meter.output_seconds += started.elapsed().as_secs_f64();
+        Ok(())
+    }
+
     /// Collective over all ranks; call it however the run ended.
     ///
     /// Writes the last summary and the report and, if all frequencies are there, makes
@@ -121,7 +151,7 @@ impl<'m> Run<'m> {
     /// Collective over all ranks. The frequencies that lack their record or their field file.
     fn unfinished(&mut self) -> Result<Vec<usize>> {
         let (plan, store, path) = (&self.plan, &mut self.store, &self.folder.path);
-        let listed = on_root(&self.folder.world, || {
+        from_root(&self.folder.world, || {
             if store.is_complete() {
                 return Ok(Vec::new());
             }
@@ -130,10 +160,7 @@ impl<'m> Run<'m> {
                 |index| plan.fields.is_empty() || path.join(field_file_name(index)).exists();
             let done = |&index: &usize| store.records.contains_key(&index) && has_fields(index);
             Ok((0..plan.frequencies.len()).filter(|index| !done(index)).collect())
-        });
-        let mut indices: Vec<usize> = listed?.unwrap_or_default();
-        self.folder.world.broadcast(0, &mut indices);
-        Ok(indices)
+        })
     }
 
     /// The report shows the fields at the first, the middle and the last frequency.

@@ -1,5 +1,7 @@
 //! What the iteration must do whatever the tree, the degree and the frequency.
 
+mod sweep;
+
 use cotree_linalg::testing::on_ranks;
 use cotree_maxwell::geometry::shapes::PlanarCoil;
 use cotree_maxwell::geometry::{Mesh, MeshOptions};

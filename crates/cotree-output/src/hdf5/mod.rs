@@ -4,6 +4,7 @@
 //! exit. So all that is small is built in memory and written as plain bytes, and room for the large
 //! arrays is taken before the ranks write them together.
 
+mod format;
 mod shared;
 
 use std::ffi::c_void;
@@ -12,6 +13,7 @@ use hdf5_metno::types::VarLenUnicode;
 use hdf5_metno::{File, Group, H5Type, Location, Result};
 use hdf5_metno_sys::h5f::H5Fget_file_image;
 
+pub(crate) use format::Format;
 pub(crate) use shared::{Array, SharedFile};
 
 use crate::files::{DRAFT_PREFIX, random_token};
@@ -73,4 +75,8 @@ pub(crate) fn get_json<T: serde::de::DeserializeOwned>(group: &Group, name: &str
 
 pub(crate) fn put_attribute<T: H5Type>(place: &Location, name: &str, value: &T) -> Result<()> {
     place.new_attr::<T>().create(name)?.write_scalar(value)
+}
+
+pub(crate) fn get_attribute<T: H5Type>(place: &Location, name: &str) -> Result<T> {
+    place.attr(name)?.read_scalar()
 }

@@ -32,11 +32,11 @@ impl Axis {
     }
 
     /// Logarithmic if `values` span well over a decade and none is negative, else linear.
-    pub(crate) fn fitting(label: &str, values: impl Iterator<Item = f64> + Clone) -> Self {
+    pub(crate) fn fitting(values: impl Iterator<Item = f64> + Clone) -> Self {
         let spread = extent(values.clone().filter(|&value| value > 0.0));
         let negative = values.into_iter().any(|value| value < 0.0);
         let logarithmic = !negative && spread.is_some_and(|(low, high)| high > 30.0 * low);
-        Self { logarithmic, ..Self::linear(label) }
+        Self { logarithmic, ..Self::linear("") }
     }
 
     /// Lays the axis out for `values`; `with_zero` keeps a place for 0 on a logarithmic one.

@@ -72,8 +72,8 @@ fn sweep_plot(title: &str, unit: &str, mut curves: Vec<Series>) -> String {
     if curves.first().is_none_or(|curve| curve.points.len() < 2) {
         return String::new();
     }
-    let x = Axis::fitting("", points.clone().map(|point| point.0)).unit("Hz");
-    let y = Axis::fitting("", points.map(|point| point.1)).unit(unit);
+    let x = Axis::fitting(points.clone().map(|point| point.0)).unit("Hz");
+    let y = Axis::fitting(points.map(|point| point.1)).unit(unit);
     curves.into_iter().fold(Plot::new(title, x, y), Plot::with).svg()
 }
 

@@ -5,34 +5,34 @@
 //! holds only links to those. When all are there, they are copied into one file, once.
 
 mod canonical;
+mod coefficients;
 mod model;
 mod record;
 mod saved;
 mod setup;
+mod snapshots;
 mod splines;
 mod store;
 
 use std::path::{Path, PathBuf};
 
-use cotree_maxwell::{Basis, C64};
 use hdf5_metno::{File, Group};
 
 pub(crate) use model::StoredModel;
 pub(crate) use record::Record;
 pub use saved::SavedRun;
+pub use snapshots::MeshLevel;
+pub(crate) use snapshots::Snapshots;
 pub(crate) use store::Store;
 
-use crate::error::{AtPath, OutputError, Result};
+use crate::error::{AtPath, Result};
 use crate::files::{names_in, number_in};
-use crate::hdf5;
+use crate::hdf5::{self, Format};
 
 pub(crate) const FILE_NAME: &str = "solution.h5";
 pub(crate) const PARTS_FOLDER: &str = "solution.parts";
 const MODEL_PART: &str = "model.h5";
-const FORMAT: &str = "cotree solution";
-const FORMAT_VERSION: u32 = 1;
-const COEFFICIENTS: [(&str, Basis); 3] =
-    [("phi", Basis::Nodal), ("grad_phi", Basis::Edge), ("a", Basis::Edge)];
+const FORMAT: Format = Format { name: "cotree solution", version: 1 };
 
 fn group_name(index: usize) -> String {
     format!("frequencies/{index:04}")
@@ -44,37 +44,28 @@ fn part_name(index: usize) -> String {
 }
 
 /// The indices of the frequencies that have a part in the results folder.
-pub(crate) fn parts_in(folder: &Path) -> Result<Vec<usize>> {
+fn parts_in(folder: &Path) -> Result<Vec<usize>> {
     let names = names_in(&folder.join(PARTS_FOLDER))?;
     Ok(names.iter().filter_map(|name| number_in(name, "", ".h5")).collect())
 }
 
-/// Marks a file as ours. A `complete` one holds the model and all frequencies by itself.
+/// Whether the results folder has a part or a snapshot, which a new run would lose.
+pub(crate) fn holds_solves(folder: &Path) -> Result<bool> {
+    Ok(!parts_in(folder)?.is_empty() || Snapshots::of(folder).any()?)
+}
+
+/// A `complete` file holds the model and all frequencies by itself.
 fn write_header(root: &Group, complete: bool) -> hdf5_metno::Result<()> {
-    hdf5::put_attribute(root, "format", &hdf5::text(FORMAT))?;
-    hdf5::put_attribute(root, "format_version", &FORMAT_VERSION)?;
-    hdf5::put_attribute(root, "cotree_version", &hdf5::text(env!("CARGO_PKG_VERSION")))?;
+    FORMAT.mark(root)?;
     hdf5::put_attribute(root, "complete", &u8::from(complete))?;
     root.create_group("frequencies").map(drop)
 }
 
-/// Opens one of our files on this rank alone, and tells whether it is complete.
+/// Opens a solution file or a part on this rank alone, and tells whether it is complete.
 fn open(path: &Path) -> Result<(File, bool)> {
-    let invalid = |why: String| OutputError::Invalid(format!("{}: {why}", path.display()));
-    // The system names the cause more plainly than HDF5 does.
-    std::fs::File::open(path).map_err(|error| invalid(error.to_string()))?;
-    let header = File::open(path).and_then(|file| {
-        let version: u32 = file.attr("format_version")?.read_scalar()?;
-        let complete: u8 = file.attr("complete")?.read_scalar()?;
-        Ok((file, version, complete))
-    });
-    match header {
-        Ok((file, FORMAT_VERSION, complete)) => Ok((file, complete != 0)),
-        Ok((_, version, _)) => Err(invalid(format!(
-            "it has format version {version}, and this cotree reads version {FORMAT_VERSION}"
-        ))),
-        Err(error) => Err(invalid(format!("not a {FORMAT} file, or a damaged one ({error})"))),
-    }
+    let file = FORMAT.open(path)?;
+    let complete = hdf5::get_attribute::<u8>(&file, "complete");
+    Ok((file, complete.map_err(|error| FORMAT.refusal(path, error))? != 0))
 }
 
 /// Whether the results folder has a solution file of ours that is not complete.
@@ -108,21 +99,4 @@ impl Source {
         let (file, _) = open(&path)?;
         file.group(&group_name(index)).and_then(|group| read(&group)).reading(&path)
     }
-}
-
-/// These rows of a coefficient vector, which must have `total` in all.
-fn read_rows(
-    group: &Group,
-    name: &str,
-    total: usize,
-    rows: std::ops::Range<usize>,
-) -> hdf5_metno::Result<Vec<C64>> {
-    let dataset = group.dataset(name)?;
-    if dataset.shape() != [total] {
-        return Err(format!("{name} has {} entries, and the mesh {total}", dataset.size()).into());
-    }
-    if rows.is_empty() {
-        return Ok(Vec::new());
-    }
-    Ok(dataset.read_slice_1d(rows)?.into_raw_vec_and_offset().0)
 }

@@ -5,10 +5,9 @@ use std::path::Path;
 
 use cotree_maxwell::{Comm, Discretisation, Fields, Problem, Results};
 
-use super::canonical::Shuffle;
-use super::{COEFFICIENTS, FILE_NAME, Record, Source, Store, StoredModel};
-use super::{group_name, open, parts_in, read_rows};
-use crate::error::{AtPath, OutputError, Result, agree, on_root};
+use super::coefficients::{Coefficients, read_rows};
+use super::{FILE_NAME, Record, Source, Store, StoredModel, group_name, open, parts_in};
+use crate::error::{AtPath, OutputError, Result, agree, from_root};
 
 /// The `solution.h5` of a run, finished or not.
 #[derive(Debug, Clone)]
@@ -27,11 +26,10 @@ impl SavedRun {
         });
         let (model, complete, root) = agree(comm, header)?;
         let source = Source { file, complete };
-        // The parts may be ahead of the links to them. One rank looks, so that all see the same.
+        // The parts may be ahead of the links to them.
         let count = model.frequencies.len();
         let listed = || if complete { Ok((0..count).collect()) } else { parts_in(source.folder()) };
-        let mut indices: Vec<usize> = on_root(comm, listed)?.unwrap_or_default();
-        comm.broadcast(0, &mut indices);
+        let indices = from_root(comm, listed)?;
         let read = |index: usize| match complete {
             true => {
                 root.group(&group_name(index)).and_then(|g| Record::read(&g)).reading(&source.file)
@@ -80,16 +78,10 @@ impl SavedRun {
                 "{file} has no coefficients for frequency number {index}: {why}"
             )));
         };
-        let comm = discretisation.comm();
-        let [phi, grad_phi, a] = COEFFICIENTS.map(|(name, basis)| {
-            let shuffle = Shuffle::new(comm, &discretisation.blocks(basis));
-            let share = self
-                .source
-                .read(index, |group| read_rows(group, name, shuffle.total(), shuffle.share()));
-            Ok(shuffle.to_owned(&agree(comm, share)?))
-        });
-        let currents = record.winding_currents.clone();
-        Ok(discretisation.fields(record.results.frequency, phi?, grad_phi?, a?, currents))
+        let (hertz, currents) = (record.results.frequency, record.winding_currents.clone());
+        Coefficients::new(discretisation).read(hertz, currents, |name, total, rows| {
+            self.source.read(index, |group| read_rows(group, name, total, rows))
+        })
     }
 
     /// Goes on with this run, unless `model` is another.

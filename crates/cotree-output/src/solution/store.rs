@@ -3,12 +3,13 @@
 use std::collections::BTreeMap;
 use std::path::Path;
 
-use cotree_maxwell::{C64, Comm, Discretisation, Fields};
+use cotree_maxwell::{Comm, Discretisation, Fields};
 use hdf5_metno::Group;
 
-use super::canonical::{Shuffle, share};
-use super::{COEFFICIENTS, FILE_NAME, MODEL_PART, PARTS_FOLDER, Record, Source, StoredModel};
-use super::{group_name, part_name, parts_in, read_rows, write_header};
+use super::canonical::share;
+use super::coefficients::{Coefficients, VECTORS, array, read_rows};
+use super::{FILE_NAME, MODEL_PART, PARTS_FOLDER, Record, Snapshots, Source, StoredModel};
+use super::{group_name, part_name, parts_in, write_header};
 use crate::error::{AtPath, Result, on_root};
 use crate::files::sync_folder;
 use crate::hdf5::{self, Array, SharedFile};
@@ -91,15 +92,11 @@ impl Store {
         let path = self.source.folder().join(part_name(index));
         let small = |root: &Group| self.write_small(root, self.has_one_part(), [(&index, &record)]);
         if record.has_coefficients {
-            let arrays = COEFFICIENTS
-                .map(|(name, basis)| array(index, name, self.model.function_count(basis)));
-            let mut file = SharedFile::create(comm, &path, &arrays, small)?;
-            let vectors = arrays.iter().zip([fields.phi(), fields.grad_phi(), fields.a()]);
-            for ((array, owned), (_, basis)) in vectors.zip(COEFFICIENTS) {
-                let shuffle = Shuffle::new(comm, &discretisation.blocks(basis));
-                file.write(&array.name, shuffle.share().start, &shuffle.to_share(owned));
-            }
-            file.commit()?;
+            Coefficients::new(discretisation).write(
+                &path,
+                &[(group_name(index), fields)],
+                small,
+            )?;
         } else {
             on_root(comm, || write_atomically(&path, &hdf5::image(small).writing(&path)?))?;
         }
@@ -112,6 +109,10 @@ impl Store {
 
     /// Collective. Joins the parts, of which rank 0 has seen all, into one file.
     pub(crate) fn merge(&mut self, world: &Comm) -> Result<()> {
+        // The copy needs their room.
+        if world.rank() == 0 {
+            Snapshots::of(self.source.folder()).remove();
+        }
         let Source { file: target, complete } = &self.source;
         match (complete, self.has_one_part()) {
             (true, _) => {}
@@ -134,10 +135,12 @@ impl Store {
         let mut indices: Vec<usize> = with_coefficients.map(|(&index, _)| index).collect();
         world.broadcast(0, &mut indices);
         let vectors = indices.iter().flat_map(|&index| {
-            COEFFICIENTS.map(|(name, basis)| (index, name, self.model.function_count(basis)))
+            VECTORS.map(|(name, basis)| (index, name, self.model.function_count(basis)))
         });
-        let arrays: Vec<Array> =
-            vectors.clone().map(|(index, name, total)| array(index, name, total)).collect();
+        let arrays: Vec<Array> = vectors
+            .clone()
+            .map(|(index, name, total)| array(&group_name(index), name, total))
+            .collect();
         let mut file = SharedFile::create(world, &self.source.file, &arrays, |root| {
             self.write_small(root, true, &self.records)
         })?;
@@ -165,8 +168,4 @@ impl Store {
         records
             .try_for_each(|(&index, record)| record.write(&root.create_group(&group_name(index))?))
     }
-}
-
-fn array(index: usize, name: &str, total: usize) -> Array {
-    Array::of::<C64>(format!("{}/{name}", group_name(index)), total, 1)
 }

@@ -3,7 +3,7 @@
 use std::path::{Path, PathBuf};
 
 use cotree_maxwell::geometry::{Geometry, Mesh, MeshOptions, RegionBox};
-use cotree_maxwell::{Comm, Discretisation, Drive, Material, Model, Monitor, Problem};
+use cotree_maxwell::{Comm, Discretisation, Drive, Material, Model, Problem};
 use cotree_maxwell::{Settings, Solution, Solver, Terminal};
 use cotree_output::{Folder, Notes, OutputError, Plan, Run, Start};
 use serde_json::Value;
@@ -40,13 +40,9 @@ pub(crate) fn begin<'m>(
     Folder::claim(comm, folder)?.begin(model, plan, start)
 }
 
-struct Silent;
-
-impl Monitor for Silent {}
-
 pub(crate) fn solve(discretisation: &Discretisation, index: usize) -> Solution {
     let mut solver = Solver::new(discretisation, Settings::default()).unwrap();
-    solver.solve(FREQUENCIES[index], &mut Silent).unwrap()
+    solver.solve(FREQUENCIES[index], &mut ()).unwrap()
 }
 
 pub(crate) fn save(run: &mut Run, on: &Discretisation, index: usize) -> Result<(), OutputError> {

@@ -6,6 +6,7 @@ use super::groups::Groups;
 use crate::Case;
 
 pub(super) struct Engine<'a> {
+    pub(super) discretisation: &'a Discretisation<'a>,
     pub(super) solver: Solver<'a>,
     pub(super) reduced: Option<ReducedModel>,
 }
@@ -21,20 +22,7 @@ impl<'a> Engine<'a> {
         if groups.across.size() > 1 {
             solver.share_ports(groups.across.clone());
         }
-        Ok(Self { solver, reduced: None })
-    }
-
-    /// Builds the reduced model. It is for the whole sweep, so that a resumed run goes on with the
-    /// same one. A case that admits none is left to full solves.
-    pub(super) fn reduce(
-        &mut self,
-        case: &Case,
-        tolerance: f64,
-        monitor: &mut dyn Monitor,
-    ) -> Result<(), SolveError> {
-        let reduced = self.solver.adaptive(case.frequencies(), tolerance, monitor)?;
-        self.reduced = Some(reduced).filter(|reduced| !reduced.sampled().is_empty());
-        Ok(())
+        Ok(Self { discretisation, solver, reduced: None })
     }
 
     pub(super) fn solve(

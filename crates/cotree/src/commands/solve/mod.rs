@@ -6,6 +6,7 @@ pub(super) mod memory;
 mod monitor;
 mod overview;
 mod phases;
+mod sampling;
 mod sweep;
 
 use std::collections::BTreeMap;
@@ -45,13 +46,13 @@ pub(super) fn run(
 
     let path = results_folder(world, arguments)?;
     let folder = Folder::claim(world, &path)?;
-    let mut finished =
-        if arguments.resume { earlier_results(&folder, &case)? } else { BTreeMap::new() };
-    let start = match (finished.is_empty(), arguments.overwrite) {
-        (false, _) => Start::Resume,
-        (true, true) => Start::Overwrite,
-        (true, false) => Start::Fresh,
+    let earlier = if arguments.resume { earlier_results(&folder, &case)? } else { None };
+    let start = match (&earlier, arguments.overwrite) {
+        (Some(_), _) => Start::Resume,
+        (None, true) => Start::Overwrite,
+        (None, false) => Start::Fresh,
     };
+    let mut finished = earlier.unwrap_or_default();
     let warnings = plan.warnings.clone();
     let mut run = phases.time(Phases::OUTPUT, || folder.begin(case.model(), plan, start))?;
 
@@ -61,7 +62,7 @@ pub(super) fn run(
         arguments.case.path.display(),
         check::size(case.model())
     ));
-    if !finished.is_empty() {
+    if start == Start::Resume {
         console.say(format_args!("resuming with {}", tally(finished.len(), &case)));
     }
     console.show_bar();
@@ -71,6 +72,7 @@ pub(super) fn run(
         world,
         groups: &groups,
         case: &case,
+        pending: run.pending(),
         run: &mut run,
         watch,
         phases: &mut phases,
@@ -131,15 +133,13 @@ fn results_folder(world: &Comm, arguments: &SolveArguments) -> Result<PathBuf, F
     folders::numbered(world, &base, arguments.resume || arguments.overwrite)
 }
 
-/// The frequencies that an earlier run of the same case finished.
-fn earlier_results(folder: &Folder, case: &Case) -> Result<BTreeMap<usize, Rows>, Failure> {
-    let Some(earlier) = folder.earlier()?.filter(|earlier| !earlier.finished().is_empty()) else {
-        return Ok(BTreeMap::new());
-    };
+/// The frequencies that an earlier run of the same case finished, if there is one to go on with.
+fn earlier_results(folder: &Folder, case: &Case) -> Result<Option<BTreeMap<usize, Rows>>, Failure> {
+    let Some(earlier) = folder.earlier()? else { return Ok(None) };
     case.check_unchanged(&StoredCase::parse(earlier.case())?)?;
     let ports = case.model().port_names();
     let rows = |index| Some((index, Rows::new(&ports, earlier.results(index)?, None)));
-    Ok(earlier.finished().into_iter().filter_map(rows).collect())
+    Ok(Some(earlier.finished().into_iter().filter_map(rows).collect()))
 }
 
 fn tally(finished: usize, case: &Case) -> String {

@@ -1,0 +1,46 @@
+//! The attributes that mark a file as ours, and give its version.
+
+use std::fmt::Display;
+use std::path::Path;
+
+use hdf5_metno::{File, Group};
+
+use super::{get_attribute, put_attribute, text};
+use crate::error::{OutputError, Result};
+
+pub(crate) struct Format {
+    pub name: &'static str,
+    pub version: u32,
+}
+
+impl Format {
+    pub(crate) fn mark(&self, root: &Group) -> hdf5_metno::Result<()> {
+        put_attribute(root, "format", &text(self.name))?;
+        put_attribute(root, "format_version", &self.version)?;
+        put_attribute(root, "cotree_version", &text(env!("CARGO_PKG_VERSION")))
+    }
+
+    /// Opens a file of this format on this rank alone.
+    pub(crate) fn open(&self, path: &Path) -> Result<File> {
+        // The system names the cause more plainly than HDF5 does.
+        std::fs::File::open(path).map_err(|error| invalid(path, error))?;
+        let file = File::open(path).map_err(|error| self.refusal(path, error))?;
+        let found: u32 =
+            get_attribute(&file, "format_version").map_err(|error| self.refusal(path, error))?;
+        let known = self.version;
+        if found != known {
+            let why =
+                format!("it has format version {found}, and this cotree reads version {known}");
+            return Err(invalid(path, why));
+        }
+        Ok(file)
+    }
+
+    pub(crate) fn refusal(&self, path: &Path, cause: impl Display) -> OutputError {
+        invalid(path, format!("not a {} file, or a damaged one ({cause})", self.name))
+    }
+}
+
+fn invalid(path: &Path, why: impl Display) -> OutputError {
+    OutputError::Invalid(format!("{}: {why}", path.display()))
+}

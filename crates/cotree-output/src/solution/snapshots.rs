@@ -1,0 +1,152 @@
+//! The full solves of an adaptive sweep, from which a resumed run builds its reduced model again.
+//!
+//! Each is a file among the parts, numbered in the order of the solves. They go when the run is
+//! complete.
+
+use std::path::{Path, PathBuf};
+
+use cotree_maxwell::{Comm, Discretisation, Iterations, Snapshot};
+use hdf5_metno::Group;
+use serde::{Deserialize, Serialize};
+
+use super::PARTS_FOLDER;
+use super::coefficients::{Coefficients, read_rows};
+use crate::error::{AtPath, Result, agree, from_root, to_json};
+use crate::files::{names_in, number_in, sync_folder};
+use crate::hdf5::{self, Format};
+
+const FORMAT: Format = Format { name: "cotree snapshot", version: 1 };
+
+/// The mesh that a snapshot was solved on. Each has a reduced model of its own.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum MeshLevel {
+    /// That of the results.
+    Own,
+    /// That of the error estimate.
+    Finer,
+}
+
+impl MeshLevel {
+    const ALL: [Self; 2] = [Self::Own, Self::Finer];
+
+    fn prefix(self) -> &'static str {
+        match self {
+            Self::Own => "snapshot_",
+            Self::Finer => "finer_snapshot_",
+        }
+    }
+}
+
+/// All of a snapshot but its coefficients.
+#[derive(Serialize, Deserialize)]
+struct Header {
+    /// Of the frequency in the plan, whose last bits may differ on the machine that resumes.
+    index: usize,
+    ports: usize,
+    iterations: Iterations,
+    residuals: Vec<f64>,
+}
+
+/// The snapshots in a results folder.
+pub(crate) struct Snapshots {
+    parts: PathBuf,
+}
+
+impl Snapshots {
+    pub(crate) fn of(folder: &Path) -> Self {
+        Self { parts: folder.join(PARTS_FOLDER) }
+    }
+
+    /// Collective. The numbers of those that are there, ascending.
+    pub(crate) fn numbers(&self, comm: &Comm, level: MeshLevel) -> Result<Vec<usize>> {
+        from_root(comm, || self.list(level))
+    }
+
+    /// For one rank.
+    pub(super) fn any(&self) -> Result<bool> {
+        MeshLevel::ALL
+            .into_iter()
+            .try_fold(false, |any, level| Ok(any || !self.list(level)?.is_empty()))
+    }
+
+    /// For one rank. One that stays does no harm.
+    pub(super) fn remove(&self) {
+        for level in MeshLevel::ALL {
+            for number in self.list(level).unwrap_or_default() {
+                let _ = std::fs::remove_file(self.path(level, number));
+            }
+        }
+    }
+
+    /// Collective over the discretisation's ranks. `frequencies` are the plan's.
+    pub(crate) fn save(
+        &self,
+        level: MeshLevel,
+        discretisation: &Discretisation,
+        frequencies: &[f64],
+        snapshot: &Snapshot,
+    ) -> Result<()> {
+        let index = frequencies.iter().position(|&hertz| hertz == snapshot.frequency);
+        let header = Header {
+            index: index.expect("a snapshot is at a frequency of the plan"),
+            ports: snapshot.excitations.len(),
+            iterations: snapshot.iterations,
+            residuals: snapshot.residuals.clone(),
+        };
+        let small = |root: &Group| {
+            FORMAT.mark(root)?;
+            hdf5::put_text(root, "header", &to_json(&header))?;
+            (0..header.ports).try_for_each(|port| root.create_group(&group_name(port)).map(drop))
+        };
+        let comm = discretisation.comm();
+        let number = self.numbers(comm, level)?.last().map_or(0, |last| last + 1);
+        let fields: Vec<_> = (0..).map(group_name).zip(&snapshot.excitations).collect();
+        Coefficients::new(discretisation).write(&self.path(level, number), &fields, small)?;
+        if comm.rank() == 0 {
+            sync_folder(&self.parts);
+        }
+        Ok(())
+    }
+
+    /// Collective over the discretisation's ranks. `frequencies` are the plan's.
+    pub(crate) fn read(
+        &self,
+        level: MeshLevel,
+        number: usize,
+        discretisation: &Discretisation,
+        frequencies: &[f64],
+    ) -> Result<Snapshot> {
+        let path = self.path(level, number);
+        let opened = FORMAT.open(&path).and_then(|file| {
+            let header: Header = hdf5::get_json(&file, "header").reading(&path)?;
+            let hertz = frequencies.get(header.index).ok_or("the case lacks its frequency");
+            Ok((*hertz.reading(&path)?, header, file))
+        });
+        let (hertz, header, file) = agree(discretisation.comm(), opened)?;
+        let coefficients = Coefficients::new(discretisation);
+        let excitation = |port| {
+            coefficients.read(hertz, Vec::new(), |name, total, rows| {
+                let group = file.group(&group_name(port));
+                group.and_then(|group| read_rows(&group, name, total, rows)).reading(&path)
+            })
+        };
+        let excitations = (0..header.ports).map(excitation).collect::<Result<_>>()?;
+        Ok(Snapshot::new(hertz, excitations, header.iterations, header.residuals))
+    }
+
+    fn list(&self, level: MeshLevel) -> Result<Vec<usize>> {
+        let names = names_in(&self.parts)?;
+        let mut numbers: Vec<usize> =
+            names.iter().filter_map(|name| number_in(name, level.prefix(), ".h5")).collect();
+        numbers.sort_unstable();
+        Ok(numbers)
+    }
+
+    fn path(&self, level: MeshLevel, number: usize) -> PathBuf {
+        self.parts.join(format!("{}{number:04}.h5", level.prefix()))
+    }
+}
+
+fn group_name(port: usize) -> String {
+    format!("ports/{port:04}")
+}
