@@ -5,10 +5,10 @@ use std::array::from_fn;
 use petgraph::unionfind::UnionFind;
 
 use crate::error::{Origin, Result};
+use crate::index::margin;
 use crate::limits::{MAX_COORDINATE, MIN_LENGTH};
-use crate::locate::margin;
 use crate::patch::is_coordinate;
-use crate::vector::{bounds, cross, determinant, distance, grid, largest, norm, show, smallest};
+use crate::vector::{cross, determinant, distance, grid, largest, norm, show, smallest};
 use crate::{Face, Geometry, GeometryError, Patch};
 
 /// A message about `patch`, which goes on from its name.
@@ -69,9 +69,15 @@ pub(crate) fn patch(patch: &Patch, at: usize, origin: Origin) -> Result<()> {
 /// Refuses patches that overlap, touch in parts of faces, or fall into separate pieces.
 pub(crate) fn assembly(geometry: &Geometry, origin: Origin) -> Result<()> {
     shared_faces(geometry, origin)?;
-    geometry.outer_faces().try_for_each(|face| outer_face(geometry, face, origin))?;
+    let outer: Vec<Face> = geometry.outer_faces().collect();
+    outer.chunks(FACES_AT_ONCE).try_for_each(|faces| outer_faces(geometry, faces, origin))?;
     connected(geometry, origin)
 }
+
+/// Where on an outer face other patches are looked for.
+const PROBES: [(f64, f64); 5] = [(0.5, 0.5), (0.1, 0.1), (0.9, 0.1), (0.1, 0.9), (0.9, 0.9)];
+/// Bounds the memory of the probes.
+const FACES_AT_ONCE: usize = 1 << 18;
 
 const MEND_OVERLAP: &str = "remove the overlap, so that the two only share faces";
 
@@ -106,19 +112,21 @@ fn is_right_handed(patch: &Patch) -> bool {
 }
 
 /// No other patch may reach a face that has no neighbour.
-fn outer_face(geometry: &Geometry, face: Face, origin: Origin) -> Result<()> {
-    let patch = &geometry.patches()[face.patch];
-    let probes = [(0.5, 0.5), (0.1, 0.1), (0.9, 0.1), (0.1, 0.9), (0.9, 0.9)];
-    let probes = probes.map(|(s, t)| patch.map(face.parameters(s, t)));
-    let mut others = geometry.index.near(bounds(probes.map(|(point, _)| point)));
-    others.retain(|&at| at != face.patch);
-    for (point, tangents) in probes {
+fn outer_faces(geometry: &Geometry, faces: &[Face], origin: Origin) -> Result<()> {
+    let probe = |face: Face, (s, t)| {
+        let (point, tangents) = geometry.patches()[face.patch].map(face.parameters(s, t));
         // The patch's own neighbours stay a tenth of its local thickness from the probe.
         let areas = (0..3).map(|d| norm(cross(tangents[d], tangents[(d + 1) % 3])));
-        let thickness = determinant(tangents).abs() / largest(areas);
-        for &at in &others {
-            let other = &geometry.patches()[at];
-            let reach = margin(other, geometry.tolerance).min(0.01 * thickness);
+        (point, determinant(tangents).abs() / largest(areas))
+    };
+    let (points, thicknesses): (Vec<_>, Vec<_>) =
+        faces.iter().flat_map(|&face| PROBES.map(|place| probe(face, place))).unzip();
+    for (at, near) in geometry.candidates(&points) {
+        let other = &geometry.patches()[at];
+        let margin = margin(other, geometry.tolerance);
+        for id in near.into_iter().filter(|id| faces[id / PROBES.len()].patch != at) {
+            let (face, point) = (faces[id / PROBES.len()], points[id]);
+            let reach = margin.min(0.01 * thicknesses[id]);
             let Some((u, _)) = other.invert(point, reach) else { continue };
             let (name, place) = (origin(at).0, show(point));
             if u.iter().all(|u| (1e-3..=0.999).contains(u)) {

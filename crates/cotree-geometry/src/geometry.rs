@@ -3,8 +3,8 @@
 use std::fmt;
 
 use crate::error::{Origin, Result, refuse};
+use crate::index::PatchIndex;
 use crate::limits::MAX_PATCHES;
-use crate::locate::PatchIndex;
 use crate::vector::{bounds, largest, smallest};
 use crate::{Face, Patch, Point, Topology, check};
 

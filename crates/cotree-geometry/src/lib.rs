@@ -8,6 +8,7 @@ mod boxes;
 mod check;
 mod error;
 mod geometry;
+mod index;
 pub mod limits;
 mod locate;
 mod mesh;

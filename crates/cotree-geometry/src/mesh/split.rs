@@ -76,14 +76,18 @@ impl Mesh {
                     cuts.map(|&cut| breaks[cut]).collect()
                 }
             });
+            let mut parts = vec![patch.clone()];
+            for d in 0..3 {
+                let cut = ends[d]
+                    .windows(2)
+                    .flat_map(|span| parts.iter().map(move |part| part.part(d, span[0], span[1])));
+                parts = cut.collect::<Result<_>>()?;
+            }
+            patches.extend(parts);
             for index in grid(pieces[parent].counts) {
-                let mut piece = patch.clone();
                 for d in 0..3 {
-                    let (from, to) = (ends[d][index[d]], ends[d][index[d] + 1]);
-                    piece = piece.part(d, from, to)?;
-                    knots.push(knots_between(&whole[d], from, to)?);
+                    knots.push(knots_between(&whole[d], ends[d][index[d]], ends[d][index[d] + 1])?);
                 }
-                patches.push(piece);
                 parents.push(parent);
             }
         }

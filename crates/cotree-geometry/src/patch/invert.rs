@@ -16,7 +16,7 @@ impl Patch {
     }
 
     /// Whether a plane across an axis or along a side keeps `point` from all control points.
-    fn is_clear_of(&self, point: Point, reach: f64) -> bool {
+    pub(crate) fn is_clear_of(&self, point: Point, reach: f64) -> bool {
         let [low, high] = self.bounding_box();
         let outside = |axis: usize| (low[axis] - point[axis]).max(point[axis] - high[axis]) > reach;
         (0..3).any(outside)

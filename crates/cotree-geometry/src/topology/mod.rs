@@ -170,7 +170,7 @@ impl Topology {
 const FACE_SLOTS: [usize; 6] = [12, 14, 10, 16, 4, 22];
 
 /// A slot's place in each direction: 0, 1 (interior) or 2.
-pub(crate) fn place_of(slot: usize) -> [usize; 3] {
+fn place_of(slot: usize) -> [usize; 3] {
     [slot % 3, slot / 3 % 3, slot / 9]
 }
 

@@ -4,15 +4,13 @@ use std::array::from_fn;
 use std::fmt::Debug;
 use std::path::{Path, PathBuf};
 
+use cotree_geometry::vector::determinant;
+pub(crate) use cotree_geometry::vector::distance;
 use cotree_geometry::{Face, Geometry, GeometryError, Label, Patch, Point, RegionBox};
 use cotree_spline::{KnotVector, Quadrature};
 
 pub(crate) fn config(name: &str) -> PathBuf {
     Path::new(env!("CARGO_MANIFEST_DIR")).join("../../config/geometry").join(name)
-}
-
-pub(crate) fn distance(a: Point, b: Point) -> f64 {
-    (0..3).map(|i| (a[i] - b[i]).powi(2)).sum::<f64>().sqrt()
 }
 
 #[track_caller]
@@ -74,6 +72,21 @@ pub(crate) fn ring(first_quarter: usize, quarters: usize) -> Patch {
         .unwrap()
 }
 
+/// Rings of width 1 round one another from radius 100 on, each in quarters that fill little of
+/// their boxes.
+pub(crate) fn nested_rings(count: usize) -> Vec<Patch> {
+    let quarter = |at: usize| {
+        let small = ring(at % 4, 1);
+        let widened = small.control_points().iter().enumerate().map(|(n, &[x, y, z])| {
+            let side = n / 3 % 2;
+            let scale = (100 + at / 4 + side) as f64 / (1 + side) as f64;
+            [scale * x, scale * y, z]
+        });
+        Patch::new(small.knots().clone(), widened.collect(), small.weights().to_vec()).unwrap()
+    };
+    (0..4 * count).map(quarter).collect()
+}
+
 /// The same volume in one of its 48 parametrisations.
 pub(crate) fn turned(patch: &Patch, turn: usize) -> Patch {
     let old = [[0, 1, 2], [1, 2, 0], [2, 0, 1], [1, 0, 2], [0, 2, 1], [2, 1, 0]][turn / 8];
@@ -102,12 +115,10 @@ pub(crate) fn volumes(geometry: &Geometry) -> Vec<f64> {
         let [u, v, w] =
             patch.knots().each_ref().map(|knots| Quadrature::gauss(points, &knots.breaks()));
         let (l, m) = (u.points.len(), v.points.len());
-        for (n, (_, [a, b, c])) in
+        for (n, (_, tangents)) in
             patch.map_grid([&u.points, &v.points, &w.points]).iter().enumerate()
         {
-            let minor =
-                |i: usize| b[(i + 1) % 3] * c[(i + 2) % 3] - b[(i + 2) % 3] * c[(i + 1) % 3];
-            let jacobian: f64 = (0..3).map(|i| a[i] * minor(i)).sum();
+            let jacobian = determinant(*tangents);
             volumes[geometry.region_of(at)] +=
                 u.weights[n % l] * v.weights[n / l % m] * w.weights[n / l / m] * jacobian.abs();
         }

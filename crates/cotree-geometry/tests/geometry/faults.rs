@@ -54,6 +54,15 @@ fn overlaps_and_separate_pieces() {
 }
 
 #[test]
+fn a_small_fault_is_found_among_nested_rings() {
+    let with = |patch| join([nested_rings(20), vec![patch]].concat());
+    // At radius 110.3, in the first quarter of the eleventh ring.
+    let chip = |z: f64| cuboid([105.7, 31.4, z], [105.8, 31.5, z + 0.1]);
+    refused(with(chip(0.5)), "patch 81 overlaps patch 41");
+    refused(with(chip(1.0)), "patch 81 touches patch 41");
+}
+
+#[test]
 fn labels_must_fit_the_patches() {
     let new = |regions, faces| {
         let (patches, label) = (vec![cube([0.0; 3]), cube([1.0, 0.0, 0.0])], Label::named("a"));

@@ -1,6 +1,7 @@
 //! Tests of the geometry crate, through its public interface.
 
 mod common;
+mod exercise;
 mod faults;
 mod geopdes;
 mod gmsh;

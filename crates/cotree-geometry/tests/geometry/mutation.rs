@@ -1,26 +1,19 @@
-//! A seeded mutation fuzzer for the readers.
-//!
-//! The suite runs a few hundred mutants. For a long run, set `COTREE_FUZZ_ROUNDS`, and
-//! `COTREE_FUZZ_SEED` for other mutants. A mutant that panics is saved in the temporary folder.
+//! Seeded mutants of the sample files. `tests/fuzz` at the project's root searches for longer.
 
 use std::panic::catch_unwind;
 use std::path::Path;
 
-use cotree_geometry::{Geometry, Mesh, MeshOptions, parse_geometry};
+use cotree_geometry::parse_geometry;
 use proptest::prelude::Rng;
 use proptest::test_runner::{RngAlgorithm, TestRng};
 
-use crate::common::*;
+use crate::exercise::exercise;
 
 #[rustfmt::skip]
 const WORDS: [&str; 24] = [
     "0", "1", "2", "3", "4", "5", "6", "11", "-1", "0.5", "0.999999999999", "1e-9", "1e-320", "1e11", "1e308",
     "nan", "4294967296", "9223372036854775807", "-9223372036854775808", "", "\n", "é", "$EndNodes", "PATCH",
 ];
-
-fn setting(name: &str, default: u64) -> u64 {
-    std::env::var(name).map_or(default, |value| value.parse().unwrap())
-}
 
 fn mutate(bytes: &mut Vec<u8>, random: &mut impl FnMut(usize) -> usize) {
     let run = |at: usize, ends: fn(&u8) -> bool| {
@@ -40,28 +33,12 @@ fn mutate(bytes: &mut Vec<u8>, random: &mut impl FnMut(usize) -> usize) {
     bytes.splice(range, new);
 }
 
-/// Whatever is accepted must be fit for all that follows.
-fn exercise(geometry: &Geometry) {
-    assert!(volumes(geometry).iter().all(|volume| volume.is_finite()));
-    let middle = geometry.patches()[0].map([0.4; 3]).0;
-    geometry.locate(&[middle]);
-    geometry.topology().handle_count(&geometry.faces_on_plane(2, false));
-    let [low, high] = geometry.bounding_box();
-    let mut options = MeshOptions::new(2, 2);
-    options.grading = 2.0;
-    options.surface_sizes = vec![Some(0.1 * distance(low, high)); geometry.regions().len()];
-    if let Ok(mesh) = Mesh::new(geometry, &options) {
-        assert!(mesh.largest_element(geometry, 0) > 0.0);
-        drop((mesh.finer(), mesh.split(geometry, 3)));
-    }
-}
-
 fn fuzz(name: &str, samples: &[Vec<u8>]) {
-    let seed = setting("COTREE_FUZZ_SEED", 1).to_le_bytes().repeat(4);
+    let seed = 1u64.to_le_bytes().repeat(4);
     let mut source = TestRng::from_seed(RngAlgorithm::ChaCha, &seed);
     let mut random = |bound: usize| source.next_u64() as usize % bound;
     let mut outcomes = [0; 2];
-    for round in 0..setting("COTREE_FUZZ_ROUNDS", 400) {
+    for round in 0..400 {
         let mut bytes = samples[random(samples.len())].clone();
         (0..=random(3)).for_each(|_| mutate(&mut bytes, &mut random));
         let Ok(accepted) = catch_unwind(|| parse_geometry(&bytes, 1.0).inspect(exercise).is_ok())

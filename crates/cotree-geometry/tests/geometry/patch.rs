@@ -64,12 +64,9 @@ fn rotation_shifts_the_directions() {
 
 #[test]
 fn points_are_found_again() {
-    let film = PlanarCoil::default();
-    let film = {
-        let mut coil = film;
-        coil.thickness = 1e-8;
-        coil.build().unwrap()
-    };
+    let mut coil = PlanarCoil::default();
+    coil.thickness = 1e-8;
+    let film = coil.build().unwrap();
     let wire = RoundWire::new(1e-6, 1e-2).build().unwrap();
     for geometry in [film, wire, join(vec![ring(0, 4)]).unwrap(), join(vec![skewed()]).unwrap()] {
         for (at, patch) in geometry.patches().iter().enumerate() {
@@ -98,4 +95,19 @@ fn interfaces_go_to_the_lowest_patch_and_holes_to_none() {
     let patches: Vec<_> =
         halves.locate(&points).iter().map(|found| found.map(|found| found.0)).collect();
     assert_eq!(patches, [Some(0), Some(0), Some(1), None, None, None]);
+}
+
+#[test]
+fn many_points_are_found_in_patches_that_fill_little_of_their_boxes() {
+    let rings = join(nested_rings(20)).unwrap();
+    let polar = |n: usize| (98.05 + 0.1 * (n % 240) as f64, (0.5 + n as f64) / 4800.0 * 2.0 * PI);
+    let points: Vec<_> =
+        (0..4800).map(polar).map(|(r, angle)| [r * angle.cos(), r * angle.sin(), 0.5]).collect();
+    for (n, found) in rings.locate(&points).into_iter().enumerate() {
+        let radius = polar(n).0;
+        let expected =
+            (100.0..120.0).contains(&radius).then(|| 4 * (radius as usize - 100) + n / 1200);
+        assert_eq!(found.map(|(patch, _)| patch), expected);
+        assert!(found.is_none_or(|(_, u)| (u[1] - radius.fract()).abs() < 1e-9));
+    }
 }
