@@ -62,7 +62,7 @@ fn limit_rows() -> String {
         ("Geometry file", whole(geometry::MAX_FILE_BYTES >> 20, "MB")),
         ("Length of an expression", whole(limits::EXPRESSION_LENGTH, "characters")),
         ("Nesting in an expression", whole(limits::EXPRESSION_DEPTH, "levels")),
-        ("Degree", whole(cotree_spline::MAX_DEGREE, "")),
+        ("Degree, of the geometry or the solution", whole(cotree_spline::MAX_DEGREE, "")),
         (
             "Frequencies",
             format!("{}, up to {} Hz", whole(limits::FREQUENCIES, ""), number(limits::HERTZ)),
@@ -71,8 +71,15 @@ fn limit_rows() -> String {
         ("Boundary entries, terminals, windings", whole(limits::TABLES, "each")),
         ("Probe points", whole(limits::PROBE_POINTS, "in all")),
         ("Boxes", whole(geometry::MAX_BOXES, "")),
-        ("Patches", whole(geometry::MAX_PATCHES, "")),
+        ("Turns of a spiral", whole(geometry::MAX_TURNS, "")),
+        ("Patches, and cells of the boxes' grid", whole(geometry::MAX_PATCHES, "")),
+        ("Control points of a patch", whole(geometry::MAX_CONTROL_POINTS, "")),
+        ("Physical groups of one Gmsh entity", whole(geometry::MAX_GROUPS_AN_ENTITY, "")),
+        ("Coordinates", format!("±{:e} m", geometry::MAX_COORDINATE)),
+        ("Extent of a patch", format!("at least {:e} m", geometry::MIN_LENGTH)),
+        ("Knot span of a patch", format!("at least {:e} of its range", geometry::MIN_KNOT_SPAN)),
         ("Elements along one patch", whole(geometry::MAX_ELEMENTS_A_DIRECTION, "")),
+        ("Knots of a mesh", whole(geometry::MAX_KNOTS, "")),
         ("Edge functions", format!("{:e}", geometry::MAX_EDGE_FUNCTIONS)),
     ];
     rows.map(|(what, limit)| format!("| {what} | {limit} |\n")).concat()
