@@ -87,6 +87,7 @@ pub use model::Model;
 pub use monitor::{Monitor, Step};
 pub use problem::{Drive, Exact, Problem, ScalarFunction, Terminal, VectorFunction, Wall};
 pub use reduced_model::ReducedModel;
+pub use resolution::skinless_faces;
 pub use results::{Errors, Iterations, Network, PortState, Power, Results, Solution};
 pub use settings::{Formulation, LinearSolver, Settings};
 pub use snapshot::Snapshot;

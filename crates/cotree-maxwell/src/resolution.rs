@@ -2,9 +2,11 @@
 //!
 //! The limits are where a slab's or a line's impedance is about 1 % off, or several at degree 1.
 
+use std::collections::{BTreeMap, BTreeSet};
+
 use cotree_geometry::Face;
 
-use crate::{Model, Problem, Wall};
+use crate::{Model, Problem, Terminal, Wall};
 
 /// A wavelength needs this many elements, divided by the degree.
 const INTERVALS_A_WAVELENGTH: f64 = 10.0;
@@ -23,7 +25,13 @@ impl Layer {
 }
 
 pub(crate) fn warnings(model: &Model, hertz: f64) -> Vec<String> {
-    let Problem { geometry, mesh, materials, .. } = model.problem();
+    let Problem { geometry, mesh, materials, walls, terminals, .. } = model.problem();
+    let skinless = BTreeSet::from_iter(skinless_faces(walls, terminals));
+    let material = |face: Face| &materials[geometry.region_of(face.patch)];
+    let has_skin = |&face: &Face| match geometry.topology().neighbour(face) {
+        Some(other) => material(other) != material(face),
+        None => !skinless.contains(&face),
+    };
     let depths: Vec<f64> = materials.iter().map(|material| material.skin_depth(hertz)).collect();
     let wavelengths: Vec<f64> =
         materials.iter().map(|material| material.wavelength(hertz)).collect();
@@ -37,7 +45,8 @@ pub(crate) fn warnings(model: &Model, hertz: f64) -> Vec<String> {
         }
         if thickest_layer(degree, depths[region], 0.0) < diameter {
             let faces = (0..6).map(|side| Face { patch, side });
-            let layers = (faces.filter(|&face| has_skin(model, face)))
+            let layers = faces
+                .filter(has_skin)
                 .flat_map(|face| layers_under(model.problem(), face, depths[region]));
             worst[region] =
                 layers.chain(worst[region]).max_by(|a, b| a.excess().total_cmp(&b.excess()));
@@ -83,18 +92,10 @@ fn layers_under(problem: &Problem, face: Face, skin_depth: f64) -> impl Iterator
     })
 }
 
-/// Whether current crowds toward this face of a conductor.
-fn has_skin(model: &Model, face: Face) -> bool {
-    let Problem { geometry, materials, walls, .. } = model.problem();
-    let material = |patch| &materials[geometry.region_of(patch)];
-    match geometry.topology().neighbour(face) {
-        Some(other) => material(other.patch) != material(face.patch),
-        None => {
-            let entities =
-                face.slots().map(|slot| geometry.topology().placement(face.patch, slot).entity);
-            let is_terminal =
-                entities.iter().all(|&entity| model.boundary.terminal_of[entity].is_some());
-            !is_terminal && !matches!(walls.get(&face), Some(Wall::Magnetic | Wall::Metal))
-        }
-    }
+/// The outer faces under which no current crowds: terminals, and metal and magnetic walls. They are
+/// what [`MeshOptions::exempt_faces`](cotree_geometry::MeshOptions::exempt_faces) should list.
+pub fn skinless_faces(walls: &BTreeMap<Face, Wall>, terminals: &[Terminal]) -> Vec<Face> {
+    let walls = walls.iter().filter(|(_, wall)| matches!(wall, Wall::Metal | Wall::Magnetic));
+    let terminals = terminals.iter().flat_map(|terminal| &terminal.faces);
+    walls.map(|(face, _)| face).chain(terminals).copied().collect()
 }

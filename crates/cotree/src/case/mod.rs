@@ -87,6 +87,11 @@ impl Case {
         &self.built.plan.frequencies
     }
 
+    /// The lowest and the highest frequency.
+    pub(crate) fn frequency_range(&self) -> [f64; 2] {
+        build::extremes(self.frequencies())
+    }
+
     /// The model on the finer mesh, if an error estimate is asked for.
     pub(crate) fn finer_model(&self) -> Option<&Model> {
         self.built.finer.as_ref()
@@ -104,7 +109,7 @@ impl Case {
 
     /// The model's warnings, which are worst at the highest frequency.
     pub(crate) fn warnings(&self) -> Vec<String> {
-        self.model().warnings(self.frequencies().iter().copied().fold(0.0, f64::max))
+        self.model().warnings(self.frequency_range()[1])
     }
 
     /// The models that are solved.

@@ -21,9 +21,7 @@ pub(super) fn run(
     let ranks = arguments.ranks.unwrap_or(world.size());
     case.check_size(ranks)?;
     let problem = case.model().problem();
-    let [lowest, highest] =
-        [f64::min, f64::max].map(|pick| case.frequencies().iter().copied().reduce(pick));
-    let (lowest, highest) = (lowest.unwrap_or_default(), highest.unwrap_or_default());
+    let [lowest, highest] = case.frequency_range();
 
     let [low, high] = problem.geometry.bounding_box();
     let extent = [0, 1, 2].map(|axis| quantity(high[axis] - low[axis], 4, "m")).join(" x ");

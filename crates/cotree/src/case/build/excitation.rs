@@ -2,10 +2,10 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use cotree_geometry::{Face, Geometry};
+use cotree_geometry::Face;
 use cotree_maxwell::{C64, Drive, Racetrack, Terminal, Wall, Winding};
 
-use super::names;
+use super::names::Names;
 use crate::case::error::{Fault, Key};
 use crate::case::keys::{
     BoundaryKeys, Phasor, TerminalKeys, Unit, WallKind, WindingKeys, WindingShape,
@@ -15,7 +15,7 @@ use crate::wording::{list, number, shorten};
 
 pub(super) fn walls(
     entries: &[BoundaryKeys],
-    geometry: &Geometry,
+    names: &Names<'_>,
 ) -> Result<BTreeMap<Face, Wall>, Fault> {
     let mut walls = BTreeMap::new();
     for (index, entry) in entries.iter().enumerate() {
@@ -25,8 +25,7 @@ pub(super) fn walls(
             WallKind::Metal => Wall::Metal,
             WallKind::Magnetic => Wall::Magnetic,
         };
-        let faces =
-            names::faces(&entry.on, &Key::new("boundary").child(index).child("on"), geometry)?;
+        let faces = names.faces(&entry.on, &Key::new("boundary").child(index).child("on"))?;
         walls.extend(faces.into_iter().map(|face| (face, wall)));
     }
     Ok(walls)
@@ -34,7 +33,7 @@ pub(super) fn walls(
 
 pub(super) fn terminals(
     entries: &[TerminalKeys],
-    geometry: &Geometry,
+    names: &Names<'_>,
 ) -> Result<Vec<Terminal>, Fault> {
     let terminal = |(index, entry): (usize, &TerminalKeys)| {
         let key = Key::new("terminal").child(index);
@@ -42,19 +41,16 @@ pub(super) fn terminals(
         let Some(drive) = drive(entry.voltage, entry.current, entry.ground) else {
             return key.fail("give exactly one of `voltage`, `current` and `ground = true`");
         };
-        Ok(Terminal::new(entry.name.clone(), terminal_faces(entry, &key, geometry)?, drive))
+        Ok(Terminal::new(entry.name.clone(), terminal_faces(entry, &key, names)?, drive))
     };
     entries.iter().enumerate().map(terminal).collect()
 }
 
-fn terminal_faces(
-    entry: &TerminalKeys,
-    key: &Key,
-    geometry: &Geometry,
-) -> Result<Vec<Face>, Fault> {
-    let faces = names::faces(&entry.on, &key.child("on"), geometry)?;
+fn terminal_faces(entry: &TerminalKeys, key: &Key, names: &Names<'_>) -> Result<Vec<Face>, Fault> {
+    let faces = names.faces(&entry.on, &key.child("on"))?;
     let Some(selectors) = &entry.region else { return Ok(faces.into_iter().collect()) };
-    let regions = names::regions(selectors, &key.child("region"), geometry)?;
+    let regions = names.regions(selectors, &key.child("region"))?;
+    let geometry = names.geometry;
     let region_of = |face: &Face| geometry.region_of(face.patch);
     let kept: Vec<Face> =
         faces.iter().copied().filter(|face| regions.contains(&region_of(face))).collect();

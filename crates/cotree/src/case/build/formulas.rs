@@ -12,19 +12,17 @@ use crate::case::keys::{CaseFile, Formula};
 use crate::expression::{Expression, is_reserved};
 use crate::wording::hertz;
 
-/// Gives `problem` its sources and exact solution, which must be finite at the ends of
-/// `frequencies`.
+/// Gives `problem` its sources and exact solution, which must be finite at `frequencies`.
 pub(crate) fn add_formulas(
     keys: &CaseFile,
     problem: &mut Problem,
     frequencies: &[f64],
 ) -> Result<(), Fault> {
-    let ends = [f64::min, f64::max].map(|pick| frequencies.iter().copied().reduce(pick));
     let compiler = Compiler {
         constants: constants(keys)?,
         // Off every plane of symmetry, where a good expression may have its singularity.
         point: problem.geometry.patches()[0].map([0.4142, 0.7320, 0.2360]).0,
-        frequencies: ends.into_iter().flatten().collect(),
+        frequencies: frequencies.to_vec(),
     };
     problem.current_density =
         compiler.vector(&keys.source.current_density, "source.current_density")?;

@@ -1,9 +1,8 @@
 //! `[[material]]`.
 
-use cotree_geometry::Geometry;
 use cotree_maxwell::{Material, Tensor};
 
-use super::names;
+use super::names::Names;
 use crate::case::error::{Fault, Key};
 use crate::case::keys::{MaterialKeys, TensorValue};
 use crate::wording::{number, shorten};
@@ -11,16 +10,16 @@ use crate::wording::{number, shorten};
 /// By region, its material and the entry that gave it. A region with no patches needs none.
 pub(super) fn build(
     entries: &[MaterialKeys],
-    geometry: &Geometry,
+    names: &Names<'_>,
 ) -> Result<(Vec<Material>, Vec<Option<usize>>), Fault> {
-    let list = Key::new("material");
+    let (list, geometry) = (Key::new("material"), names.geometry);
     let label = |region: usize| shorten(&geometry.regions()[region].to_string());
     let mut materials = vec![Material::default(); geometry.regions().len()];
     let mut entry_of_region = vec![None; materials.len()];
     for (index, entry) in entries.iter().enumerate() {
         let key = list.child(index);
         let material = material(entry, &key)?;
-        for region in names::regions(&entry.regions, &key.child("regions"), geometry)? {
+        for region in names.regions(&entry.regions, &key.child("regions"))? {
             if let Some(other) = entry_of_region[region].replace(index) {
                 let message = format!(
                     "region `{}` has a material already, in {list}.{other}; keep one",

@@ -1,9 +1,9 @@
 //! `[mesh]`.
 
-use std::collections::{BTreeMap, HashMap};
+use std::collections::HashMap;
 
 use cotree_geometry::{Face, Geometry, Mesh, MeshOptions};
-use cotree_maxwell::{Material, Problem, Terminal, Wall};
+use cotree_maxwell::{Material, Problem};
 
 use crate::case::error::{Fault, Key};
 use crate::case::keys::{CaseFile, MeshKeys};
@@ -16,15 +16,6 @@ const USUAL_ELEMENTS: usize = 30_000;
 /// The key that sets the size of the mesh.
 pub(crate) fn mesh_key(keys: &MeshKeys) -> Key {
     Key::new(if keys.max_size.is_some() { "mesh.max_size" } else { "mesh.subdivisions" })
-}
-
-/// The outer faces under which no current crowds.
-pub(super) fn skinless_faces(walls: &BTreeMap<Face, Wall>, terminals: &[Terminal]) -> Vec<Face> {
-    let walls = walls
-        .iter()
-        .filter(|(_, wall)| matches!(wall, Wall::Metal | Wall::Magnetic))
-        .map(|(face, _)| face);
-    walls.chain(terminals.iter().flat_map(|terminal| &terminal.faces)).copied().collect()
 }
 
 pub(super) fn build(

@@ -6,11 +6,12 @@ mod geometry;
 mod materials;
 mod mesh;
 mod names;
+mod probes;
 mod run;
 
 use std::path::Path;
 
-use cotree_maxwell::{InputError, Model, Problem, Settings, Subject};
+use cotree_maxwell::{InputError, Model, Problem, Settings, Subject, skinless_faces};
 use cotree_output::Plan;
 
 use super::error::{Fault, Key};
@@ -18,7 +19,8 @@ use super::files::Reader;
 use super::keys::CaseFile;
 pub(super) use formulas::add_formulas;
 pub(super) use mesh::mesh_key;
-pub(super) use run::{USUAL_FIELDS, fields, probes};
+pub(super) use probes::probes;
+pub(super) use run::{USUAL_FIELDS, extremes, fields};
 
 pub(super) struct Built {
     pub(super) model: Model,
@@ -34,25 +36,25 @@ pub(super) fn build(keys: &mut CaseFile, path: &Path, read: Reader<'_>) -> Resul
     names::check(keys)?;
 
     let geometry = geometry::build(&keys.geometry, path, read)?;
-    let (materials, entry_of_region) = materials::build(&keys.material, &geometry)?;
-    let walls = excitation::walls(&keys.boundary, &geometry)?;
-    let terminals = excitation::terminals(&keys.terminal, &geometry)?;
+    let names = names::Names::new(&geometry);
+    let (materials, entry_of_region) = materials::build(&keys.material, &names)?;
+    let walls = excitation::walls(&keys.boundary, &names)?;
+    let terminals = excitation::terminals(&keys.terminal, &names)?;
     let windings = excitation::windings(&keys.winding, keys.geometry.unit)?;
     let probes = probes(&keys.probe, keys.geometry.unit, &geometry)?;
 
-    let highest = frequencies.iter().copied().fold(0.0, f64::max);
-    let skinless = mesh::skinless_faces(&walls, &terminals);
+    let [lowest, highest] = extremes(&frequencies);
+    let skinless = skinless_faces(&walls, &terminals);
     let mesh = mesh::build(keys, &geometry, &materials, highest, skinless)?;
     let mut problem = Problem::new(geometry, mesh, materials);
     (problem.walls, problem.terminals, problem.windings) = (walls, terminals, windings);
-    add_formulas(keys, &mut problem, &frequencies)?;
+    add_formulas(keys, &mut problem, &[lowest, highest])?;
     if let Some(max_elements) = keys.mesh.split {
         mesh::split(&mut problem, max_elements)?;
     }
 
     let checked = |problem| Model::new(problem).map_err(|error| blame(&error, &entry_of_region));
     let model = checked(problem)?;
-    let lowest = frequencies.iter().copied().fold(highest, f64::min);
     model.check_frequency(lowest).map_err(|error| blame(&error, &entry_of_region))?;
     let finer = keys
         .solve

@@ -1,6 +1,6 @@
 //! Users' names: for the regions and faces that they select, and for what they add.
 
-use std::collections::{BTreeSet, HashSet};
+use std::collections::{BTreeSet, HashMap, HashSet};
 
 use cotree_geometry::{Face, Geometry, Label};
 
@@ -39,24 +39,40 @@ pub(super) fn check_distinct<'a>(
     Ok(())
 }
 
-/// The labels that a selector means: by exact name, or else by name in another letter case, or else
-/// by number.
-fn matching<'a>(selector: &str, labels: impl Iterator<Item = &'a Label> + Clone) -> Vec<usize> {
-    let (lower, number) = (selector.trim().to_lowercase(), selector.trim().parse().ok());
-    let tests: [&dyn Fn(&Label) -> bool; 3] = [
-        &|label| label.name.as_deref() == Some(selector),
-        &|label| label.name.as_ref().is_some_and(|name| name.to_lowercase() == lower),
-        &|label| number.is_some() && label.number == number,
-    ];
-    let passing = |test: &dyn Fn(&Label) -> bool| {
-        labels
-            .clone()
-            .enumerate()
-            .filter(|(_, label)| test(label))
-            .map(|(index, _)| index)
-            .collect::<Vec<_>>()
-    };
-    tests.into_iter().map(passing).find(|found| !found.is_empty()).unwrap_or_default()
+/// Labels' places by each way to call them.
+struct Lookup(HashMap<Spelling, Vec<usize>>);
+
+#[derive(PartialEq, Eq, Hash)]
+enum Spelling {
+    Exact(String),
+    Lowercase(String),
+    Number(i64),
+}
+
+impl Spelling {
+    /// In order of precedence.
+    fn all(name: Option<&str>, number: Option<i64>) -> impl Iterator<Item = Self> {
+        let exact = name.map(|name| Self::Exact(name.to_owned()));
+        let lowercase = name.map(|name| Self::Lowercase(name.trim().to_lowercase()));
+        [exact, lowercase, number.map(Self::Number)].into_iter().flatten()
+    }
+}
+
+impl Lookup {
+    fn new<'a>(labels: impl Iterator<Item = &'a Label>) -> Self {
+        let mut places: HashMap<_, Vec<_>> = HashMap::new();
+        for (place, label) in labels.enumerate() {
+            for spelling in Spelling::all(label.name.as_deref(), label.number) {
+                places.entry(spelling).or_default().push(place);
+            }
+        }
+        Self(places)
+    }
+
+    fn find(&self, selector: &str) -> &[usize] {
+        let mut spellings = Spelling::all(Some(selector), selector.trim().parse().ok());
+        spellings.find_map(|spelling| self.0.get(&spelling)).map_or(&[], Vec::as_slice)
+    }
 }
 
 /// Each selector's text once, so that a long list of repeats costs nothing.
@@ -73,61 +89,77 @@ fn unknown(kind: &str, selector: &str, choices: impl Iterator<Item = String>) ->
     format!("the geometry has no {kind} `{}`; {mend}", shorten(selector))
 }
 
-pub(super) fn regions(
-    selectors: &OneOrMany<Selector>,
-    key: &Key,
-    geometry: &Geometry,
-) -> Result<BTreeSet<usize>, Fault> {
-    let mut regions = BTreeSet::new();
-    for selector in distinct(selectors, key)? {
-        let found = matching(&selector, geometry.regions().iter());
-        if found.is_empty() {
-            return key.fail(unknown(
-                "region",
-                &selector,
-                geometry.regions().iter().map(Label::to_string),
-            ));
-        }
-        regions.extend(found);
-    }
-    Ok(regions)
+/// Finds what selectors mean in one geometry.
+pub(super) struct Names<'a> {
+    pub(super) geometry: &'a Geometry,
+    regions: Lookup,
+    boundaries: Lookup,
 }
 
-/// The outer faces that the selectors mean. The geometry's own names go before ours.
-pub(super) fn faces(
-    selectors: &OneOrMany<Selector>,
-    key: &Key,
-    geometry: &Geometry,
-) -> Result<BTreeSet<Face>, Fault> {
-    let labels = geometry.boundaries().iter().map(|(label, _)| label);
-    let mut faces = BTreeSet::new();
-    for selector in distinct(selectors, key)? {
-        let own = matching(&selector, labels.clone());
-        let is = |word: &str| word.eq_ignore_ascii_case(selector.trim());
-        let found: Vec<Face> = if !own.is_empty() {
-            own.iter().flat_map(|&index| &geometry.boundaries()[index].1).copied().collect()
-        } else if let Some(plane) = PLANES.into_iter().position(is) {
-            geometry.faces_on_plane(plane / 2, plane % 2 == 1)
-        } else if is("all") {
-            geometry.outer_faces().collect()
-        } else {
-            let choices = labels
-                .map(Label::to_string)
-                .chain(PLANES.into_iter().chain(["all"]).map(str::to_owned));
-            return key.fail(unknown("boundary", &selector, choices));
-        };
-        if found.is_empty() {
-            let why = if own.is_empty() {
-                "no face lies flat in that plane"
-            } else {
-                "it has no outer face"
-            };
-            return key.fail(format!(
-                "`{}` selects no face, since {why}; name another",
-                shorten(&selector)
-            ));
-        }
-        faces.extend(found);
+impl<'a> Names<'a> {
+    pub(super) fn new(geometry: &'a Geometry) -> Self {
+        let boundaries = Lookup::new(geometry.boundaries().iter().map(|(label, _)| label));
+        Self { geometry, regions: Lookup::new(geometry.regions().iter()), boundaries }
     }
-    Ok(faces)
+
+    pub(super) fn regions(
+        &self,
+        selectors: &OneOrMany<Selector>,
+        key: &Key,
+    ) -> Result<BTreeSet<usize>, Fault> {
+        let geometry = self.geometry;
+        let mut regions = BTreeSet::new();
+        for selector in distinct(selectors, key)? {
+            let found = self.regions.find(&selector);
+            if found.is_empty() {
+                return key.fail(unknown(
+                    "region",
+                    &selector,
+                    geometry.regions().iter().map(Label::to_string),
+                ));
+            }
+            regions.extend(found);
+        }
+        Ok(regions)
+    }
+
+    /// The outer faces that the selectors mean. The geometry's own names go before ours.
+    pub(super) fn faces(
+        &self,
+        selectors: &OneOrMany<Selector>,
+        key: &Key,
+    ) -> Result<BTreeSet<Face>, Fault> {
+        let geometry = self.geometry;
+        let labels = geometry.boundaries().iter().map(|(label, _)| label);
+        let mut faces = BTreeSet::new();
+        for selector in distinct(selectors, key)? {
+            let own = self.boundaries.find(&selector);
+            let is = |word: &str| word.eq_ignore_ascii_case(selector.trim());
+            let found: Vec<Face> = if !own.is_empty() {
+                own.iter().flat_map(|&index| &geometry.boundaries()[index].1).copied().collect()
+            } else if let Some(plane) = PLANES.into_iter().position(is) {
+                geometry.faces_on_plane(plane / 2, plane % 2 == 1)
+            } else if is("all") {
+                geometry.outer_faces().collect()
+            } else {
+                let choices = labels
+                    .map(Label::to_string)
+                    .chain(PLANES.into_iter().chain(["all"]).map(str::to_owned));
+                return key.fail(unknown("boundary", &selector, choices));
+            };
+            if found.is_empty() {
+                let why = if own.is_empty() {
+                    "no face lies flat in that plane"
+                } else {
+                    "it has no outer face"
+                };
+                return key.fail(format!(
+                    "`{}` selects no face, since {why}; name another",
+                    shorten(&selector)
+                ));
+            }
+            faces.extend(found);
+        }
+        Ok(faces)
+    }
 }

@@ -1,27 +1,21 @@
-//! `[solve]`, `[[probe]]` and `[output]`.
+//! `[solve]` and `[output]`.
 
-use std::array::from_fn;
 use std::path::Path;
 
-use cotree_geometry::{Geometry, Point};
 use cotree_maxwell::{Formulation, LinearSolver, Problem, Settings};
 use cotree_output::{Field, Plan, Probe};
 
-use super::names;
 use crate::case::error::{Fault, Key};
 use crate::case::keys::{
     CaseFile, FieldName, FormulationName, Frequencies, FrequencyRange, OneOrMany, OutputKeys,
-    ProbeKeys, SolveKeys, SolverName, Spacing, Sweep, Unit,
+    SolveKeys, SolverName, Spacing, Sweep,
 };
-use crate::limits::PROBE_POINTS;
-use crate::wording::number;
 
 pub(crate) const USUAL_FIELDS: [Field; 3] = [Field::B, Field::E, Field::J];
 /// A longer sweep writes no field files unless it is asked to.
 const FREQUENCIES_WITH_FIELDS: usize = 10;
 /// Writing more coefficients than this would take longer than an adaptive sweep takes to find them.
 const ADAPTIVE_COEFFICIENT_BYTES: f64 = 50e6;
-const POINTS_ON_A_LINE: usize = 101;
 
 pub(super) fn frequencies(given: &Frequencies) -> Result<Vec<f64>, Fault> {
     let frequencies = match given {
@@ -31,6 +25,12 @@ pub(super) fn frequencies(given: &Frequencies) -> Result<Vec<f64>, Fault> {
     };
     // Adding zero turns -0 into 0.
     Ok(frequencies.into_iter().map(|frequency| frequency + 0.0).collect())
+}
+
+/// The lowest and the highest.
+pub(crate) fn extremes(frequencies: &[f64]) -> [f64; 2] {
+    let highest = frequencies.iter().copied().fold(0.0, f64::max);
+    [frequencies.iter().copied().fold(highest, f64::min), highest]
 }
 
 fn spread(range: &FrequencyRange) -> Result<Vec<f64>, Fault> {
@@ -51,7 +51,7 @@ fn spread(range: &FrequencyRange) -> Result<Vec<f64>, Fault> {
 }
 
 /// One of `count` evenly spaced values. Dividing last keeps round numbers round.
-fn between(from: f64, to: f64, index: usize, count: usize) -> f64 {
+pub(super) fn between(from: f64, to: f64, index: usize, count: usize) -> f64 {
     from + (to - from) * index as f64 / (count - 1).max(1) as f64
 }
 
@@ -120,62 +120,4 @@ pub(super) fn plan(
     plan.report = keys.output.report;
     plan.reference_impedance = keys.output.reference_impedance;
     plan
-}
-
-pub(crate) fn probes(
-    entries: &[ProbeKeys],
-    unit: Unit,
-    geometry: &Geometry,
-) -> Result<Vec<Probe>, Fault> {
-    let list = Key::new("probe");
-    names::check_distinct(
-        entries.iter().enumerate().map(|(index, entry)| ("probe", index, &entry.name)),
-    )?;
-    let total: usize = entries.iter().map(point_count).sum();
-    if total > PROBE_POINTS {
-        return list
-            .fail(format!("the probes have {total} points, and the limit is {PROBE_POINTS}"));
-    }
-    let probe = |(index, entry): (usize, &ProbeKeys)| {
-        let given = points(entry)
-            .ok_or_else(|| list.child(index).fault("give either `points`, or `from` and `to`"))?;
-        let points: Vec<Point> = given.iter().map(|&point| unit.point(point)).collect();
-        let Some(outside) = geometry.locate(&points).iter().position(Option::is_none) else {
-            return Ok(Probe::new(entry.name.clone(), points));
-        };
-        let key = match entry.points {
-            Some(_) => list.child(index).child("points").child(outside),
-            None => list.child(index),
-        };
-        key.fail(outside_message(given[outside], unit, geometry))
-    };
-    entries.iter().enumerate().map(probe).collect()
-}
-
-fn outside_message(point: Point, unit: Unit, geometry: &Geometry) -> String {
-    // Seven digits hide the rounding of the change of unit.
-    let rounded = |x: f64| number(format!("{x:.6e}").parse().unwrap_or(x));
-    let [low, high] = geometry.bounding_box().map(|corner| corner.map(|x| x / unit.metres()));
-    let [point, low, high] = [point, low, high].map(|point| point.map(rounded).join(", "));
-    format!(
-        "the point [{point}] is outside the model, which lies between [{low}] and [{high}] in \
-         geometry.unit"
-    )
-}
-
-fn point_count(entry: &ProbeKeys) -> usize {
-    entry.points.as_ref().map_or(entry.count.unwrap_or(POINTS_ON_A_LINE), Vec::len)
-}
-
-fn points(entry: &ProbeKeys) -> Option<Vec<Point>> {
-    let count = point_count(entry);
-    match (&entry.points, entry.from, entry.to, entry.count) {
-        (Some(points), None, None, None) => Some(points.clone()),
-        (None, Some(from), Some(to), _) => Some(
-            (0..count)
-                .map(|index| from_fn(|axis| between(from[axis], to[axis], index, count)))
-                .collect(),
-        ),
-        _ => None,
-    }
 }

@@ -61,6 +61,7 @@ fn mistakes_in_the_file() {
         ("[solve]", "[source]\ncharge_density = \"1/omega\"\n[solve]", "29: source.charge_density", "not finite at 0 Hz"),
         ("[solve]", "[constants]\npi = 3\n[solve]", "29: constants.pi", "choose another"),
         ("[solve]", "[[probe]]\nname = \"p\"\npoints = [[5, 1, 4]]\n[solve]", "30: probe.0.points.0", "[0, 0, 0] and [10, 3, 3]"),
+        ("[solve]", "[[probe]]\nname = \"p\"\npoints = [[5, 1, 1]]\n[[probe]]\nname = \"q\"\npoints = [[5, 1, 2], [5, 1, 4]]\n[solve]", "33: probe.1.points.1", "[5, 1, 4] is outside"),
         ("[solve]", "[output]\nfields = [\"B\", \"Q\"]\n[solve]", "29: output.fields.1", "the choices are `phi`"),
         ("[geometry]", "format_version = 2\nnew_key = 1\n[geometry]", "1: format_version", "install a newer one"),
         ("unit = \"mm\"", "file = \"part.msh\"", "3: geometry.box", "given already, by `file`"),

@@ -108,6 +108,21 @@ fn lengths_take_the_unit_and_all_else_is_si() {
 }
 
 #[test]
+fn a_selector_is_a_name_before_it_is_another_letter_case() {
+    let conductivities = |text: String| {
+        let case = load(text, &[]).unwrap();
+        case.model()
+            .problem()
+            .materials
+            .iter()
+            .map(|of| of.conductivity.0[0][0])
+            .collect::<Vec<_>>()
+    };
+    assert_eq!(conductivities(edited("[\"copper\"]", "[\" COPPER\"]")), [0.0, 5.8e7]);
+    assert_eq!(conductivities(WIRE.replace("air", "Copper")), [0.0, 5.8e7]);
+}
+
+#[test]
 fn other_formulations_take_the_direct_solver() {
     let solver = |overrides| load(WIRE, overrides).unwrap().settings().solver;
     assert_eq!(solver(&[]), LinearSolver::Gmres);

@@ -1,0 +1,78 @@
+//! `[[probe]]`.
+
+use std::array::from_fn;
+
+use cotree_geometry::{Geometry, Point};
+use cotree_output::Probe;
+
+use super::names;
+use super::run::between;
+use crate::case::error::{Fault, Key};
+use crate::case::keys::{ProbeKeys, Unit};
+use crate::limits::PROBE_POINTS;
+use crate::wording::number;
+
+const POINTS_ON_A_LINE: usize = 101;
+
+pub(crate) fn probes(
+    entries: &[ProbeKeys],
+    unit: Unit,
+    geometry: &Geometry,
+) -> Result<Vec<Probe>, Fault> {
+    let list = Key::new("probe");
+    names::check_distinct(
+        entries.iter().enumerate().map(|(index, entry)| ("probe", index, &entry.name)),
+    )?;
+    let total: usize = entries.iter().map(point_count).sum();
+    if total > PROBE_POINTS {
+        return list
+            .fail(format!("the probes have {total} points, and the limit is {PROBE_POINTS}"));
+    }
+    let probe = |(index, entry): (usize, &ProbeKeys)| {
+        let given = points(entry)
+            .ok_or_else(|| list.child(index).fault("give either `points`, or `from` and `to`"))?;
+        Ok(Probe::new(entry.name.clone(), given.iter().map(|&point| unit.point(point)).collect()))
+    };
+    let probes: Vec<Probe> = entries.iter().enumerate().map(probe).collect::<Result<_, _>>()?;
+    let all: Vec<Point> = probes.iter().flat_map(|probe| probe.points.iter().copied()).collect();
+    let mut places = geometry.locate(&all).into_iter();
+    for (index, Probe { points, .. }) in probes.iter().enumerate() {
+        if let Some(outside) = places.by_ref().take(points.len()).position(|at| at.is_none()) {
+            let key = match entries[index].points {
+                Some(_) => list.child(index).child("points").child(outside),
+                None => list.child(index),
+            };
+            return key.fail(outside_message(points[outside], unit, geometry));
+        }
+    }
+    Ok(probes)
+}
+
+fn outside_message(point: Point, unit: Unit, geometry: &Geometry) -> String {
+    // Seven digits hide the rounding of the change of unit.
+    let rounded = |x: f64| number(format!("{x:.6e}").parse().unwrap_or(x));
+    let [low, high] = geometry.bounding_box();
+    let [point, low, high] =
+        [point, low, high].map(|point| point.map(|x| rounded(x / unit.metres())).join(", "));
+    format!(
+        "the point [{point}] is outside the model, which lies between [{low}] and [{high}] in \
+         geometry.unit"
+    )
+}
+
+fn point_count(entry: &ProbeKeys) -> usize {
+    entry.points.as_ref().map_or(entry.count.unwrap_or(POINTS_ON_A_LINE), Vec::len)
+}
+
+fn points(entry: &ProbeKeys) -> Option<Vec<Point>> {
+    let count = point_count(entry);
+    match (&entry.points, entry.from, entry.to, entry.count) {
+        (Some(points), None, None, None) => Some(points.clone()),
+        (None, Some(from), Some(to), _) => Some(
+            (0..count)
+                .map(|index| from_fn(|axis| between(from[axis], to[axis], index, count)))
+                .collect(),
+        ),
+        _ => None,
+    }
+}
