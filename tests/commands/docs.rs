@@ -2,7 +2,7 @@
 
 use std::fs;
 
-use crate::support::{Sandbox, project_file};
+use crate::support::{Sandbox, project_file, words};
 
 fn page(name: &str) -> String {
     fs::read_to_string(project_file(&format!("docs/{name}"))).unwrap()
@@ -11,21 +11,21 @@ fn page(name: &str) -> String {
 #[test]
 fn generated_pages_are_current() {
     for (command, name) in [("schema", "case.schema.json"), ("schema --markdown", "case-file.md")] {
-        let ended = Sandbox::new().run(1, &super::words(command));
+        let ended = Sandbox::new().run(1, &words(command));
         assert!(ended.exits(0).stdout == page(name), "run `cotree {command} > docs/{name}`");
     }
 }
 
 #[test]
 fn every_option_is_in_the_manual() {
-    let (sandbox, manual) = (Sandbox::new(), page("commands.md"));
-    for command in ["solve", "check", "init", "export", "schema"] {
-        let help = sandbox.run(1, &[command, "--help"]).stdout;
+    let commands = ["solve", "check", "init", "export", "schema"].map(|name| (name, "commands.md"));
+    for (command, name) in commands.into_iter().chain([("study convergence", "studies.md")]) {
+        let help = Sandbox::new().run(1, &words(&format!("{command} --help"))).stdout;
         let options: Vec<&str> =
             help.split_whitespace().filter(|word| word.starts_with("--")).collect();
         assert!(options.len() > 1);
         for option in options.iter().map(|option| option.trim_end_matches(']')) {
-            assert!(manual.contains(option), "docs/commands.md lacks {command} {option}");
+            assert!(page(name).contains(option), "docs/{name} lacks {command} {option}");
         }
     }
 }

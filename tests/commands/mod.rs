@@ -11,7 +11,7 @@ mod refusals;
 mod released;
 mod solve;
 
-use crate::support::{Results, Sandbox, assert_close};
+use crate::support::{Results, Sandbox, assert_close, words};
 
 /// The least that makes a case: a copper bar of 10 x 1 x 1 mm with 1 A.
 const BAR: &str = r#"
@@ -62,9 +62,4 @@ fn assert_same_impedance(results: &Results, expected: &Results, relative: f64) {
             assert_close(row.number(column), expected.number(column), relative);
         }
     }
-}
-
-/// The words of a command line that has no quotes.
-fn words(line: &str) -> Vec<&str> {
-    line.split(' ').collect()
 }

@@ -1,7 +1,7 @@
 //! The three formulations and both solvers agree wherever they are stable.
 
 use super::{distance, length, vector};
-use crate::support::{Results, Sandbox, assert_close, example};
+use crate::support::{Results, Sandbox, TABLES_ONLY, assert_close, example};
 
 /// The bars between terminals on their ends, with two walls of this kind and the rest insulating.
 fn solve(wall: &str, ranks: usize, formulation: &str, solver: &str, frequencies: &str) -> Results {
@@ -11,7 +11,7 @@ fn solve(wall: &str, ranks: usize, formulation: &str, solver: &str, frequencies:
         "terminal.out.region=outer_bars",
         &format!("boundary.0={{ on = ['xmin', 'ymax'], kind = '{wall}' }}"),
         "probe.0={ name = 'air', points = [[3, 5, 7], [15, 20, 11]] }",
-        "output={ fields = [], report = false, coefficients = false }",
+        TABLES_ONLY,
         &format!("solve.formulation={formulation}"),
         &format!("solve.solver={solver}"),
         &format!("solve.frequencies={frequencies}"),

@@ -1,7 +1,7 @@
 //! R and L of the paper's models, against another code on the same spaces.
 
 use super::{reference, rows_with};
-use crate::support::{Sandbox, assert_close, example};
+use crate::support::{Sandbox, TABLES_ONLY, assert_close, example};
 
 /// Solves all the frequencies that the reference has for a model, wall and mesh.
 #[track_caller]
@@ -16,7 +16,7 @@ fn check(model: &str, wall: &str, subdivisions: &str, ranks: usize, solver: &str
         &format!("boundary.0.kind={wall}"),
         &format!("solve.frequencies=[{}]", frequencies.join(",")),
         &format!("solve.solver={solver}"),
-        "output={ fields = [], report = false, coefficients = false }",
+        TABLES_ONLY,
     ];
     let results = Sandbox::new().solve(ranks, &example(model), &settings);
     for row in rows {
@@ -58,9 +58,11 @@ fn the_transformer() {
 #[test]
 fn the_transformer_converges_at_every_decade() {
     let decades = "solve.frequencies=[0,1,10,100,1e3,1e4,1e5,1e6]";
-    let output = "output={ fields = [], report = false, coefficients = false }";
-    let results =
-        Sandbox::new().solve(2, &example("transformer"), &["mesh.subdivisions=2", decades, output]);
+    let results = Sandbox::new().solve(
+        2,
+        &example("transformer"),
+        &["mesh.subdivisions=2", decades, TABLES_ONLY],
+    );
     assert_eq!(results.frequencies().len(), 8);
     for at in results.frequencies() {
         assert!(

@@ -14,7 +14,7 @@ mod wire;
 
 use cotree_maxwell::C64;
 
-use crate::support::{Results, Row, Sandbox, project_file};
+use crate::support::{Results, Row, Sandbox, project_file, words};
 
 /// The published and the independent figures in `tests/reference`.
 fn reference() -> Results {
@@ -25,7 +25,7 @@ fn reference() -> Results {
 #[track_caller]
 fn study(sandbox: &Sandbox, ranks: usize, options: &str) -> Results {
     let line = format!("study {options} -o out --overwrite");
-    sandbox.run(ranks, &line.split(' ').collect::<Vec<_>>()).exits(0);
+    sandbox.run(ranks, &words(&line)).exits(0);
     sandbox.results("out")
 }
 

@@ -2,12 +2,12 @@
 
 use std::fs;
 
-use crate::support::{Ended, Sandbox, example, project_file};
+use crate::support::{Ended, Sandbox, example, words};
 
 const SMALL: &str = "study convergence --degrees 2 --subdivisions 2 --formulations tree-cotree";
 
 fn run(sandbox: &Sandbox, ranks: usize, line: &str) -> Ended {
-    sandbox.run(ranks, &line.split(' ').collect::<Vec<_>>())
+    sandbox.run(ranks, &words(line))
 }
 
 #[test]
@@ -40,16 +40,5 @@ fn a_solve_that_does_not_converge_has_no_numbers_and_fails_the_study() {
     assert_eq!(results.table("convergence").len(), 3);
     for row in results.table("convergence") {
         assert_eq!([row.text("status"), row.text("a_hcurl")], ["not_converged", "nan"]);
-    }
-}
-
-#[test]
-fn every_option_is_in_the_manual() {
-    let manual = fs::read_to_string(project_file("docs/studies.md")).unwrap();
-    let help = run(&Sandbox::new(), 1, "study convergence --help").stdout;
-    let options: Vec<_> = help.split_whitespace().filter(|word| word.starts_with("--")).collect();
-    assert!(options.len() > 5);
-    for option in options {
-        assert!(manual.contains(option), "docs/studies.md lacks {option}");
     }
 }

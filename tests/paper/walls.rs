@@ -3,7 +3,7 @@
 
 use super::errors;
 use super::waves::{Field, Waves, cos, curl, mode, sin, sources, wave};
-use crate::support::{Sandbox, assert_close};
+use crate::support::{Sandbox, TABLES_ONLY, assert_close};
 
 const SIDES: &str = "xmin xmax ymin ymax";
 const OUTSIDE: &str = "xmin xmax ymin ymax zmin zmax";
@@ -41,8 +41,7 @@ fn case(geometry: String, walls: &[(&str, &str)], a: &Field, phi: &Waves) -> San
         format!("{{ on = {:?}, kind = '{kind}' }},", on.split(' ').collect::<Vec<_>>())
     };
     let walls: String = walls.iter().map(wall).collect();
-    let run = "solve.frequencies = [0, 1e7]\n\
-               output = { fields = [], report = false, coefficients = false }";
+    let run = format!("solve.frequencies = [0, 1e7]\n{TABLES_ONLY}");
     let sandbox = Sandbox::new();
     sandbox.write("case.toml", format!("{geometry}boundary = [{walls}]\n{}{run}", sources(a, phi)));
     sandbox

@@ -1,34 +1,21 @@
 //! The skin effect in a round wire of NURBS patches.
 
-use std::f64::consts::{PI, TAU};
+use std::f64::consts::TAU;
 
-use cotree_maxwell::{C64, MU0};
+use cotree_maxwell::C64;
 
-use crate::support::{Sandbox, example};
+use crate::physics::closed_forms::round_wire;
+use crate::support::{Sandbox, TABLES_ONLY, example};
 
 const HERTZ: f64 = 2e4;
 
-/// J₀ or J₁ by its power series.
-fn bessel(order: u32, z: C64) -> C64 {
-    let (mut term, mut sum) = ((z / 2.0).powu(order), C64::ZERO);
-    for k in 1..40 {
-        sum += term;
-        term *= -z * z / f64::from(4 * k * (k + order));
-    }
-    sum
-}
-
-/// Of Z, relative to Z = l k J₀(ka) / (2πaσ J₁(ka)) with k² = −iωμ₀σ.
+/// Of Z, relative to the Bessel formula.
 fn error(degree: usize, subdivisions: usize) -> f64 {
-    let (radius, length, conductivity) = (1e-3, 1e-2, 5.8e7);
-    let k = C64::new(0.0, -TAU * HERTZ * MU0 * conductivity).sqrt();
-    let ratio = bessel(0, k * radius) / bessel(1, k * radius);
-    let exact = length * k * ratio / (2.0 * PI * radius * conductivity);
-
+    let exact = 1e-2 * round_wire(TAU * HERTZ, 1e-3);
     let settings = [
         &format!("mesh={{ degree = {degree}, subdivisions = {subdivisions} }}"),
         &format!("solve.frequencies={HERTZ}"),
-        "output={ fields = [], report = false, coefficients = false }",
+        TABLES_ONLY,
     ];
     let results = Sandbox::new().solve(1, &example("round_wire"), &settings);
     let row = results.entry("impedance", HERTZ, ["in", "in"]);

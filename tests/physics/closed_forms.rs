@@ -45,7 +45,7 @@ pub(super) fn sheet(omega: f64, conductivity: f64, permeability: C64, thickness:
 }
 
 /// The internal impedance of a metre of round copper wire.
-pub(super) fn round_wire(omega: f64, radius: f64) -> C64 {
+pub(crate) fn round_wire(omega: f64, radius: f64) -> C64 {
     bessel_ratio(diffusion(omega, COPPER, 1.0) * radius.powi(2)) / (COPPER * PI * radius.powi(2))
 }
 

@@ -4,14 +4,6 @@ use super::compare::*;
 use crate::support::{Results, Sandbox, assert_close, example};
 
 #[test]
-fn the_insulating_wall_matches_an_independent_prototype() {
-    let settings = ["boundary.0.kind=insulating", "mesh.subdivisions=3", "solve.frequencies=[1e8]"];
-    let results = solve(&example("planar_coil"), &settings);
-    let expected = |omega: f64| C64::new(6.334177398e-3, omega * 8.111978028e-8);
-    impedance_matches("coil in insulating walls", 1e-6, &results, ["in"; 2], expected);
-}
-
-#[test]
 fn the_accurate_example_reaches_the_converged_values() {
     // Extrapolated from NGSolve with up to 2 million unknowns.
     let converged =

@@ -5,7 +5,7 @@ use std::f64::consts::TAU;
 pub(super) use num_complex::Complex64 as C64;
 use serde_json::Value;
 
-use crate::support::{Results, Sandbox, project_file};
+use crate::support::{Results, Sandbox, TABLES_ONLY, project_file};
 
 /// The path of a case in `cases/`.
 pub(super) fn case(name: &str) -> String {
@@ -20,8 +20,7 @@ pub(super) fn solve(case: &str, settings: &[&str]) -> Results {
 
 #[track_caller]
 pub(super) fn solve_in(sandbox: &Sandbox, ranks: usize, case: &str, settings: &[&str]) -> Results {
-    let tables_only = ["output.fields=[]", "output.report=false", "output.coefficients=false"];
-    sandbox.solve(ranks, case, &[&tables_only, settings].concat())
+    sandbox.solve(ranks, case, &[&[TABLES_ONLY], settings].concat())
 }
 
 /// Like [`solve`], for a mesh that must draw no warning.

@@ -3,7 +3,7 @@
 //! Each comparison prints its largest error, which `-- --nocapture` shows.
 
 mod capacitors;
-mod closed_forms;
+pub(crate) mod closed_forms;
 mod coil;
 mod compare;
 mod conductors;

@@ -14,6 +14,14 @@ pub(crate) use results::{Results, Row};
 
 const COTREE: &str = env!("CARGO_BIN_EXE_cotree");
 
+/// The `--set` value, or the line of a case, that leaves only the summary and the tables.
+pub(crate) const TABLES_ONLY: &str = "output={ fields = [], report = false, coefficients = false }";
+
+/// The words of a command line that has no quotes.
+pub(crate) fn words(line: &str) -> Vec<&str> {
+    line.split(' ').collect()
+}
+
 /// A path from the project's root.
 pub(crate) fn project_file(path: &str) -> PathBuf {
     Path::new(env!("CARGO_MANIFEST_DIR")).join("../..").join(path)
