@@ -51,8 +51,6 @@ pub struct Sampling {
     ends: [f64; 2],
     /// The frequencies with no full solve yet, ascending.
     waiting: Vec<(f64, PortBasis)>,
-    /// The place among them where the error estimate is largest.
-    worst: usize,
     /// What the model's error was at each full solve, before it had that solve.
     errors: Vec<f64>,
 }
@@ -88,7 +86,6 @@ impl Sampling {
             tolerance,
             ends: [band.first(), band.last()].map(|end| end.copied().unwrap_or(0.0)),
             waiting: band.into_iter().map(|hertz| (hertz, PortBasis::at(model, hertz))).collect(),
-            worst: 0,
             errors: Vec::new(),
         })
     }
@@ -102,8 +99,7 @@ impl Sampling {
         if self.has_converged() || self.errors.len() >= MOST_SAMPLES {
             return Ok(None);
         }
-        let end = self.waiting.iter().find(|waiting| self.ends.contains(&waiting.0));
-        let (shared, hertz) = (&solver.shared, end.unwrap_or(&self.waiting[self.worst]).0);
+        let (shared, hertz) = (&solver.shared, self.next_frequency(solver));
         let system = shared.timings.time(Phase::Operators, || System::new(shared, hertz));
         let (excitations, effort) =
             solver.ports.excite(&system, &mut SourceLoads::default(), monitor)?;
@@ -126,15 +122,10 @@ impl Sampling {
             reaction::solution(&system, &excitations, &SourceLoads::default(), effort.clone())
         })?;
         self.waiting.remove(place);
-        let mut decision = shared.timings.time(Phase::Reduction, || {
+        let error = shared.timings.time(Phase::Reduction, || {
             self.learn(&system, &excitations, effort, &solution.results.network)
         });
-        // All ranks hold the same small matrices, but must not rely on equal rounding.
-        for comm in [shared.discretisation.comm()].into_iter().chain(&solver.ports.across) {
-            comm.broadcast(0, &mut decision);
-        }
-        self.errors.push(decision[0]);
-        self.worst = decision[1] as usize;
+        self.errors.push(agreed(solver, error));
         Ok(solution)
     }
 
@@ -152,14 +143,28 @@ impl Sampling {
         self.waiting.is_empty() || close.count() >= CONFIRMATIONS
     }
 
-    /// Extends the basis. Returns the error that the model had here, and the worst place now.
+    /// Collective.
+    fn next_frequency(&self, solver: &Solver<'_>) -> f64 {
+        let end = self.waiting.iter().find(|waiting| self.ends.contains(&waiting.0));
+        if let Some(&(hertz, _)) = end {
+            return hertz;
+        }
+        let basis = self.reduced.basis.as_ref().expect("the ends are solved");
+        let (timings, model) = (&solver.shared.timings, solver.shared.discretisation.model);
+        agreed(
+            solver,
+            timings.time(Phase::Reduction, || worst_estimate(basis, model, &self.waiting)),
+        )
+    }
+
+    /// Extends the basis, and returns the error that the model had here before.
     fn learn(
         &mut self,
         system: &System<'_>,
         excitations: &[Excitation],
         effort: Effort,
         solved: &Network,
-    ) -> Vec<f64> {
+    ) -> f64 {
         let (model, reduced) = (system.model(), &mut self.reduced);
         let error = reduced.basis.as_ref().map_or(f64::INFINITY, |basis| {
             let subspace = basis.vector_subspace();
@@ -170,8 +175,17 @@ impl Sampling {
         basis.add(system, excitations);
         reduced.sampled.push(system.hertz);
         reduced.efforts.push(effort);
-        vec![error, worst_estimate(basis, model, &self.waiting) as f64]
+        error
     }
+}
+
+/// The first rank's value. All hold the same small matrices, but must not rely on equal rounding.
+fn agreed(solver: &Solver<'_>, value: f64) -> f64 {
+    let mut values = vec![value];
+    for comm in [solver.shared.discretisation.comm()].into_iter().chain(&solver.ports.across) {
+        comm.broadcast(0, &mut values);
+    }
+    values[0]
 }
 
 fn network(
@@ -186,16 +200,16 @@ fn network(
     ports.network(&reactions)
 }
 
-/// The place among `waiting` where the error estimate is largest. Both models are exact where a
+/// The one of `waiting` where the error estimate is largest. Both models are exact where a
 /// full solve was made, so their difference estimates the error.
-fn worst_estimate(basis: &ReducedBasis, model: &Model, waiting: &[(f64, PortBasis)]) -> usize {
+fn worst_estimate(basis: &ReducedBasis, model: &Model, waiting: &[(f64, PortBasis)]) -> f64 {
     let subspaces = [basis.vector_subspace(), basis.snapshot_subspace()];
     let estimates = waiting.iter().map(|(hertz, ports)| {
         let [better, worse] =
             subspaces.each_ref().map(|subspace| network(basis, model, *hertz, ports, subspace));
-        difference(&worse, &better)
+        (*hertz, difference(&worse, &better))
     });
-    estimates.enumerate().max_by(|a, b| a.1.total_cmp(&b.1)).map_or(0, |(place, _)| place)
+    estimates.max_by(|a, b| a.1.total_cmp(&b.1)).expect("a frequency is waiting").0
 }
 
 /// The largest difference in R or X, relative to the geometric mean of its row's and its column's
