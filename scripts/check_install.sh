@@ -32,7 +32,7 @@ inspect_packages() {
         done
         stray=$(find "$folder" ! -type d -printf '%P\n' | grep -vxE \
             -e 'Cargo\.(toml|toml\.orig|lock)|\.cargo_vcs_info\.json|LICENSE-(APACHE|MIT)|README\.md' \
-            -e 'build\.rs|(src|examples)/.*\.(rs|c|h|css|md)|config/.*\.(toml|txt|geo|msh)') || true
+            -e '(build|src|examples)/.*\.(rs|c|h|css|md)|config/.*\.(toml|txt|geo|msh)') || true
         [[ -z $stray ]] || fail "$archive has stray files: $stray"
         echo "$(basename "$archive"): $(du -k "$archive" | cut -f1) KiB"
     done

@@ -1,0 +1,1 @@
+../../cotree-hypre-sys/build/library.rs
