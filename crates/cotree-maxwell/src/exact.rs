@@ -6,7 +6,7 @@ use cotree_fem::Form;
 use cotree_geometry::Point;
 use cotree_linalg::C64;
 
-use crate::sources::gauss_sampler;
+use crate::sources::all_gauss_slabs;
 use crate::{Discretisation, Errors, Fields};
 
 /// The step of a central difference, as a share of the model's size.
@@ -43,8 +43,7 @@ pub(crate) fn errors(discretisation: &Discretisation<'_>, fields: &Fields) -> Er
         (None, None) => None,
     };
     let mut squares = [0.0; 3];
-    for local in 0..discretisation.space.patches().len() {
-        let (sampler, weights) = gauss_sampler(discretisation, local, |_, breaks| breaks);
+    for (sampler, weights) in all_gauss_slabs(discretisation) {
         let (a, b) = (sampler.vector(Form::Edge, &fields.a), sampler.vector(Form::Face, &fields.a));
         let (phi, gradient) =
             (sampler.scalar(&fields.phi), sampler.vector(Form::Edge, &fields.grad_phi));

@@ -15,25 +15,45 @@ const CELLS_ACROSS_A_WINDING: f64 = 3.0;
 const MOST_WINDING_CELLS: f64 = 48.0;
 /// With no ground, the charges must cancel to within this share.
 const NEUTRALITY: f64 = 1e-6;
+/// A slab has about this many Gauss points, ...
+const SLAB_POINTS: usize = 1 << 15;
+/// ... or more, since each costs a pass over its patch's coefficients.
+const MOST_SLABS: usize = 64;
 
-/// The Gauss points of a local patch with their weights. `cells` may refine a direction's breaks.
-pub(crate) fn gauss_sampler<'a>(
+/// The Gauss points of a local patch with their weights, in slabs, so that a large patch does not
+/// hold them all at once. `cells` may refine a direction's breaks.
+pub(crate) fn gauss_slabs<'a>(
     discretisation: &'a Discretisation<'_>,
     local: usize,
     cells: impl Fn(usize, Vec<f64>) -> Vec<f64>,
-) -> (Sampler<'a>, Vec<f64>) {
+) -> impl Iterator<Item = (Sampler<'a>, Vec<f64>)> {
     let (problem, patch) =
         (discretisation.model.problem(), discretisation.space.patches()[local].id);
     let [u, v, w] = [0, 1, 2].map(|d| {
         let breaks = problem.mesh.knots(&problem.geometry, patch, d).breaks();
         Quadrature::gauss(problem.mesh.degree() + 1, &cells(d, breaks))
     });
-    let sampler = Sampler::new(&discretisation.space, local, [&u.points, &v.points, &w.points]);
-    let (u, v) = (&u.weights, &v.weights);
-    let weights =
-        w.weights.iter().flat_map(|w| v.iter().flat_map(move |v| u.iter().map(move |u| u * v * w)));
-    let weights = weights.zip(sampler.volumes()).map(|(weight, volume)| weight * volume).collect();
-    (sampler, weights)
+    let (plane, planes) = (u.points.len() * v.points.len(), w.points.len());
+    let thickness = SLAB_POINTS.div_ceil(plane.max(1)).max(planes.div_ceil(MOST_SLABS));
+    (0..planes).step_by(thickness).map(move |first| {
+        let slab = first..planes.min(first + thickness);
+        let parameters = [&u.points[..], &v.points, &w.points[slab.clone()]];
+        let sampler = Sampler::new(&discretisation.space, local, parameters);
+        let (u, v, w) = (&u.weights, &v.weights, &w.weights[slab]);
+        let weights =
+            w.iter().flat_map(|w| v.iter().flat_map(move |v| u.iter().map(move |u| u * v * w)));
+        let weights =
+            weights.zip(sampler.volumes()).map(|(weight, volume)| weight * volume).collect();
+        (sampler, weights)
+    })
+}
+
+/// The same for all local patches, on their own elements.
+pub(crate) fn all_gauss_slabs<'a>(
+    discretisation: &'a Discretisation<'_>,
+) -> impl Iterator<Item = (Sampler<'a>, Vec<f64>)> {
+    (0..discretisation.space.patches().len())
+        .flat_map(|local| gauss_slabs(discretisation, local, |_, breaks| breaks))
 }
 
 /// The edge load of one ampere in a winding. Collective.
@@ -49,11 +69,12 @@ pub(crate) fn winding_load(discretisation: &Discretisation<'_>, winding: &Windin
             continue;
         }
         let cells = |direction, breaks| winding_cells(&winding.shape, shape, direction, breaks);
-        let (sampler, weights) = gauss_sampler(discretisation, local, cells);
         let weighted =
             |(point, weight): (_, f64)| winding.potential(point).map(|t| C64::from(weight * t));
-        let values: Vec<_> = sampler.positions().zip(weights).map(weighted).collect();
-        sampler.add_vector_load(Form::Face, &values, &mut load);
+        for (sampler, weights) in gauss_slabs(discretisation, local, cells) {
+            let values: Vec<_> = sampler.positions().zip(weights).map(weighted).collect();
+            sampler.add_vector_load(Form::Face, &values, &mut load);
+        }
     }
     space.edges.add_ghosts(&mut load);
     load
@@ -108,8 +129,7 @@ impl SourceLoads {
             return Ok(Self::default());
         }
         let (mut current, mut charge) = (space.edges.zeros(), space.nodes.zeros());
-        for local in 0..space.patches().len() {
-            let (sampler, weights) = gauss_sampler(discretisation, local, |_, breaks| breaks);
+        for (sampler, weights) in all_gauss_slabs(discretisation) {
             let points = || sampler.positions().zip(&weights);
             if let Some(density) = &problem.current_density {
                 let values: Vec<_> = points()
