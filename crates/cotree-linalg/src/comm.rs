@@ -41,7 +41,7 @@ impl Ordered for u64 {}
 
 /// A group of ranks. Clones share one MPI communicator.
 ///
-/// All methods but `rank`, `size`, `traffic`, `raw` and `abort` are collective.
+/// All methods but `rank`, `size`, `traffic` and `raw` are collective.
 #[derive(Clone, Debug)]
 pub struct Comm(Rc<Handle>);
 

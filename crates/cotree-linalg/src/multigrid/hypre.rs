@@ -10,6 +10,12 @@ use crate::{Layout, LinalgError};
 
 /// Coarsening stops at this many rows.
 const COARSEST_ROWS: i32 = 100;
+/// A coupling is strong from this share of its row's most negative entry.
+const STRENGTH_THRESHOLD: f64 = 0.4;
+/// The most entries in a row of an interpolation.
+const INTERPOLATION_ENTRIES: i32 = 4;
+/// Interpolation weights below this share of their row's largest are dropped.
+const TRUNCATION: f64 = 0.3;
 // hypre's numbers for its methods.
 const PMIS: i32 = 8;
 const HMIS: i32 = 10;
@@ -78,12 +84,12 @@ impl<'a> Hierarchy<'a> {
     ) -> Result<Self, LinalgError> {
         let count = |value: usize| value.min(1000) as i32;
         let options = sys::cotree_amg_options {
-            strong_threshold: options.strength_threshold,
+            strong_threshold: STRENGTH_THRESHOLD,
             max_row_sum: options.max_row_sum,
-            trunc_factor: options.truncation,
+            trunc_factor: TRUNCATION,
             coarsen_type: if options.coarsen_within_ranks { HMIS } else { PMIS },
             interp_type: EXTENDED_PLUS_I,
-            p_max_elmts: count(options.interpolation_entries),
+            p_max_elmts: INTERPOLATION_ENTRIES,
             agg_num_levels: count(options.aggressive_levels),
             agg_interp_type: TWO_STAGE_EXTENDED_PLUS_E,
             num_paths: 1,

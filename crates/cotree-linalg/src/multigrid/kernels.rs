@@ -72,8 +72,10 @@ pub(super) fn sweep_backward<const W: usize, const AFTER_ZERO: bool>(
     x: &mut [[f64; W]],
 ) {
     let (fma, im, mut border) = (has_fma!(), matrix.inverse_im.as_slice(), border);
-    let rows = matrix.lower.rows().zip(matrix.upper.rows()).zip(b).zip(&matrix.inverse_re);
-    for (row, (((lower, upper), &b), &re)) in rows.enumerate().rev() {
+    // Reversing the zipped iterator would cost a call in each row.
+    let rows = matrix.lower.rows().rev().zip(matrix.upper.rows().rev());
+    for (row, (lower, upper)) in (0..matrix.inverse_re.len()).rev().zip(rows) {
+        let (b, re) = (b[row], matrix.inverse_re[row]);
         let mut sum = if AFTER_ZERO { [0.0; W] } else { lower.gather(fma, x, b) };
         if let [rest @ .., (next, term)] = border
             && *next == row

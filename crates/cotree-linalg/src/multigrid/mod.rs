@@ -25,8 +25,6 @@ const DENSE_ROWS: u64 = 200;
 /// How the levels are built and smoothed.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct MultigridOptions {
-    /// A coupling is strong from this share of its row's most negative entry.
-    pub strength_threshold: f64,
     /// A row whose sum is above this share of its diagonal is left to the smoother.
     pub max_row_sum: f64,
     /// Coarsen each rank's rows in sequence (HMIS) and not all in parallel (PMIS). That makes a
@@ -34,30 +32,20 @@ pub struct MultigridOptions {
     pub coarsen_within_ranks: bool,
     /// How many of the finest levels are coarsened twice over.
     pub aggressive_levels: usize,
-    /// The most entries in a row of an interpolation; 0 for any number.
-    pub interpolation_entries: usize,
-    /// Interpolation weights below this share of their row's largest are dropped.
-    pub truncation: f64,
     /// The most levels. With 1 there is no set-up to pay, and a cycle is symmetric Gauss–Seidel.
     pub max_levels: usize,
-    /// Gauss–Seidel sweeps on the finest level, each way.
+    /// Gauss–Seidel sweeps on the finest level, each way. The others have one.
     pub sweeps: usize,
-    /// The same on the other levels.
-    pub coarse_sweeps: usize,
 }
 
 impl Default for MultigridOptions {
     fn default() -> Self {
         Self {
-            strength_threshold: 0.4,
             max_row_sum: 0.3,
             coarsen_within_ranks: false,
             aggressive_levels: 1,
-            interpolation_entries: 4,
-            truncation: 0.3,
             max_levels: 25,
             sweeps: 1,
-            coarse_sweeps: 1,
         }
     }
 }
@@ -124,7 +112,7 @@ impl Multigrid {
             shift = shift.map(|shift| transfer.lump(&shift));
             sizes = transfer.coarse_sizes(&sizes);
             levels.push(Level { smoother, sweeps, transfer, coarse_vectors: Default::default() });
-            sweeps = options.coarse_sweeps.max(1);
+            sweeps = 1;
         }
         let coarsest = if split.layout.global_len() <= DENSE_ROWS {
             Coarsest::Solved(Dense::new(split, shift.as_deref(), &sizes))

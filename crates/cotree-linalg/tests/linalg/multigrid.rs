@@ -126,8 +126,7 @@ fn symmetric_and_alike_for_three_sides(comm: &Comm) {
     let laplacian = model.assemble(comm);
     let layout = &laplacian.layout;
     for (sweeps, max_levels) in [(1, 25), (3, 25), (1, 1), (2, 1)] {
-        let options =
-            MultigridOptions { sweeps, coarse_sweeps: sweeps, max_levels, ..Default::default() };
+        let options = MultigridOptions { sweeps, max_levels, ..Default::default() };
         let mut multigrid = laplacian.multigrid(&options);
         let b = [0, 1, 2].map(|seed| owned_noise(layout, seed));
         let x = b.each_ref().map(|b| cycle(&mut multigrid, b));
