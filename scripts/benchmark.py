@@ -8,6 +8,7 @@
     accuracy    R and L to 0.1 % on any mesh, against NGSolve's quickest known way
     iterations  step 2's iterations by model, degree and frequency
     size        the cost of an unknown at 6 million, against that at 590,326
+    memory      the estimate of `cotree check`, against each rank's peak
     sweep       181 frequencies from a reduced model, against full solves
 
 Times are whole-process, launch included; memory is the sum of the processes' peaks. The machine
@@ -46,9 +47,27 @@ MODELS = {
     "coil": (COIL, []),
     "coil, graded": (COIL, ["mesh.grading=3"]),
     "coil, 1 µm film": (COIL, ["geometry.planar_coil.thickness=0.001"]),
+    "coil, 10 turns": (COIL, ["geometry.planar_coil.turns=10"]),
     "transformer": (TRANSFORMER, []),
     "transformer, graded": (TRANSFORMER, ["mesh.grading=3"]),
 }
+
+# Examples on some ranks, with their subdivisions and other changes. The estimate's sizes were fitted
+# to other runs.
+MEMORY_RUNS = [
+    ("planar_coil", 2, 10, []),
+    ("planar_coil", 8, 14, ["solve.tolerance=1e-4"]),
+    ("planar_coil", 2, 3, ["geometry.planar_coil.turns=40", "solve.frequencies=[1e6]"]),
+    ("planar_coil", 2, 6, ["mesh.split=1", "solve.tolerance=1e-4"]),
+    ("planar_coil", 3, 4, ["solve.solver=direct"]),
+    ("transformer", 4, 10, []),
+    ("transformer", 2, 4, ["mesh.degree=3", "solve.frequencies=[1e4]"]),
+    ("planar_transformer", 3, 3, ["solve.frequencies=[1e3]"]),
+    ("team7", 2, 4, []),
+    ("gmsh_wire", 3, 4, ["solve.frequencies=[1e4]"]),
+    ("coax", 2, 12, []),
+    ("bars", 1, 5, ["solve.solver=direct", "solve.frequencies=[100]"]),
+]
 
 
 @dataclass(frozen=True)
@@ -189,6 +208,23 @@ def size(bench: Bench) -> None:
     )
 
 
+def memory(bench: Bench) -> None:
+    rows, worst = [], 0.0
+    for number, (example, ranks, subdivisions, changes) in enumerate(MEMORY_RUNS):
+        case = COIL.with_stem(example)
+        settings = [f"mesh.subdivisions={1 if bench.tiny else subdivisions}", *changes]
+        run = bench.cotree.solve(case, ranks, bench.folder / f"memory-{number}", settings)
+        peaks = run.summary["parallel"]["peak_memory_mb"]
+        total, largest = bench.cotree.estimate(case, ranks, settings)
+        ratios = [total / sum(peaks), largest / max(peaks)]
+        worst = max(worst, *(abs(ratio - 1) for ratio in ratios))
+        figures = [f"{run.unknowns:,}", f"{sum(peaks):.0f}", *(f"{ratio:.2f}" for ratio in ratios)]
+        rows.append([example, " ".join(changes), str(ranks), *figures])
+    header = ["Example", "Changes", "Ranks", "Unknowns", "MB"]
+    print_table([*header, "Estimate over that", "Likewise, largest rank"], rows)
+    judge("largest error of the estimate in %", 100 * worst, most=30)
+
+
 def sweep(bench: Bench) -> None:
     span = 'solve.frequencies={from=1,to=1e9,points=181,spacing="log"}'
     settings = ["solve.tolerance=1e-8", "output.coefficients=false"]
@@ -210,7 +246,9 @@ def sweep(bench: Bench) -> None:
     judge("cost in full solves", reduced.cost.seconds * len(checked) / full.cost.seconds, most=25)
 
 
-BENCHMARKS = {run.__name__: run for run in [solve, megahertz, accuracy, iterations, size, sweep]}
+BENCHMARKS = {
+    run.__name__: run for run in [solve, megahertz, accuracy, iterations, size, memory, sweep]
+}
 
 
 def processor() -> str:

@@ -3,6 +3,7 @@
 import csv
 import json
 import os
+import re
 import shlex
 import subprocess
 import threading
@@ -132,8 +133,7 @@ class Cotree:
             raise RunFailed(f"{self.program} does not exist: run scripts/quickstart.sh first")
         command: list[str | Path] = [*shlex.split(self.launcher), "-n", str(ranks), self.program]
         command += ["solve", case, "-o", folder, "--overwrite"]
-        for setting in ["output.fields=[]", *settings]:
-            command += ["--set", setting]
+        command += _options(["output.fields=[]", *settings])
         cost = measure(command, folder.with_name(folder.name + ".log"))
         summary = json.loads((folder / "summary.json").read_text())
         impedance: dict[float, tuple[float, float]] = {}
@@ -144,6 +144,20 @@ class Cotree:
         # Sampling from outside can miss a last peak, and sees no other node.
         megabytes = max(cost.megabytes, summary["peak_memory_mb"])
         return Solved(Cost(cost.seconds, megabytes), summary, impedance)
+
+    def estimate(self, case: Path, ranks: int, settings: Sequence[str]) -> tuple[float, float]:
+        """The MB that `cotree check` expects in all, and on the largest rank."""
+        command: list[str | Path] = [self.program, "check", case, "-n", str(ranks)]
+        done = subprocess.run(command + _options(settings), capture_output=True, text=True)
+        sizes = re.search(r"([\d.]+) ([MG])B in all, ([\d.]+) ([MG])B on the largest", done.stdout)
+        if not sizes:
+            raise RunFailed(f"cotree check gave no estimate for {case}:\n{done.stderr}")
+        total, largest = (float(sizes[k]) * (1e3 if sizes[k + 1] == "G" else 1) for k in (1, 3))
+        return total, largest
+
+
+def _options(settings: Sequence[str]) -> list[str | Path]:
+    return [word for setting in settings for word in ("--set", setting)]
 
 
 def print_table(header: Sequence[str], rows: Sequence[Sequence[str]]) -> None:

@@ -88,22 +88,20 @@ def study(kind: str, arguments: argparse.Namespace) -> list[Row]:
     most = arguments.max_ranks
     counts = sorted(arguments.ranks or {min(2**n, most) for n in range(most.bit_length() + 1)})
     cotree = Cotree(arguments.cotree, arguments.launcher)
-    runs: list[Solved] = []
-    for ranks in counts:
+    quickest: dict[int, Solved] = {}
+    # The repeats take turns, so that a slow spell of the machine does not fall on one count alone.
+    for ranks in counts * arguments.repeat:
         subdivisions = arguments.subdivisions
-        if kind == "weak" and runs:
+        if kind == "weak" and quickest:
             # A patch adds about subdivisions + degree - 1 functions a direction.
-            extra = runs[0].summary["degree"] - 1
+            extra = quickest[counts[0]].summary["degree"] - 1
             subdivisions = round((subdivisions + extra) * (ranks / counts[0]) ** (1 / 3)) - extra
         settings = [f"mesh.subdivisions={subdivisions}", *arguments.set]
-        folder = arguments.output / f"{kind}-{ranks}"
-        tries = [
-            cotree.solve(arguments.case, ranks, folder, settings) for _ in range(arguments.repeat)
-        ]
-        runs.append(min(tries, key=lambda run: run.cost.seconds))
-        print(f"{kind}, {ranks} ranks: {runs[-1].cost.seconds:.2f} s", file=sys.stderr, flush=True)
+        run = cotree.solve(arguments.case, ranks, arguments.output / f"{kind}-{ranks}", settings)
+        quickest[ranks] = min(run, quickest.get(ranks, run), key=lambda run: run.cost.seconds)
+        print(f"{kind}, {ranks} ranks: {run.cost.seconds:.2f} s", file=sys.stderr, flush=True)
         # Written each time, so that a job that runs out of time keeps what it has.
-        rows = [row_of(run, runs[0]) for run in runs]
+        rows = [row_of(run, quickest[counts[0]]) for run in quickest.values()]
         with (arguments.output / f"{kind}.csv").open("w", newline="") as file:
             writer = csv.DictWriter(file, list({key: 0 for row in rows for key in row}), restval=0)
             writer.writeheader()

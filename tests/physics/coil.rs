@@ -62,23 +62,42 @@ fn the_planar_transformer_example_is_passive_and_tightly_coupled() {
     assert!((0.9..1.0).contains(&(mutual / (own * other).sqrt())));
 }
 
-/// Past 8,000 patches the solver first tries to do without its coarse solve.
-#[test]
-fn nine_thousand_patches_give_what_the_same_space_gives_on_few() {
-    let [few, many] = ["mesh.split=4", "mesh.split=1"].map(|split| {
-        let settings = [
-            "mesh.degree=1",
-            "mesh.subdivisions=4",
-            split,
-            "solve.frequencies=[150,1e6]",
-            "solve.tolerance=1e-7",
-        ];
-        solve_in(&Sandbox::new(), 2, &example("planar_coil"), &settings)
+/// Solves on whole patches and on single elements, each in 40 iterations at most.
+fn assert_splitting_changes_nothing(name: &str, settings: &[&str], patches: [f64; 2]) {
+    let [few, many] = ["mesh.split=100", "mesh.split=1"].map(|split| {
+        let common = ["mesh.degree=1", split, "solve.tolerance=1e-9", "solve.max_iterations=40"];
+        solve_in(&Sandbox::new(), 2, &example(name), &[&common, settings].concat())
     });
-    assert_eq!([&few, &many].map(|results| number(&results.summary["patches"])), [144.0, 9216.0]);
-    for hertz in [150.0, 1e6] {
-        let [few, many] = [&few, &many].map(|results| impedance(results, hertz, ["in"; 2]));
+    assert_eq!([&few, &many].map(|results| number(&results.summary["patches"])), patches);
+    let port = few.summary["ports"][0].as_str().unwrap();
+    for hertz in frequencies(&few) {
+        let [few, many] = [&few, &many].map(|results| impedance(results, hertz, [port; 2]));
         assert_close(many.re, few.re, 1e-8);
         assert_close(many.im, few.im, 1e-8);
+    }
+}
+
+#[test]
+fn nine_thousand_patches_give_what_the_same_space_gives_on_few() {
+    let settings = ["mesh.subdivisions=4", "solve.frequencies=[150,1e6]"];
+    assert_splitting_changes_nothing("planar_coil", &settings, [144.0, 9216.0]);
+}
+
+/// A cube of so many patches has its coarse problem thinned. At 1 GHz it is two wavelengths wide.
+#[test]
+fn a_thinned_coarse_problem_gives_the_same_too() {
+    let settings = ["mesh.subdivisions=7", "boundary=[]", "solve.frequencies=[1e4,1e9]"];
+    assert_splitting_changes_nothing("bars", &settings, [27.0, 9261.0]);
+}
+
+/// Its patches are up to 120 times as long as they are wide.
+#[test]
+fn a_coil_of_thirty_turns_needs_few_iterations() {
+    let settings =
+        ["geometry.planar_coil.turns=30", "mesh.subdivisions=2", "solve.frequencies=[0,1e6]"];
+    let results = solve_in(&Sandbox::new(), 2, &example("planar_coil"), &settings);
+    for k in 0..2 {
+        let iterations = number(&results.summary["frequencies"][k]["iterations"]["maxwell"]);
+        assert!(iterations <= 40.0, "{iterations} iterations");
     }
 }

@@ -4,6 +4,7 @@
 //! Counting entity by entity gives a *canonical* order that does not depend on the ranks. An entity
 //! belongs to the rank of its home patch. Ranks work all this out without talking.
 
+use std::iter::repeat_n;
 use std::ops::Range;
 
 use cotree_geometry::Topology;
@@ -58,10 +59,7 @@ pub struct Numbering {
 
 /// What a numbering is made from.
 pub(crate) struct Complex<'a> {
-    pub(crate) comm: &'a Comm,
     pub(crate) topology: &'a Topology,
-    /// The rank of every patch.
-    pub(crate) owners: &'a [u32],
     /// The number of nodes along every sheet.
     pub(crate) sheet_nodes: &'a [usize],
     /// This rank's patches in ascending order, each with the direction that it stores fastest.
@@ -94,19 +92,19 @@ fn count_inside(grid: Grid, form: Form, components: usize, slot: usize) -> usize
 }
 
 impl Numbering {
-    /// Collective.
-    pub(crate) fn new(complex: &Complex<'_>, form: Form) -> Self {
-        let (topology, rank) = (complex.topology, complex.comm.rank());
+    /// `owners` gives the rank of every patch. Collective.
+    pub(crate) fn new(comm: &Comm, owners: &[u32], complex: &Complex<'_>, form: Form) -> Self {
+        let (topology, rank) = (complex.topology, comm.rank());
         let mut seen = vec![false; topology.entity_count()];
         for &(patch, _) in complex.patches {
             (0..27).for_each(|slot| seen[topology.placement(patch, slot).entity] = true);
         }
-        let mut owned_by = vec![0u64; complex.comm.size()];
+        let mut owned_by = vec![0u64; comm.size()];
         let mut canonical = 0;
         let mut found = Vec::new();
         for entity in 0..seen.len() {
             let (home, slot) = topology.home(entity);
-            let owner = complex.owners[home] as usize;
+            let owner = owners[home] as usize;
             let len = count_inside(complex.grid(home), form, form.components(), slot);
             if seen[entity] && len > 0 {
                 found.push((owner, owned_by[owner], entity, Block { canonical, local: 0, len }));
@@ -131,7 +129,7 @@ impl Numbering {
         assert!(local < 1 << 31, "{local} coefficients on one rank");
         let maps: Vec<Vec<Dof>> =
             complex.patches.iter().map(|&patch| patch_map(complex, form, &starts, patch)).collect();
-        let layout = Layout::new(complex.comm, owned_by[rank] as usize, ghost_ids);
+        let layout = Layout::new(comm, owned_by[rank] as usize, ghost_ids);
         let mut end = 0;
         let homes = maps.iter().map(|map| {
             let start = end;
@@ -229,6 +227,26 @@ impl Numbering {
     pub fn add_ghosts(&self, load: &mut [C64]) {
         self.layout.reduce_ghosts(load, |a, b| a + b);
     }
+}
+
+/// The nodes of a whole grid with `sheet_nodes` nodes along each sheet, in the canonical order:
+/// the entity of each, and those of each patch with its first direction fastest. It needs no MPI.
+pub(crate) fn canonical_nodes(
+    topology: &Topology,
+    sheet_nodes: &[usize],
+    patches: usize,
+) -> (Vec<usize>, Vec<Vec<Dof>>) {
+    let complex = Complex { topology, sheet_nodes, patches: &[] };
+    let (mut entities, mut starts) = (Vec::new(), Vec::new());
+    for entity in 0..topology.entity_count() {
+        let (home, slot) = topology.home(entity);
+        starts.push(entities.len());
+        entities.extend(repeat_n(entity, count_inside(complex.grid(home), Form::Nodal, 1, slot)));
+    }
+    (
+        entities,
+        (0..patches).map(|patch| patch_map(&complex, Form::Nodal, &starts, (patch, 0))).collect(),
+    )
 }
 
 fn patch_map(

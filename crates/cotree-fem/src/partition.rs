@@ -12,6 +12,8 @@ const POINT_WORK: f64 = 0.25;
 const BOX_WORK: f64 = 0.7;
 /// What the weights given to METIS add up to; its integers have 32 bits.
 const WEIGHT_TOTAL: f64 = 1e8;
+/// On fewer patches a cut is quick and its quality varies, so METIS keeps the best of several.
+const FEW_PATCHES: usize = 5000;
 
 fn grid(geometry: &Geometry, mesh: &Mesh, patch: usize) -> Grid {
     let sheet = |direction| geometry.topology().sheet(patch, direction).0;
@@ -93,7 +95,7 @@ fn cut(graph: &UnGraph<f64, f64>, ranks: usize) -> Vec<u32> {
         .expect("the patch graph is symmetric and not empty")
         .set_vwgt(&weights)
         .set_adjwgt(&links)
-        .set_option(metis::option::NCuts(4))
+        .set_option(metis::option::NCuts(if graph.node_count() < FEW_PATCHES { 4 } else { 1 }))
         .part_recursive(&mut parts)
         .expect("METIS cuts a valid graph");
     parts.into_iter().map(|part| part as u32).collect()

@@ -139,9 +139,9 @@ pub(crate) fn number(
 ) -> (Numbering, Numbering, Vec<[u32; 2]>) {
     let own: Vec<(usize, usize)> = patches.iter().map(|patch| (patch.id, patch.shift)).collect();
     let topology = geometry.topology();
-    let complex = Complex { comm, topology, owners, sheet_nodes, patches: &own };
-    let nodes = Numbering::new(&complex, Form::Nodal);
-    let edges = Numbering::new(&complex, Form::Edge);
+    let complex = Complex { topology, sheet_nodes, patches: &own };
+    let nodes = Numbering::new(comm, owners, &complex, Form::Nodal);
+    let edges = Numbering::new(comm, owners, &complex, Form::Edge);
     let mut ends = vec![[0; 2]; edges.layout().len()];
     for (local, &(id, shift)) in own.iter().enumerate() {
         let grid = Grid([0, 1, 2].map(|d| sheet_nodes[topology.sheet(id, (d + shift) % 3).0]));

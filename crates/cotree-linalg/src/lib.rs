@@ -20,7 +20,7 @@ pub mod testing;
 mod tuning;
 
 pub use comm::{Comm, Ordered, Summable};
-pub use direct::{DirectSolver, Symmetry};
+pub use direct::{DirectSolver, Symmetry, factor_entries, worker_group};
 pub use error::LinalgError;
 pub use gmres::{GmresOutcome, GmresSettings, PreconditionedSystem, gmres};
 pub use layout::{Layout, Pending};

@@ -178,9 +178,9 @@ impl VectorMatrix {
         };
         let unknowns = Unknowns::new(
             &system.model().boundary,
-            &space.nodes,
-            &space.edges,
+            [&space.nodes, &space.edges],
             space.ends(),
+            |_| false,
             multipliers,
         );
         let mut first_multiplier =

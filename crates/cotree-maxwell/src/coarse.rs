@@ -5,8 +5,10 @@ use cotree_fem::CoarseSpace;
 use cotree_linalg::{C64, DirectSolver, LinalgError, Symmetry};
 
 use crate::Discretisation;
+use crate::coarse_grid::CoarseGrid;
+use crate::coarse_unknowns::CoarseUnknowns;
+use crate::separators::Separators;
 use crate::system::System;
-use crate::unknowns::Unknowns;
 
 /// The gauge of the coarse problem is a small, lossy mass term: this share of ν over the model's
 /// size squared. It cannot cancel the displacement term at any frequency.
@@ -23,10 +25,9 @@ struct Term {
 }
 
 pub(crate) struct CoarseSolve<'a> {
-    /// The number of nodes along each sheet.
-    pub(crate) grid: Vec<usize>,
+    pub(crate) grid: CoarseGrid,
     space: CoarseSpace<'a>,
-    unknowns: Unknowns,
+    unknowns: CoarseUnknowns,
     /// For each local patch.
     terms: Vec<Vec<Term>>,
     solver: DirectSolver,
@@ -36,22 +37,28 @@ impl<'a> CoarseSolve<'a> {
     /// Does all that does not depend on the frequency. Collective.
     pub(crate) fn new(
         discretisation: &'a Discretisation<'a>,
-        grid: Vec<usize>,
+        grid: CoarseGrid,
     ) -> Result<Self, LinalgError> {
         let model = discretisation.model;
-        let space = CoarseSpace::new(&discretisation.space, &model.problem().geometry, &grid);
-        let unknowns = Unknowns::new(&model.boundary, &space.nodes, &space.edges, &space.ends, 0);
+        let nodes: Vec<usize> = grid.cells.iter().map(|cells| cells + 1).collect();
+        let space = CoarseSpace::new(&discretisation.space, &model.problem().geometry, &nodes);
+        let separators = grid.thinned_for.map(|hertz| Separators::new(model, hertz));
+        let unknowns =
+            CoarseUnknowns::new(&model.boundary, &space, &separators.unwrap_or_default());
         let tensors: Vec<_> =
             model.problem().materials.iter().map(|material| material.tensors()).collect();
         let (mut rows, mut columns, mut terms) = (Vec::new(), Vec::new(), Vec::new());
         for (local, region) in discretisation.regions().enumerate() {
             let map = space.edges.map(local);
-            let of = |place: usize| unknowns.of(map[place].index(), space.ends[map[place].index()]);
+            let of: Vec<_> = map
+                .iter()
+                .map(|edge| unknowns.of(edge.index(), space.ends[edge.index()]))
+                .collect();
             let mut patch_terms = Vec::new();
             space.matrices(local, &tensors[region]).for_each(|entry| {
-                for (row, row_sign) in of(entry.row) {
-                    for (column, column_sign) in
-                        of(entry.column).filter(|(column, _)| *column <= row)
+                for &(row, row_sign) in &of[entry.row] {
+                    for &(column, column_sign) in
+                        of[entry.column].iter().filter(|(column, _)| *column <= row)
                     {
                         let sign = row_sign
                             * column_sign
@@ -74,18 +81,15 @@ impl<'a> CoarseSolve<'a> {
             });
             terms.push(patch_terms);
         }
-        let solver = DirectSolver::analyse(&unknowns.layout, Symmetry::Symmetric, &rows, &columns)?;
+        let solver =
+            DirectSolver::analyse(unknowns.layout(), Symmetry::Symmetric, &rows, &columns)?;
         Ok(Self { grid, space, unknowns, terms, solver })
     }
 
     /// Collective.
     pub(crate) fn factorise(&mut self, system: &System<'_>) -> Result<(), LinalgError> {
-        let least = system
-            .coefficients
-            .iter()
-            .map(|material| material.reluctivity.norm())
-            .fold(f64::INFINITY, f64::min);
-        let gauge = C64::I * GAUGE_MASS * least / system.model().diameter().powi(2);
+        let gauge =
+            C64::I * GAUGE_MASS * system.least_reluctivity() / system.model().diameter().powi(2);
         let mut values = Vec::with_capacity(self.terms.iter().map(Vec::len).sum());
         for (terms, weights) in self.terms.iter().zip(&system.weights) {
             let mass = [system.i_omega * weights.mass[0] + gauge, system.i_omega * weights.mass[1]];

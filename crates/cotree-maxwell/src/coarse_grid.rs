@@ -1,94 +1,161 @@
 //! How many cells the coarse solve gets along each sheet.
+//!
+//! Modes that run along conductors vary only along them, so long sheets get cells first. Where
+//! waves fit into a patch W is indefinite, which the cycles cannot invert, so those get cells too.
+//! So do their neighbours, for the fields that leak into them shift the resonances.
 
 use std::f64::consts::TAU;
 
 use cotree_geometry::Face;
 
 use crate::Model;
+use crate::grid_cost::{cell_count, equivalent_cube};
+use crate::separators::waves_matter;
 
-/// The coarse cells that a model of any size may have for the sake of its shape.
-const SHAPE_CELLS: f64 = 1500.0;
-/// A larger model may have this many times the square root of its own cells.
+/// A model may have this many times the square root of its own cells for the sake of its shape, ...
 const SHAPE_CELLS_A_ROOT: f64 = 3.0;
+/// ... within these bounds. The shape does not change with refinement, so the grid stops growing.
+const SHAPE_CELLS: [f64; 2] = [1500.0, 6000.0];
 /// But no model has more than this share of its own cells for its shape.
 const LARGEST_SHARE: f64 = 0.5;
 /// The cells that waves may add.
-const WAVE_CELLS: usize = 12_000;
+const WAVE_CELLS: f64 = 12_000.0;
+/// Slender patches get cells until the factorisation costs as much as that of a cube of this
+/// many, ...
+const SLENDER_CELLS: f64 = 6000.0;
+/// ... or of this many times the square root of the model's own, which is a tenth of a solve.
+const SLENDER_CELLS_A_ROOT: f64 = 20.0;
+/// Along a conductor under a skin effect, a cell is this many times as long as the conductor is wide.
+const WIDTHS_A_CELL: f64 = 3.0;
+/// With no skin effect a slender patch needs this share of those cells, unless it is a box: the
+/// cycles are weak on cells that are both long and skewed.
+const SKEWED_WEIGHT: f64 = 0.5;
 /// A wave needs this many coarse cells a radian.
 const CELLS_A_RADIAN: f64 = 1.0;
 /// A patch this many radians long has resonances too close together to be shifted.
 const MANY_RADIANS: f64 = 30.0;
 /// With more radians than this in its shortest interval, a patch has no resonance on the mesh.
 const UNRESOLVED_RADIANS: f64 = 6.0;
+/// The coarse grid has a cell for each patch. If they cost more than a cube of this many, the grid is
+/// thinned on its separators.
+const MANY_PATCHES: f64 = 8000.0;
 
-/// The coarse grid has a cell for each patch, and its factorisation grows as their square. Past this
-/// many it is made only if the iteration cannot do without it.
-const MANY_PATCHES: usize = 8000;
-
-pub(crate) fn has_many_patches(model: &Model) -> bool {
-    model.problem().geometry.patches().len() > MANY_PATCHES
+#[derive(PartialEq)]
+pub(crate) struct CoarseGrid {
+    /// Along each sheet.
+    pub(crate) cells: Vec<usize>,
+    /// If the grid is thinned, the frequency whose waves it still resolves.
+    pub(crate) thinned_for: Option<f64>,
 }
 
-/// The number of coarse nodes along each sheet, and the number of coarse cells in all.
-///
-/// Modes that run along conductors vary only along them, so long sheets get cells first. Where
-/// waves fit into a patch W is indefinite, which the cycles cannot invert, so those get cells too.
-/// So do their neighbours, for the fields that leak into them shift the resonances.
-pub(crate) fn coarse_grid(model: &Model, hertz: f64) -> (Vec<usize>, usize) {
-    let problem = model.problem();
-    let (geometry, knots) = (&problem.geometry, problem.mesh.sheet_knots());
-    let sheets: Vec<[usize; 3]> = (0..geometry.patches().len())
-        .map(|patch| [0, 1, 2].map(|d| geometry.topology().sheet(patch, d).0))
-        .collect();
-    let fine: Vec<usize> = knots.iter().map(|knots| knots.function_count() - 1).collect();
-    let shortest: Vec<f64> = knots
-        .iter()
-        .map(|knots| knots.greville().windows(2).map(|t| t[1] - t[0]).fold(1.0, f64::min))
-        .collect();
-    let wavenumbers: Vec<f64> =
-        problem.materials.iter().map(|material| TAU / material.wavelength(hertz)).collect();
+/// What each sheet asks for, as the largest over its patches.
+struct Needs {
+    length: Vec<f64>,
+    /// The length of a patch in its own widths, or less where the skin effect is weak.
+    widths: Vec<f64>,
+    radians: Vec<f64>,
+    /// Its own cells, if it leads away from a patch of many resonances.
+    beside_waves: Vec<f64>,
+}
 
-    let (mut longest, mut radians) = (vec![0.0f64; fine.len()], vec![0.0f64; fine.len()]);
-    let mut beside_waves = vec![0.0; fine.len()];
-    for (patch, own_sheets) in sheets.iter().enumerate() {
-        let (lengths, wavenumber) =
-            (geometry.patches()[patch].lengths(), wavenumbers[geometry.region_of(patch)]);
-        let resonates =
-            (0..3).any(|d| wavenumber * lengths[d] * shortest[own_sheets[d]] < UNRESOLVED_RADIANS);
-        for (&sheet, length) in own_sheets.iter().zip(lengths) {
-            longest[sheet] = longest[sheet].max(length);
-            radians[sheet] = radians[sheet].max(if resonates { wavenumber * length } else { 0.0 });
-        }
-        if resonates && lengths.iter().any(|length| wavenumber * length > MANY_RADIANS) {
-            let neighbours =
-                (0..6).filter_map(|side| geometry.topology().neighbour(Face { patch, side }));
-            for sheet in neighbours.map(|face| sheets[face.patch][face.side / 2]) {
-                beside_waves[sheet] = fine[sheet] as f64;
+impl Needs {
+    fn new(model: &Model, fine: &[usize], hertz: f64) -> Self {
+        let problem = model.problem();
+        let (geometry, zeros) = (&problem.geometry, || vec![0.0; fine.len()]);
+        let shortest: Vec<f64> = (problem.mesh.sheet_knots().iter())
+            .map(|knots| knots.greville().windows(2).map(|t| t[1] - t[0]).fold(1.0, f64::min))
+            .collect();
+        // A sweep then gets a new grid for its conductors only once in two octaves.
+        let skin_hertz = (2.0 * (hertz.log2() / 2.0).round()).exp2();
+        let scales: Vec<_> = (problem.materials.iter())
+            .map(|material| (TAU / material.wavelength(hertz), material.skin_depth(skin_hertz)))
+            .collect();
+        let mut needs =
+            Self { length: zeros(), widths: zeros(), radians: zeros(), beside_waves: zeros() };
+        let sheet = |patch, direction| geometry.topology().sheet(patch, direction).0;
+        for patch in 0..geometry.patches().len() {
+            let own = [0, 1, 2].map(|d| sheet(patch, d));
+            let lengths = geometry.patches()[patch].lengths();
+            let (wavenumber, skin_depth) = scales[geometry.region_of(patch)];
+            let resonates =
+                (0..3).any(|d| wavenumber * lengths[d] * shortest[own[d]] < UNRESOLVED_RADIANS);
+            let mut sorted = lengths;
+            sorted.sort_by(f64::total_cmp);
+            let [thickness, width, _] = sorted;
+            let skin_effect = ((2.0 * thickness * width).sqrt() / skin_depth).min(1.0);
+            let is_box = geometry.patches()[patch].extruded() == [true; 3];
+            let weight = if is_box { skin_effect } else { skin_effect.max(SKEWED_WEIGHT) };
+            for (&sheet, length) in own.iter().zip(lengths) {
+                let raise = |need: &mut Vec<f64>, to: f64| need[sheet] = need[sheet].max(to);
+                raise(&mut needs.length, length);
+                raise(&mut needs.widths, weight * length / width);
+                raise(&mut needs.radians, if resonates { wavenumber * length } else { 0.0 });
+            }
+            if resonates && lengths.iter().any(|length| wavenumber * length > MANY_RADIANS) {
+                let neighbours =
+                    (0..6).filter_map(|side| geometry.topology().neighbour(Face { patch, side }));
+                for sheet in neighbours.map(|face| sheet(face.patch, face.side / 2)) {
+                    needs.beside_waves[sheet] = fine[sheet] as f64;
+                }
             }
         }
+        needs
     }
+}
 
-    let total = |cells: &[usize]| -> usize {
-        sheets.iter().map(|sheets| sheets.map(|sheet| cells[sheet]).iter().product::<usize>()).sum()
-    };
-    // Raises the cells toward `densest` times their sheet's measure, while they stay in the budget.
-    let refined = |cells: Vec<usize>, measure: &[f64], densest: f64, budget: usize| {
-        let with = |density: f64| -> Vec<usize> {
-            (0..fine.len())
-                .map(|s| ((density * measure[s]).round() as usize).clamp(cells[s], fine[s]))
-                .collect()
+/// The model's own cells along each sheet.
+pub(crate) fn fine_cells(model: &Model) -> Vec<usize> {
+    model.problem().mesh.sheet_knots().iter().map(|knots| knots.function_count() - 1).collect()
+}
+
+impl CoarseGrid {
+    pub(crate) fn new(model: &Model, hertz: f64) -> Self {
+        let (geometry, fine) = (&model.problem().geometry, fine_cells(model));
+        let needs = Needs::new(model, &fine, hertz);
+        let count = |cells: &[usize]| cell_count(geometry, cells);
+        let costs_at_most = |cells: &[usize], cube: f64| {
+            count(cells) <= cube || equivalent_cube(geometry, cells) <= cube
         };
-        let grids = (0..40).rev().map(|step| with(densest * 0.84f64.powi(step)));
-        grids.take_while(|grid| total(grid) <= budget).last().unwrap_or_else(|| cells.clone())
-    };
-    let fine_cells = total(&fine) as f64;
-    let budget =
-        (SHAPE_CELLS_A_ROOT * fine_cells.sqrt()).max(SHAPE_CELLS).min(LARGEST_SHARE * fine_cells);
-    let mut cells =
-        refined(vec![1; fine.len()], &longest, 500.0 / model.diameter(), budget as usize);
-    if radians.iter().any(|radians| CELLS_A_RADIAN * radians >= 1.5) {
-        cells = refined(cells, &radians, CELLS_A_RADIAN, budget as usize + WAVE_CELLS);
-        cells = refined(cells, &beside_waves, 1.0, budget as usize + WAVE_CELLS);
+        // Raises the cells toward `densest` times their sheet's need, as far as they fit.
+        let refined =
+            |cells: Vec<usize>, need: &[f64], densest: f64, fits: &dyn Fn(&[usize]) -> bool| {
+                let with = |step: i32| -> Vec<usize> {
+                    let density = densest * 0.84f64.powi(step);
+                    (0..fine.len())
+                        .map(|s| ((density * need[s]).round() as usize).clamp(cells[s], fine[s]))
+                        .collect()
+                };
+                if with(0) == cells || !fits(&cells) {
+                    return cells;
+                }
+                let steps: Vec<i32> = (0..40).collect();
+                let first = steps.partition_point(|&step| !fits(&with(step)));
+                steps.get(first).map_or_else(|| cells.clone(), |&step| with(step))
+            };
+        let own = count(&fine);
+        let for_shape = (SHAPE_CELLS_A_ROOT * own.sqrt())
+            .clamp(SHAPE_CELLS[0], SHAPE_CELLS[1])
+            .min(LARGEST_SHARE * own);
+        let for_slender = (SLENDER_CELLS_A_ROOT * own.sqrt()).max(SLENDER_CELLS);
+
+        let densest = 500.0 / model.diameter();
+        let mut cells =
+            refined(vec![1; fine.len()], &needs.length, densest, &|grid| count(grid) <= for_shape);
+        let shape_cells = count(&cells);
+        cells = refined(cells, &needs.widths, 1.0 / WIDTHS_A_CELL, &|grid| {
+            costs_at_most(grid, for_slender)
+        });
+        let radians = needs.radians.iter().copied().fold(0.0, f64::max);
+        if CELLS_A_RADIAN * radians >= 1.5 {
+            let budget = for_shape + (count(&cells) - shape_cells) + WAVE_CELLS;
+            cells = refined(cells, &needs.radians, CELLS_A_RADIAN, &|grid| count(grid) <= budget);
+            cells = refined(cells, &needs.beside_waves, 1.0, &|grid| count(grid) <= budget);
+        }
+        let is_thinned =
+            cells.iter().all(|&cells| cells == 1) && !costs_at_most(&cells, MANY_PATCHES);
+        // A sweep then thins the grid anew only once an octave.
+        let waves_hertz =
+            if waves_matter(model, radians) { hertz.log2().ceil().exp2() } else { 0.0 };
+        Self { cells, thinned_for: is_thinned.then_some(waves_hertz) }
     }
-    (cells.iter().map(|cells| cells + 1).collect(), total(&cells))
 }

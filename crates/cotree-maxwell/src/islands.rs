@@ -7,13 +7,13 @@
 
 use std::collections::BTreeMap;
 
-use cotree_geometry::{Face, Geometry, Point};
+use cotree_geometry::vector::{bounds, distance};
+use cotree_geometry::{Face, Geometry};
 use petgraph::unionfind::UnionFind;
 
 use crate::Model;
 use crate::boundary::{Groups, Role};
 use crate::material::Coefficients;
-use crate::model::diagonal;
 
 /// Values of |κ| within this factor of each other are one class.
 const CLASS_WIDTH: f64 = 10.0;
@@ -21,7 +21,8 @@ const CLASS_WIDTH: f64 = 10.0;
 /// functions lose little, and suit the multigrid better.
 const LARGEST_VARIATION: f64 = 1e-4;
 
-const VERTEX_SLOTS: [usize; 8] = [0, 2, 6, 8, 18, 20, 24, 26];
+/// The corners of a patch; bit d of the index tells the side along direction d.
+pub(crate) const VERTEX_SLOTS: [usize; 8] = [0, 2, 6, 8, 18, 20, 24, 26];
 
 #[derive(Debug, Clone, PartialEq)]
 pub(crate) struct Island {
@@ -233,19 +234,14 @@ fn resistance<'a>(
     patches: impl Iterator<Item = &'a usize>,
     kappa: impl Fn(usize) -> f64,
 ) -> f64 {
-    let mut bounds: [Point; 2] = [[f64::INFINITY; 3], [f64::NEG_INFINITY; 3]];
     let mut worst: f64 = 0.0;
-    for &patch in patches {
+    let [low, high] = bounds(patches.flat_map(|&patch| {
         let shape = &geometry.patches()[patch];
-        let [low, high] = shape.bounding_box();
-        bounds = [
-            [0, 1, 2].map(|d| bounds[0][d].min(low[d])),
-            [0, 1, 2].map(|d| bounds[1][d].max(high[d])),
-        ];
         let [a, b, c] = shape.lengths();
         worst = worst.max(a.max(b).max(c) / (a * b * c * kappa(patch)));
-    }
-    if worst > 0.0 { worst * diagonal(bounds) } else { 0.0 }
+        shape.bounding_box()
+    }));
+    if worst > 0.0 { worst * distance(low, high) } else { 0.0 }
 }
 
 /// The admittance from some patches through the layer of patches round them, for which `outside`

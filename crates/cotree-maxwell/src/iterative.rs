@@ -6,7 +6,7 @@ use cotree_linalg::{C64, GmresSettings, Layout, LinalgError, PreconditionedSyste
 
 use crate::auxiliary::AuxiliaryCycle;
 use crate::coarse::CoarseSolve;
-use crate::coarse_grid::{coarse_grid, has_many_patches};
+use crate::coarse_grid::CoarseGrid;
 use crate::scalar::ScalarCycle;
 use crate::scalar_system::ScalarSystem;
 use crate::square::SquareSystem;
@@ -17,8 +17,6 @@ use crate::{Discretisation, Monitor, SolveError, Step};
 
 /// Each iteration of a cycle stores a vector.
 const RESTART: usize = 60;
-/// How long a model of many patches tries to do without the coarse solve.
-const TRIAL_ITERATIONS: usize = RESTART;
 /// Step 1's tolerance, as a share of step 2's.
 const SCALAR_SHARE: f64 = 1e-2;
 /// Rounding keeps step 1 from going lower.
@@ -27,7 +25,6 @@ const SCALAR_FLOOR: f64 = 1e-13;
 pub(crate) struct Iterative<'a, 'c> {
     system: &'a System<'a>,
     coarse: &'a mut Option<CoarseSolve<'c>>,
-    is_factorised: bool,
     discretisation: &'c Discretisation<'c>,
     scalar: [Option<ScalarCycle<'a>>; 2],
     auxiliary: Option<AuxiliaryCycle<'a>>,
@@ -40,14 +37,7 @@ impl<'a, 'c> Iterative<'a, 'c> {
         discretisation: &'c Discretisation<'c>,
         coarse: &'a mut Option<CoarseSolve<'c>>,
     ) -> Self {
-        Self {
-            system,
-            coarse,
-            is_factorised: false,
-            discretisation,
-            scalar: [None, None],
-            auxiliary: None,
-        }
+        Self { system, coarse, discretisation, scalar: [None, None], auxiliary: None }
     }
 }
 
@@ -100,45 +90,26 @@ impl Steps for Iterative<'_, '_> {
         problem: VectorProblem,
         monitor: &mut dyn Monitor,
     ) -> Result<Solved, SolveError> {
-        let (system, monitor) = (self.system, RefCell::new(monitor));
-        let mut run = Run::new(system, Step::Maxwell, system.space().edges.layout(), &monitor);
-        if self.coarse.is_none() && has_many_patches(system.model()) {
-            run.most = run.most.min(TRIAL_ITERATIONS);
-            match self.iterate_square(&problem, &mut run, false) {
-                Err(SolveError::NotConverged { .. }) => {
-                    run.most = system.shared.settings.max_iterations
-                }
-                outcome => return outcome.map(|()| run.finish(&problem)),
-            }
-        }
-        self.iterate_square(&problem, &mut run, true).map(|()| run.finish(&problem))
-    }
-}
-
-impl Iterative<'_, '_> {
-    fn iterate_square(
-        &mut self,
-        problem: &VectorProblem,
-        run: &mut Run<'_, '_>,
-        with_coarse: bool,
-    ) -> Result<(), SolveError> {
         let (system, timings) = (self.system, &self.system.shared.timings);
         let gauge = scalar_cycle(&mut self.scalar, system, Nodal::Gauge)?;
         let auxiliary = timings.time(Phase::Preconditioner, || {
-            if with_coarse && !self.is_factorised {
-                let grid = coarse_grid(system.model(), system.hertz).0;
+            built(&mut self.auxiliary, || {
+                let grid = CoarseGrid::new(system.model(), system.hertz);
                 self.coarse.take_if(|coarse| coarse.grid != grid);
                 built(self.coarse, || CoarseSolve::new(self.discretisation, grid))?
                     .factorise(system)?;
-                self.is_factorised = true;
-            }
-            built(&mut self.auxiliary, || AuxiliaryCycle::new(system))
+                AuxiliaryCycle::new(system)
+            })
         })?;
-        let mut operator =
-            SquareSystem::new(system, problem, self.coarse.as_mut(), auxiliary, gauge, run.monitor);
+        let coarse = self.coarse.as_mut().expect("it is factorised with the auxiliary cycle");
+        let monitor = RefCell::new(monitor);
+        let mut operator = SquareSystem::new(system, &problem, coarse, auxiliary, gauge, &monitor);
+        let mut run = Run::new(system, Step::Maxwell, system.space().edges.layout(), &monitor);
         let outcome = timings
             .time(Phase::Maxwell, || run.iterate(&mut operator, system.shared.settings.tolerance));
-        operator.failure.map_or(outcome, |failure| Err(failure.into()))
+        operator.failure.map_or(outcome, |failure| Err(failure.into()))?;
+        add_scaled(&mut run.solved.values, C64::ONE, &problem.guess);
+        Ok(run.solved)
     }
 }
 
@@ -148,8 +119,6 @@ struct Run<'s, 'm> {
     step: Step,
     layout: &'s Layout,
     monitor: &'s RefCell<&'m mut dyn Monitor>,
-    /// The most iterations in all.
-    most: usize,
     solved: Solved,
 }
 
@@ -161,12 +130,7 @@ impl<'s, 'm> Run<'s, 'm> {
         monitor: &'s RefCell<&'m mut dyn Monitor>,
     ) -> Self {
         let solved = Solved { values: vec![C64::ZERO; layout.len()], ..Solved::default() };
-        Self { system, step, layout, monitor, most: system.shared.settings.max_iterations, solved }
-    }
-
-    fn finish(mut self, problem: &VectorProblem) -> Solved {
-        add_scaled(&mut self.solved.values, C64::ONE, &problem.guess);
-        self.solved
+        Self { system, step, layout, monitor, solved }
     }
 
     /// Goes on to `tolerance`, with the iterations that are left.
@@ -175,15 +139,9 @@ impl<'s, 'm> Run<'s, 'm> {
         operator: &mut dyn PreconditionedSystem,
         tolerance: f64,
     ) -> Result<(), SolveError> {
-        let Self {
-            system,
-            step,
-            layout,
-            monitor,
-            most,
-            solved: Solved { values, residuals, traffic },
-        } = self;
-        let max_iterations = *most - residuals.len();
+        let Self { system, step, layout, monitor, solved: Solved { values, residuals, traffic } } =
+            self;
+        let max_iterations = system.shared.settings.max_iterations - residuals.len();
         let settings = GmresSettings { tolerance, max_iterations, restart: RESTART };
         let before = layout.comm().traffic();
         let outcome = gmres(layout, operator, values, &settings, &mut |_, residual| {

@@ -1,26 +1,60 @@
-//! How large a model is, before anything of its size is allocated.
+//! How much memory a run takes, before anything of its size is allocated.
+//!
+//! The sizes are in bytes, fitted to measured runs. `scripts/benchmark.py memory` tries them on others.
 
-use cotree_fem::{partition, patch_work};
-use cotree_linalg::index_limits;
+use cotree_fem::{GridPattern, partition, patch_work};
+use cotree_geometry::Face;
+use cotree_linalg::worker_group;
 
-use crate::coarse_grid::{coarse_grid, has_many_patches};
-use crate::{InputError, LinearSolver, Model, Settings, Subject};
+use crate::coarse_grid::{CoarseGrid, fine_cells};
+use crate::factor_size::nodal_factor;
+use crate::grid_cost::cell_count;
+use crate::multigrid::{has_flat_cells, skips_a_level};
+use crate::separators::Separators;
+use crate::{Formulation, LinearSolver, Model, Sampling, Settings};
 
-// The sizes are fitted to measured runs, in bytes.
 /// A process with its libraries and no model.
-const BARE_PROCESS: f64 = 55e6;
-/// For each edge function: the operators, the multigrids and the work vectors.
-const BYTES_AN_EDGE: f64 = 780.0;
-/// For each edge function and port: its potentials.
-const BYTES_A_PORT: f64 = 40.0;
-/// For each coarse unknown: its matrix entries, here and in MUMPS.
-const BYTES_A_COARSE_ROW: f64 = 8000.0;
+const BARE_PROCESS: f64 = 50e6;
+/// For each patch of the model, on every rank: its shape and its topology.
+const KNOWN_PATCH: f64 = 1400.0;
+/// For each of a rank's own patches: its maps and operators.
+const OWN_PATCH: f64 = 4000.0;
 /// For each stored quadrature point: two metrics.
-const BYTES_A_POINT: f64 = 96.0;
-/// The Krylov vectors that a solve typically holds, for each digit that it gains.
-const KRYLOV_VECTORS_A_DIGIT: f64 = 3.0;
-/// The entries of a row of the largest multigrid matrix, for each edge function.
-const MULTIGRID_ENTRIES: u64 = 7;
+const POINT: f64 = 96.0;
+
+// For each edge function:
+/// the potentials of one port;
+const PORT: f64 = 48.0;
+/// what one port's full solve adds to a reduced model;
+const REDUCED_PORT: f64 = 32.0;
+/// the operators, the multigrids and the work vectors;
+const ITERATION: f64 = 540.0;
+/// the Krylov vectors that a solve typically holds for each digit that it gains;
+const DIGIT: f64 = 3.0 * 16.0;
+/// the second level of one nodal multigrid;
+const SECOND_LEVEL: f64 = 55.0;
+/// the multigrids' cross terms, for each direction in which the patch is not extruded but one;
+const CROSS_TERMS: f64 = 65.0;
+/// the levels of the layers' multigrid.
+const LAYER_LEVELS: f64 = 35.0;
+
+/// The full solves of a typical adaptive sweep.
+const FULL_SOLVES: usize = 13;
+/// What sharing a factor among workers adds, for each entry of the nodal factor.
+const SHARED_FACTOR: f64 = 90.0;
+
+/// The bytes of a factorised matrix.
+struct MatrixBytes {
+    /// For each entry of a patch's matrix: on the patch's rank, on its worker, and, if there are
+    /// several workers, on the first, which orders the graph.
+    entry: [f64; 3],
+    /// For each entry of the nodal factor.
+    factor: f64,
+}
+
+const COARSE: MatrixBytes = MatrixBytes { entry: [4.0, 22.0, 3.0], factor: 150.0 };
+const SQUARE: MatrixBytes = MatrixBytes { entry: [52.0, 28.0, 12.0], factor: 315.0 };
+const LAGRANGE: MatrixBytes = MatrixBytes { entry: [104.0, 56.0, 20.0], factor: 315.0 };
 
 impl Model {
     /// The bytes that each of `ranks` ranks is expected to hold at its peak, in a run over these
@@ -32,77 +66,94 @@ impl Model {
         frequencies: &[f64],
     ) -> Vec<u64> {
         let (geometry, mesh) = (&self.problem().geometry, &self.problem().mesh);
-        let (degree, edges) = (mesh.degree() as f64, mesh.function_counts(geometry).1 as f64);
-        let (each_edge, factors) = match settings.solver {
-            LinearSolver::Gmres => {
-                // The coarse grid changes slowly with the frequency, so a few stand for all.
-                let few = frequencies
-                    .iter()
-                    .rev()
-                    .step_by(frequencies.len() / 12 + 1)
-                    .filter(|_| !has_many_patches(self));
-                let rows =
-                    3.0 * few.map(|&hertz| coarse_grid(self, hertz).1).max().unwrap_or(0) as f64;
-                let krylov = -16.0 * KRYLOV_VECTORS_A_DIGIT * settings.tolerance.log10();
-                (BYTES_AN_EDGE + krylov, BYTES_A_COARSE_ROW * rows + factor_bytes(rows, 1.0))
-            }
-            LinearSolver::Direct => {
-                (70.0 * (2.0 * degree + 1.0).powi(3), 2.0 * factor_bytes(edges, degree))
-            }
-        };
-        let of_edges = edges * (each_edge + BYTES_A_PORT * self.ports().count() as f64);
+        let (owners, patches) = (partition(geometry, mesh, ranks), geometry.patches());
         let work: Vec<_> =
-            (0..geometry.patches().len()).map(|patch| patch_work(geometry, mesh, patch)).collect();
-        let with_repeats: usize = work.iter().map(|work| work.edges).sum();
-        let mut bytes = vec![BARE_PROCESS + factors / ranks as f64; ranks];
-        for (work, rank) in work.iter().zip(partition(geometry, mesh, ranks)) {
-            bytes[rank as usize] += of_edges * work.edges as f64 / with_repeats as f64
-                + BYTES_A_POINT * work.points as f64;
-        }
-        bytes.into_iter().map(|bytes| bytes as u64).collect()
-    }
-
-    /// Refuses settings that make no sense, and a model that the linked libraries cannot index.
-    pub fn check_size(&self, ranks: usize, settings: &Settings) -> Result<(), InputError> {
-        settings.check()?;
-        let (geometry, mesh) = (&self.problem().geometry, &self.problem().mesh);
-        let (nodes, edges) = mesh.function_counts(geometry);
-        let largest_patch = (0..geometry.patches().len())
-            .map(|patch| patch_work(geometry, mesh, patch).edges)
-            .max();
-        let on_a_rank = edges.div_ceil(ranks as u64).max(largest_patch.unwrap_or(0) as u64);
-        let limits = index_limits();
-        let rebuild = "link a build with 64-bit indices, or coarsen the mesh";
-        let spread = "use more ranks, split large patches, or coarsen the mesh";
-        let demands = match settings.solver {
-            LinearSolver::Gmres => vec![
-                ("the linked hypre", edges, limits.hypre_global, "rows", rebuild),
-                (
-                    "the linked hypre",
-                    MULTIGRID_ENTRIES * on_a_rank,
-                    limits.hypre_local,
-                    "entries on a rank",
-                    spread,
-                ),
-            ],
-            LinearSolver::Direct => {
-                vec![("the linked MUMPS", edges + nodes, limits.mumps, "rows", rebuild)]
-            }
+            (0..patches.len()).map(|patch| patch_work(geometry, mesh, patch)).collect();
+        let with_repeats: f64 = work.iter().map(|work| work.edges as f64).sum();
+        let distinct = mesh.function_counts(geometry).1 as f64 / with_repeats;
+        let (each_edge, cross_terms) = match settings.solver {
+            LinearSolver::Gmres => (iteration_bytes(self, ranks, settings), CROSS_TERMS),
+            LinearSolver::Direct => (0.0, 0.0),
         };
-        let own = ("cotree", on_a_rank, 1 << 30, "edge functions on a rank", spread);
-        match demands.into_iter().chain([own]).find(|(_, needed, limit, ..)| needed > limit) {
-            Some((library, needed, limit, what, mend)) => Err(InputError::new(
-                Subject::Model,
-                format!(
-                    "the model needs {needed} {what}, but {library} can index only {limit}; {mend}"
-                ),
-            )),
-            None => Ok(()),
+        let each_edge = each_edge + PORT * self.ports().count() as f64;
+
+        let mut bytes = matrix_bytes(self, &owners, ranks, settings, frequencies);
+        for ((work, patch), &rank) in work.iter().zip(patches).zip(&owners) {
+            let extruded = patch.extruded().iter().filter(|&&extruded| extruded).count();
+            let each_edge = each_edge + cross_terms * 2usize.saturating_sub(extruded) as f64;
+            bytes[rank as usize] +=
+                OWN_PATCH + each_edge * distinct * work.edges as f64 + POINT * work.points as f64;
         }
+        let everywhere = BARE_PROCESS + KNOWN_PATCH * patches.len() as f64;
+        bytes.into_iter().map(|bytes| (bytes + everywhere) as u64).collect()
     }
 }
 
-/// The symmetric factor of an edge matrix on a cube, by nested dissection.
-fn factor_bytes(unknowns: f64, degree: f64) -> f64 {
-    16.0 * 10.0 * degree * unknowns.powf(4.0 / 3.0)
+impl Sampling {
+    /// The bytes that the reduced model of a sweep of this many frequencies is expected to add to
+    /// [`Model::memory_estimate`], over all ranks.
+    pub fn memory_estimate(model: &Model, frequencies: usize) -> u64 {
+        let edges = model.problem().mesh.function_counts(&model.problem().geometry).1;
+        let solves = model.ports().count() * frequencies.min(FULL_SOLVES);
+        (REDUCED_PORT * edges as f64 * solves as f64) as u64
+    }
+}
+
+/// What GMRES and its cycles hold for each edge function of a box.
+fn iteration_bytes(model: &Model, ranks: usize, settings: &Settings) -> f64 {
+    let [scalar, gauge] = [&model.boundary.scalar, &model.boundary.gauge].map(|of| &of.of_entity);
+    let is_shared = scalar.iter().zip(gauge).all(|(a, b)| a.is_some() == b.is_some());
+    let nodal_multigrids = if is_shared { 2.0 } else { 3.0 };
+    let second_levels = if skips_a_level(model, ranks, settings) { 0.0 } else { nodal_multigrids };
+    let layer_levels = if has_flat_cells(model) { LAYER_LEVELS } else { 0.0 };
+    ITERATION - DIGIT * settings.tolerance.log10() + SECOND_LEVEL * second_levels + layer_levels
+}
+
+/// Each rank's bytes for the matrix that is factorised: the coarse one, or the whole system's.
+fn matrix_bytes(
+    model: &Model,
+    owners: &[u32],
+    ranks: usize,
+    settings: &Settings,
+    frequencies: &[f64],
+) -> Vec<f64> {
+    let (geometry, mesh) = (&model.problem().geometry, &model.problem().mesh);
+    let (sizes, grid) = match (settings.solver, settings.formulation) {
+        (LinearSolver::Gmres, _) => (COARSE, largest_coarse_grid(model, frequencies)),
+        (_, formulation) => (
+            if formulation == Formulation::Lagrange { LAGRANGE } else { SQUARE },
+            CoarseGrid { cells: fine_cells(model), thinned_for: None },
+        ),
+    };
+    let pattern = GridPattern::new(geometry, mesh, &grid.cells);
+    let separators = grid.thinned_for.map(|hertz| Separators::new(model, hertz));
+    let factor = nodal_factor(model, &pattern, separators.as_ref());
+
+    // Most cells have three edges of their own, but those on the walls have no unknown.
+    let unknowns = (2.6 * cell_count(geometry, &grid.cells)) as u64;
+    let worker = |rank: usize| worker_group(unknowns, ranks, rank).start;
+    let workers: Vec<usize> = (0..ranks).filter(|&rank| worker(rank) == rank).collect();
+    let (is_shared, mut bytes) = (workers.len() > 1, vec![0.0; ranks]);
+    let each_entry = sizes.factor + if is_shared { SHARED_FACTOR } else { 0.0 };
+    workers.iter().for_each(|&rank| bytes[rank] = each_entry * factor / workers.len() as f64);
+    let is_pinned = |face: Face| {
+        model.boundary.is_root[geometry.topology().placement(face.patch, face.slots()[4]).entity]
+    };
+    for (patch, rank) in owners.iter().map(|&rank| rank as usize).enumerate() {
+        let entries = pattern.edge_entries(patch) * pattern.share_without(patch, is_pinned);
+        let holders = [rank, worker(rank)].into_iter().chain(is_shared.then_some(0));
+        for (holder, size) in holders.zip(sizes.entry) {
+            bytes[holder] += size * entries;
+        }
+    }
+    bytes
+}
+
+fn largest_coarse_grid(model: &Model, frequencies: &[f64]) -> CoarseGrid {
+    // The grid changes slowly with the frequency, so a few stand for all.
+    let highest = frequencies.iter().copied().fold(0.0, f64::max);
+    let few = frequencies.iter().copied().step_by(frequencies.len() / 12 + 1).chain([highest]);
+    let count = |grid: &CoarseGrid| cell_count(&model.problem().geometry, &grid.cells);
+    let grids = few.map(|hertz| CoarseGrid::new(model, hertz));
+    grids.max_by(|a, b| count(a).total_cmp(&count(b))).expect("the highest frequency is there")
 }

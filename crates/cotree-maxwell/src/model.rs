@@ -2,6 +2,7 @@
 
 use std::collections::BTreeSet;
 
+use cotree_geometry::vector::distance;
 use cotree_linalg::C64;
 
 use crate::boundary::{Boundary, Role};
@@ -53,7 +54,8 @@ impl Model {
 
     /// The diagonal of the bounding box.
     pub(crate) fn diameter(&self) -> f64 {
-        diagonal(self.problem.geometry.bounding_box())
+        let [low, high] = self.problem.geometry.bounding_box();
+        distance(low, high)
     }
 
     /// Refuses a frequency at which the drives have no finite answer. Only 0 Hz can be one.
@@ -98,10 +100,6 @@ impl Model {
         }
         warnings
     }
-}
-
-pub(crate) fn diagonal([low, high]: [[f64; 3]; 2]) -> f64 {
-    (0..3).map(|d| (high[d] - low[d]).powi(2)).sum::<f64>().sqrt()
 }
 
 /// All terminals, then all windings.

@@ -3,8 +3,8 @@
 
 use cotree_linalg::MultigridOptions;
 
-use crate::Model;
 use crate::system::System;
+use crate::{Model, Settings};
 
 /// Cells are flat if one interval of a patch is this many times another.
 const FLAT_ASPECT: f64 = 40.0;
@@ -35,20 +35,33 @@ pub(crate) fn has_flat_cells(model: &Model) -> bool {
     })
 }
 
-fn is_short(system: &System<'_>) -> bool {
-    system.shared.settings.tolerance >= LOOSE_TOLERANCE
+fn is_short(settings: &Settings) -> bool {
+    settings.tolerance >= LOOSE_TOLERANCE
 }
 
-/// For a nodal Laplacian. A `cheap` hierarchy skips its second level.
+fn node_count(model: &Model) -> u64 {
+    model.problem().mesh.function_counts(&model.problem().geometry).0
+}
+
+fn is_large(model: &Model, ranks: usize) -> bool {
+    node_count(model) >= MANY_NODES * ranks as u64
+}
+
+/// Whether a cheap hierarchy skips its second level.
+pub(crate) fn skips_a_level(model: &Model, ranks: usize, settings: &Settings) -> bool {
+    let patches = model.problem().geometry.patches().len() as u64;
+    is_short(settings) && is_large(model, ranks) && node_count(model) >= REGULAR_NODES * patches
+}
+
+/// For a nodal Laplacian, which may have a `cheap` hierarchy or not.
 pub(crate) fn nodal_options(system: &System<'_>, cheap: bool) -> MultigridOptions {
-    let layout = system.space().nodes.layout();
-    let is_large = layout.global_len() >= MANY_NODES * layout.comm().size() as u64;
-    let is_regular = layout.global_len()
-        >= REGULAR_NODES * system.model().problem().geometry.patches().len() as u64;
+    let (model, ranks) = (system.model(), system.space().comm().size());
     MultigridOptions {
         max_row_sum: 0.9,
-        aggressive_levels: usize::from(cheap && is_large && is_regular && is_short(system)),
-        coarsen_within_ranks: is_large,
+        aggressive_levels: usize::from(
+            cheap && skips_a_level(model, ranks, &system.shared.settings),
+        ),
+        coarsen_within_ranks: is_large(model, ranks),
         ..MultigridOptions::default()
     }
 }
@@ -59,6 +72,10 @@ pub(crate) fn layer_options(system: &System<'_>) -> MultigridOptions {
     if system.shared.has_flat_cells {
         options
     } else {
-        MultigridOptions { max_levels: 1, sweeps: if is_short(system) { 1 } else { 3 }, ..options }
+        MultigridOptions {
+            max_levels: 1,
+            sweeps: if is_short(&system.shared.settings) { 1 } else { 3 },
+            ..options
+        }
     }
 }

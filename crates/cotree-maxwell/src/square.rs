@@ -34,7 +34,7 @@ const HEAVY_EDGE: f64 = 100.0;
 pub(crate) struct SquareSystem<'s, 'a, 'c, 'm> {
     system: &'s System<'a>,
     problem: &'s VectorProblem,
-    coarse: Option<&'s mut CoarseSolve<'c>>,
+    coarse: &'s mut CoarseSolve<'c>,
     auxiliary: &'s mut AuxiliaryCycle<'a>,
     gauge: &'s mut ScalarCycle<'a>,
     monitor: &'s RefCell<&'m mut dyn Monitor>,
@@ -72,18 +72,14 @@ impl<'s, 'a, 'c, 'm> SquareSystem<'s, 'a, 'c, 'm> {
     pub(crate) fn new(
         system: &'s System<'a>,
         problem: &'s VectorProblem,
-        coarse: Option<&'s mut CoarseSolve<'c>>,
+        coarse: &'s mut CoarseSolve<'c>,
         auxiliary: &'s mut AuxiliaryCycle<'a>,
         gauge: &'s mut ScalarCycle<'a>,
         monitor: &'s RefCell<&'m mut dyn Monitor>,
     ) -> Self {
         let (space, diameter) = (system.space(), system.model().diameter());
         // A permeable core lowers the stiffness of fields that reach far outside it.
-        let softest = system
-            .coefficients
-            .iter()
-            .map(|material| material.reluctivity.norm())
-            .fold(f64::INFINITY, f64::min);
+        let softest = system.least_reluctivity();
         let of_w = |sign: f64| {
             system.shared.weights(&system.coefficients, |material| {
                 let counts = (system.i_omega * material.kappa).norm() * diameter.powi(2)
@@ -114,12 +110,8 @@ impl<'s, 'a, 'c, 'm> SquareSystem<'s, 'a, 'c, 'm> {
     /// those before it have left. The last one's step is not yet added.
     fn solve_rows(&mut self, out: &mut [C64]) {
         let (operators, minus_w) = (&self.system.shared.operators, &self.weights[1]);
-        if let Some(coarse) = &mut self.coarse {
-            self.failure = self.failure.take().or(coarse.solve(&self.rows, out).err());
-            operators.add(minus_w, out, &mut self.rows);
-        } else {
-            out.fill(C64::ZERO);
-        }
+        self.failure = self.failure.take().or(self.coarse.solve(&self.rows, out).err());
+        operators.add(minus_w, out, &mut self.rows);
         for cycle in 0..2 * self.passes[0] {
             if cycle > 0 {
                 operators.add(minus_w, &self.step, &mut self.rows);

@@ -139,6 +139,11 @@ impl<'a> System<'a> {
             [self.model().problem().geometry.region_of(self.space().patches()[local].id)]
     }
 
+    /// The least |ν| of any region.
+    pub(crate) fn least_reluctivity(&self) -> f64 {
+        self.coefficients.iter().map(|of| of.reluctivity.norm()).fold(f64::INFINITY, f64::min)
+    }
+
     /// 0 or 1; the two spaces have one number if they are the same.
     pub(crate) fn number(&self, nodal: Nodal) -> usize {
         usize::from(nodal == Nodal::Gauge && self.gauge.is_some())

@@ -36,24 +36,27 @@ pub(crate) fn count_owned(layout: &Layout, used: &[bool]) -> usize {
 }
 
 impl Unknowns {
-    /// With room for `extra` more owned unknowns after these. Collective.
+    /// With none for the edges of the entities that are `left_out`, and with room for `extra` more
+    /// owned unknowns after these. Collective.
     pub(crate) fn new(
         boundary: &Boundary,
-        nodes: &Numbering,
-        edges: &Numbering,
+        [nodes, edges]: [&Numbering; 2],
         ends: &[[u32; 2]],
+        left_out: impl Fn(usize) -> bool,
         extra: usize,
     ) -> Self {
-        let off_wall = edges.spread(|entity| boundary.piece_of[entity].is_none());
+        let on_wall = edges.spread(|entity| boundary.piece_of[entity].is_some());
+        let is_free =
+            edges.spread(|entity| boundary.piece_of[entity].is_none() && !left_out(entity));
         let on_insulator =
             nodes.spread(|entity| boundary.piece_of[entity].is_some() && !boundary.is_root[entity]);
         let owned =
-            count_owned(edges.layout(), &off_wall) + count_owned(nodes.layout(), &on_insulator);
+            count_owned(edges.layout(), &is_free) + count_owned(nodes.layout(), &on_insulator);
         let layout = Layout::new(nodes.layout().comm(), owned + extra, Vec::new());
         let mut next = layout.first();
-        let of_edge = number(edges.layout(), &off_wall, &mut next);
+        let of_edge = number(edges.layout(), &is_free, &mut next);
         let of_node = number(nodes.layout(), &on_insulator, &mut next);
-        let wall_edges = (0..ends.len()).filter(|&edge| !off_wall[edge]);
+        let wall_edges = (0..ends.len()).filter(|&edge| on_wall[edge]);
         let wall_edges =
             wall_edges.map(|edge| (edge, ends[edge].map(|node| node as usize))).collect();
         Self {

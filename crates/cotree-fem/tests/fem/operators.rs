@@ -1,8 +1,8 @@
 //! The matrix-free operators against assembled matrices, and those against plain quadrature.
 
 use cotree_fem::{
-    CoarseSpace, Form, Matrix3, Numbering, Operators, PatchMatrices, PatchTensors, PatchWeights,
-    Sampler, Space,
+    CoarseSpace, Form, GridPattern, Matrix3, Numbering, Operators, PatchMatrices, PatchTensors,
+    PatchWeights, Sampler, Space,
 };
 use cotree_geometry::Point;
 use cotree_linalg::C64;
@@ -140,5 +140,23 @@ fn coarse_matrices_are_galerkin_products() {
         coarse.restrict(&fast_product(&space, WEIGHTS, &fine), &mut found);
         let matrices = (0..space.patches().len()).map(|local| coarse.matrices(local, &tensors()));
         assert_equal(&coarse.edges, &found, &assembled_product(&coarse.edges, matrices, &field));
+    });
+}
+
+#[test]
+fn a_pattern_counts_the_entries_that_are_assembled() {
+    on_ranks(&[1], |comm| {
+        for degree in 1..=4 {
+            let model = block([2, 2, 1], degree, in_space);
+            let (space, knots) = (space(comm, &model), model.1.sheet_knots());
+            let cells: Vec<usize> = knots.iter().map(|knots| knots.function_count() - 1).collect();
+            let pattern = GridPattern::new(&model.0, &model.1, &cells);
+            for patch in space.patches() {
+                let mut entries = 0.0;
+                PatchMatrices::new(patch, &tensors()).for_each(|_| entries += 1.0);
+                assert_eq!(pattern.edge_entries(patch.id), entries, "degree {degree}");
+            }
+            assert_eq!(pattern.nodal_graph().0.len(), space.nodes.layout().len());
+        }
     });
 }

@@ -7,16 +7,26 @@ mod mumps;
 mod ordering;
 mod pattern;
 
+use std::ops::Range;
+
 use cotree_mumps_sys::MumpsInt;
 
 use crate::error::check_size;
 use crate::{C64, Layout, LinalgError, index_limits};
 use mumps::{Mumps, Status};
+pub use ordering::factor_entries;
 use pattern::{Pattern, Scaling};
 
 const UNKNOWNS_FOR_A_WORKER: u64 = 4000;
 /// Below this size nested dissection takes longer than it saves.
 const DISSECT_FROM: usize = 2000;
+
+/// The ranks that the same worker stands in for as for `rank`. The first of them is that worker.
+pub fn worker_group(unknowns: u64, ranks: usize, rank: usize) -> Range<usize> {
+    let workers = (unknowns / UNKNOWNS_FOR_A_WORKER).clamp(1, ranks as u64) as usize;
+    let group = rank * workers / ranks;
+    (group * ranks).div_ceil(workers)..((group + 1) * ranks).div_ceil(workers)
+}
 
 /// What is known of a matrix's form.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -71,10 +81,8 @@ impl DirectSolver {
         assert_eq!(rows.len(), columns.len(), "each entry needs a row and a column");
         let (comm, unknowns) = (layout.comm(), layout.global_len());
         check_size(comm, "MUMPS", "unknowns", unknowns, index_limits().mumps)?;
-        let workers = (unknowns / UNKNOWNS_FOR_A_WORKER).clamp(1, comm.size() as u64) as usize;
-        let group = comm.rank() * workers / comm.size();
-        let [my_worker, next_worker] =
-            [group, group + 1].map(|g| (g * comm.size()).div_ceil(workers));
+        let Range { start: my_worker, end: next_worker } =
+            worker_group(unknowns, comm.size(), comm.rank());
         let is_worker = comm.rank() == my_worker && unknowns > 0;
         let among_workers = comm.split(usize::from(is_worker));
         let guests = layout.start_of(comm.rank() + 1)..layout.start_of(next_worker);

@@ -21,9 +21,39 @@ pub(super) fn nested_dissection(comm: &Comm, pattern: &Pattern) -> Option<Vec<Mu
     }
     let all = comm.gather(&edges);
     drop(edges);
-    let order =
-        if comm.rank() == 0 { order(adjacency(pattern.unknowns, all)) } else { Some(Vec::new()) };
+    let order = if comm.rank() == 0 {
+        order(&mut adjacency(pattern.unknowns, all))
+    } else {
+        Some(Vec::new())
+    };
     if comm.any(order.is_none()) { None } else { order }
+}
+
+/// The entries in one triangular factor of a matrix with these pairs off its diagonal, when it is
+/// ordered as the direct solver would. It needs no MPI.
+pub fn factor_entries(unknowns: usize, pairs: Vec<[u32; 2]>) -> u64 {
+    let is_diagonal = pairs.is_empty();
+    let mut graph = adjacency(unknowns, pairs);
+    let places = if is_diagonal { None } else { order(&mut graph) };
+    let place =
+        |vertex: usize| places.as_ref().map_or(vertex, |places| places[vertex] as usize - 1);
+    let mut pivots = vec![0; unknowns];
+    (0..unknowns).for_each(|vertex| pivots[place(vertex)] = vertex);
+
+    // A row of the factor has the paths from its entries up the elimination tree.
+    let (offsets, neighbours) = graph;
+    let (mut parents, mut last_row) = (vec![usize::MAX; unknowns], vec![usize::MAX; unknowns]);
+    let mut entries = unknowns as u64;
+    for (row, vertex) in pivots.into_iter().enumerate() {
+        for &neighbour in &neighbours[offsets[vertex] as usize..offsets[vertex + 1] as usize] {
+            let mut column = place(neighbour as usize);
+            while column < row && last_row[column] != row {
+                (last_row[column], parents[column]) = (row, parents[column].min(row));
+                (column, entries) = (parents[column], entries + 1);
+            }
+        }
+    }
+    entries
 }
 
 /// Offsets and neighbours, without repeats.
@@ -61,7 +91,7 @@ fn adjacency(vertices: usize, edges: Vec<[u32; 2]>) -> (Vec<idx_t>, Vec<idx_t>) 
     (offsets, neighbours)
 }
 
-fn order((mut offsets, mut neighbours): (Vec<idx_t>, Vec<idx_t>)) -> Option<Vec<MumpsInt>> {
+fn order((offsets, neighbours): &mut (Vec<idx_t>, Vec<idx_t>)) -> Option<Vec<MumpsInt>> {
     let count = offsets.len() - 1;
     let (mut pivots, mut places) = (vec![0; count], vec![0; count]);
     // SAFETY: the graph is symmetric with no loops, and both outputs have an entry for each vertex.

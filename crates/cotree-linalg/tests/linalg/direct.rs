@@ -1,5 +1,7 @@
 use cotree_linalg::testing::on_ranks;
-use cotree_linalg::{C64, Comm, DirectSolver, Layout, LinalgError, Symmetry, index_limits};
+use cotree_linalg::{
+    C64, Comm, DirectSolver, Layout, LinalgError, Symmetry, factor_entries, index_limits,
+};
 
 use crate::common::{RANKS, assert_close, complex_noise, local_vector, noise, share};
 
@@ -107,6 +109,16 @@ fn solves_a_saddle_point_system_with_badly_scaled_rows_and_its_transpose() {
             assert_scaled_solution(&layout, &x, scale);
         }
     });
+}
+
+/// Whatever the order, a ring of n gains n − 3 entries, and a clique none.
+#[test]
+fn counts_the_fill_of_rings_and_cliques() {
+    let ring = (0..500).map(|k| [k, (k + 1) % 500]);
+    assert_eq!(factor_entries(500, ring.collect()), 500 + 500 + 497);
+    let clique = (0..40).flat_map(|a| (0..a).flat_map(move |b| [[a, b], [b, a]]));
+    assert_eq!(factor_entries(45, clique.collect()), 45 + 40 * 39 / 2);
+    assert_eq!(factor_entries(7, Vec::new()), 7);
 }
 
 #[test]

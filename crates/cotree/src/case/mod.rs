@@ -20,7 +20,7 @@ mod validate;
 use std::path::Path;
 
 use cotree_geometry::limits::MAX_FILE_BYTES;
-use cotree_maxwell::{Comm, InputError, Model, Settings};
+use cotree_maxwell::{Comm, InputError, Model, Sampling, Settings};
 use cotree_output::Plan;
 
 use build::Built;
@@ -131,12 +131,16 @@ impl Case {
 
     /// The bytes that each of that many ranks will need.
     pub(crate) fn memory_estimate(&self, ranks: usize) -> Vec<u64> {
-        let estimates = self
-            .models()
-            .map(|model| model.memory_estimate(ranks, self.settings(), self.frequencies()));
-        let sum =
-            estimates.reduce(|a, b| a.iter().zip(b).map(|(a, b)| a.saturating_add(b)).collect());
-        sum.expect("there is a model")
+        let mut bytes = vec![0_u64; ranks];
+        for model in self.models() {
+            let reduced = (self.sweep_tolerance())
+                .map_or(0, |_| Sampling::memory_estimate(model, self.frequencies().len()));
+            let own = model.memory_estimate(ranks, self.settings(), self.frequencies());
+            for (sum, own) in bytes.iter_mut().zip(own) {
+                *sum = sum.saturating_add(own).saturating_add(reduced / ranks as u64);
+            }
+        }
+        bytes
     }
 
     /// Refuses to go on from a run whose case differed in anything that bears on its results.

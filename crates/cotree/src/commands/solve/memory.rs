@@ -3,24 +3,32 @@
 use std::fs;
 use std::hash::{DefaultHasher, Hash, Hasher};
 
-use cotree_maxwell::{Comm, LinearSolver};
+use cotree_maxwell::{Comm, LinearSolver, Problem};
 
 use crate::Case;
 use crate::failure::Failure;
 use crate::wording::bytes;
 
-/// How far above a limit the estimate must be. The fill of a factorisation is the harder to guess.
+/// How far above a limit the estimate must be. The direct solver's is the rougher.
 const SLACK: f64 = 1.5;
-const DIRECT_SLACK: f64 = 4.0;
+const DIRECT_SLACK: f64 = 2.0;
+/// More than an edge function takes in any but a tiny model.
+const MOST_BYTES: f64 = 2e4;
+const MOST_DIRECT_BYTES: f64 = 5e5;
 
 /// Collective. `team` holds one copy of the model.
 pub(crate) fn check(world: &Comm, team: &Comm, case: &Case) -> Result<(), Failure> {
-    let slack = if case.settings().solver == LinearSolver::Direct { DIRECT_SLACK } else { SLACK };
+    let (slack, most_bytes) = match case.settings().solver {
+        LinearSolver::Direct => (DIRECT_SLACK, MOST_DIRECT_BYTES),
+        _ => (SLACK, MOST_BYTES),
+    };
     let kilobytes = |label| number_after("/proc/meminfo", label);
     let installed = 1024.0 * (kilobytes("MemTotal:") + kilobytes("SwapTotal:"));
     let allowed = number_after("/proc/self/limits", "Max address space");
-    // A rank's share takes a partition to find, which a small model is spared.
-    let bound = world.size() as f64 * case.memory_estimate(1)[0] as f64;
+    // The estimate takes a partition and an ordering, which a small model is spared.
+    let Problem { geometry, mesh, .. } = case.finer_model().unwrap_or(case.model()).problem();
+    let copies = world.size().div_ceil(team.size()) as f64;
+    let bound = copies * most_bytes * mesh.function_counts(geometry).1 as f64;
     if !world.any(bound > installed.min(allowed)) {
         return Ok(());
     }
