@@ -9,7 +9,7 @@ use cotree_fem::{Form, Space, TwinTransfer};
 use cotree_linalg::{C64, LinalgError, Multigrid};
 
 use crate::material::{Coefficients, Tensor};
-use crate::multigrid::{layer_options, nodal_options};
+use crate::multigrid::{component_options, layer_options};
 use crate::rows::Rows;
 use crate::system::System;
 
@@ -160,7 +160,7 @@ fn component_multigrid(system: &System<'_>) -> Result<Multigrid, LinalgError> {
     }
     nodes.add_ghosts(&mut shift);
     let layout = nodes.layout();
-    let options = nodal_options(system, true);
+    let options = component_options(system);
     Multigrid::new(
         layout,
         rows.into_matrix(layout.len()),

@@ -13,7 +13,7 @@ const FLAT_ASPECT: f64 = 40.0;
 const MANY_NODES: u64 = 20_000;
 /// With this many nodes a patch, most of the grid is regular enough to skip a level.
 const REGULAR_NODES: u64 = 300;
-/// A solve to this tolerance is too short to repay the stronger hierarchy.
+/// Solves to this tolerance are too short to repay the stronger hierarchy, however many they are.
 const LOOSE_TOLERANCE: f64 = 1e-6;
 
 pub(crate) fn has_flat_cells(model: &Model) -> bool {
@@ -47,23 +47,38 @@ fn is_large(model: &Model, ranks: usize) -> bool {
     node_count(model) >= MANY_NODES * ranks as u64
 }
 
-/// Whether a cheap hierarchy skips its second level.
+/// Whether a cheap hierarchy skips its second level. That level is dense, and hypre builds it more
+/// slowly on several ranks than on one.
 pub(crate) fn skips_a_level(model: &Model, ranks: usize, settings: &Settings) -> bool {
     let patches = model.problem().geometry.patches().len() as u64;
-    is_short(settings) && is_large(model, ranks) && node_count(model) >= REGULAR_NODES * patches
+    let is_seldom_used = is_short(settings) || model.ports().count() <= 1 && !has_flat_cells(model);
+    is_seldom_used && is_large(model, ranks) && node_count(model) >= REGULAR_NODES * patches
 }
 
 /// For a nodal Laplacian, which may have a `cheap` hierarchy or not.
-pub(crate) fn nodal_options(system: &System<'_>, cheap: bool) -> MultigridOptions {
-    let (model, ranks) = (system.model(), system.space().comm().size());
+fn nodal_options(system: &System<'_>, cheap: bool) -> MultigridOptions {
+    let (model, ranks, settings) =
+        (system.model(), system.space().comm().size(), &system.shared.settings);
+    let skips = cheap && skips_a_level(model, ranks, settings);
     MultigridOptions {
         max_row_sum: 0.9,
-        aggressive_levels: usize::from(
-            cheap && skips_a_level(model, ranks, &system.shared.settings),
-        ),
+        aggressive_levels: usize::from(skips),
         coarsen_within_ranks: is_large(model, ranks),
+        // In a long solve, a second sweep makes up for the missing level.
+        sweeps: if skips && !is_short(settings) { 2 } else { 1 },
         ..MultigridOptions::default()
     }
+}
+
+/// For the Laplacian of κ.
+pub(crate) fn scalar_options(system: &System<'_>) -> MultigridOptions {
+    nodal_options(system, !system.shared.has_flat_cells)
+}
+
+/// For the Cartesian components, whose cycle runs twice as often under a strong mass term.
+/// Collective.
+pub(crate) fn component_options(system: &System<'_>) -> MultigridOptions {
+    nodal_options(system, is_short(&system.shared.settings) || !system.has_strong_mass())
 }
 
 /// For the layers of parallel edges, which need coarse levels only where cells are flat.

@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 use cotree_fem::{Form, TwinTransfer};
 use cotree_linalg::{C64, LinalgError, Multigrid};
 
-use crate::multigrid::nodal_options;
+use crate::multigrid::scalar_options;
 use crate::potentials::Potentials;
 use crate::rows::Rows;
 use crate::system::System;
@@ -67,7 +67,7 @@ impl<'a> ScalarCycle<'a> {
             });
         }
         let slot_ids = basis.slot_numbers(|slot| layout.global(slot));
-        let options = nodal_options(system, !system.shared.has_flat_cells);
+        let options = scalar_options(system);
         let multigrid =
             Multigrid::new(layout, rows.into_matrix(diagonal.len()), &slot_ids, None, &options)?;
 

@@ -14,17 +14,13 @@ use cotree_linalg::{C64, LinalgError, PreconditionedSystem};
 use crate::Monitor;
 use crate::auxiliary::AuxiliaryCycle;
 use crate::coarse::CoarseSolve;
-use crate::material::{Coefficients, MU0};
+use crate::material::MU0;
 use crate::scalar::ScalarCycle;
 use crate::steps::VectorProblem;
 use crate::system::{Nodal, System};
 
 /// Between true residuals, W leaves out a mass term whose (wavenumber × model size)² is below this.
 const NEGLIGIBLE_MASS: f64 = 1e-11;
-/// If (wavenumber × thickness)² is above this in some patch, the auxiliary cycles run again. Such
-/// conductors act as walls, next to which the cycles are weaker.
-const STRONG_MASS: f64 = 4.0;
-
 /// From this degree on, or the one before it on flat cells, the twin is a poorer likeness. Both the
 /// auxiliary cycles and the gauge correction then run once more.
 const HIGH_DEGREE: usize = 4;
@@ -49,22 +45,11 @@ pub(crate) struct SquareSystem<'s, 'a, 'c, 'm> {
     nodal: [Vec<C64>; 2],
 }
 
-/// |iωκ/ν|.
-fn squared_wavenumber(system: &System<'_>, material: &Coefficients) -> f64 {
-    (system.i_omega * material.kappa).norm() / material.reluctivity.norm()
-}
-
+/// Thick conductors act as walls, next to which the cycles are weaker. Collective.
 fn passes(system: &System<'_>) -> [usize; 2] {
-    let geometry = &system.model().problem().geometry;
-    let is_strong = |local: usize| {
-        let mut lengths = geometry.patches()[system.space().patches()[local].id].lengths();
-        lengths.sort_by(f64::total_cmp);
-        squared_wavenumber(system, system.material(local)) * lengths[0] * lengths[1] > STRONG_MASS
-    };
-    let strong = system.space().comm().any((0..system.weights.len()).any(is_strong));
     let degree = system.model().problem().mesh.degree();
     let is_high = degree + usize::from(system.shared.has_flat_cells) >= HIGH_DEGREE;
-    [1 + usize::from(strong) + usize::from(is_high), 1 + usize::from(is_high)]
+    [1 + usize::from(system.has_strong_mass()) + usize::from(is_high), 1 + usize::from(is_high)]
 }
 
 impl<'s, 'a, 'c, 'm> SquareSystem<'s, 'a, 'c, 'm> {

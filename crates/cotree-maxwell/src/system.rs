@@ -15,6 +15,9 @@ use crate::sources::winding_load;
 use crate::timings::{Phase, Timings};
 use crate::{Discretisation, Material, Model, Settings};
 
+/// A mass term is strong if (wavenumber × thickness)² is above this.
+const STRONG_MASS: f64 = 4.0;
+
 /// All that does not depend on the frequency.
 pub(crate) struct Shared<'a> {
     pub(crate) discretisation: &'a Discretisation<'a>,
@@ -142,6 +145,18 @@ impl<'a> System<'a> {
     /// The least |ν| of any region.
     pub(crate) fn least_reluctivity(&self) -> f64 {
         self.coefficients.iter().map(|of| of.reluctivity.norm()).fold(f64::INFINITY, f64::min)
+    }
+
+    /// Whether the mass term of W outweighs the curl-curl term across some patch. Collective.
+    pub(crate) fn has_strong_mass(&self) -> bool {
+        let (patches, own) = (self.model().problem().geometry.patches(), self.space().patches());
+        let is_strong = |local: usize| {
+            let (mut lengths, material) = (patches[own[local].id].lengths(), self.material(local));
+            lengths.sort_by(f64::total_cmp);
+            let squared_wavenumber = (self.i_omega * material.kappa / material.reluctivity).norm();
+            squared_wavenumber * lengths[0] * lengths[1] > STRONG_MASS
+        };
+        self.space().comm().any((0..own.len()).any(is_strong))
     }
 
     /// 0 or 1; the two spaces have one number if they are the same.

@@ -17,9 +17,9 @@ use mumps::{Mumps, Status};
 pub use ordering::factor_entries;
 use pattern::{Pattern, Scaling};
 
-const UNKNOWNS_FOR_A_WORKER: u64 = 4000;
+const UNKNOWNS_FOR_A_WORKER: u64 = 1500;
 /// Below this size nested dissection takes longer than it saves.
-const DISSECT_FROM: usize = 2000;
+const DISSECT_FROM: usize = 5000;
 
 /// The ranks that the same worker stands in for as for `rank`. The first of them is that worker.
 pub fn worker_group(unknowns: u64, ranks: usize, rank: usize) -> Range<usize> {

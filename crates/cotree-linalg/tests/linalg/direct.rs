@@ -61,7 +61,7 @@ fn assert_scaled_solution(layout: &Layout, x: &[C64], scale: impl Fn(u64) -> f64
 #[test]
 fn solves_badly_scaled_symmetric_systems() {
     on_ranks(RANKS, |comm| {
-        for side in [0, 1, 7, 91, 111] {
+        for side in [0, 1, 7, 56, 91] {
             let entries: Vec<_> =
                 grid(side).iter().map(|&(i, j, a)| (i, j, a * scale(i) * scale(j))).collect();
             let (layout, mut solver, values) =
