@@ -28,6 +28,18 @@ fn divide<const W: usize>(mut sum: [f64; W], re: f64, im: Option<&f64>) -> [f64;
     sum
 }
 
+/// The border's term in this row, which then leaves the list.
+#[inline(always)]
+fn take_first<const W: usize>(border: &mut &BorderTerms<W>, row: usize) -> [f64; W] {
+    match *border {
+        [(next, term), rest @ ..] if *next == row => {
+            *border = rest;
+            *term
+        }
+        _ => [0.0; W],
+    }
+}
+
 /// Solves (D − L) x = b.
 #[multiversion(targets("x86_64+avx512f+avx512vl", "x86_64+avx2+fma"))]
 pub(super) fn sweep_from_zero<const W: usize>(
@@ -52,13 +64,26 @@ pub(super) fn sweep_forward<const W: usize>(
     let (fma, im, mut border) = (has_fma!(), matrix.inverse_im.as_slice(), border);
     let rows = matrix.lower.rows().zip(matrix.upper.rows()).zip(b).zip(&matrix.inverse_re);
     for (row, (((lower, upper), &b), &re)) in rows.enumerate() {
-        let mut sum = upper.gather(fma, x, b);
-        if let [(next, term), rest @ ..] = border
-            && *next == row
-        {
-            (sum, border) = (add(sum, term), rest);
-        }
+        let sum = upper.gather(fma, x, add(b, &take_first(&mut border, row)));
         x[row] = divide(lower.gather(fma, x, sum), re, im.get(row));
+    }
+}
+
+/// A further forward sweep. `change` is what the last one added to `x`, and `border` its terms. The
+/// residual is then (U + B) `change`, so b is not read.
+#[multiversion(targets("x86_64+avx512f+avx512vl", "x86_64+avx2+fma"))]
+pub(super) fn sweep_again<const W: usize>(
+    matrix: &Triangles,
+    border: &BorderTerms<W>,
+    change: &mut [[f64; W]],
+    x: &mut [[f64; W]],
+) {
+    let (fma, im, mut border) = (has_fma!(), matrix.inverse_im.as_slice(), border);
+    let rows = matrix.lower.rows().zip(matrix.upper.rows()).zip(x).zip(&matrix.inverse_re);
+    for (row, (((lower, upper), x), &re)) in rows.enumerate() {
+        let sum = upper.gather(fma, change, take_first(&mut border, row));
+        change[row] = divide(lower.gather(fma, change, sum), re, im.get(row));
+        *x = add(*x, &change[row]);
     }
 }
 

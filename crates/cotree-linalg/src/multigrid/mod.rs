@@ -64,6 +64,8 @@ struct Level {
     transfer: Transfer,
     /// Room for the next level's right-hand side and solution.
     coarse_vectors: [Vec<f64>; 2],
+    /// Room for the smoother.
+    scratch: Vec<f64>,
 }
 
 enum Coarsest {
@@ -111,7 +113,8 @@ impl Multigrid {
                 Smoother::new(std::mem::replace(&mut split, coarse), shift.as_deref(), &sizes);
             shift = shift.map(|shift| transfer.lump(&shift));
             sizes = transfer.coarse_sizes(&sizes);
-            levels.push(Level { smoother, sweeps, transfer, coarse_vectors: Default::default() });
+            let (coarse_vectors, scratch) = Default::default();
+            levels.push(Level { smoother, sweeps, transfer, coarse_vectors, scratch });
             sweeps = 1;
         }
         let coarsest = if split.layout.global_len() <= DENSE_ROWS {
@@ -147,7 +150,8 @@ fn v_cycle<const W: usize>(
 ) where
     [f64; W]: Pod,
 {
-    let [Level { smoother, sweeps, transfer, coarse_vectors }, coarser @ ..] = levels else {
+    let [Level { smoother, sweeps, transfer, coarse_vectors, scratch }, coarser @ ..] = levels
+    else {
         return match coarsest {
             Coarsest::Solved(dense) => dense.solve(b, x),
             Coarsest::Smoothed(smoother, sweeps) => smoother.relax(*sweeps, b, x),
@@ -158,7 +162,7 @@ fn v_cycle<const W: usize>(
         vector.as_chunks_mut::<W>().0
     });
     coarse_b.fill([0.0; W]);
-    smoother.descend(*sweeps, b, x, &transfer.matrix, coarse_b);
+    smoother.descend(*sweeps, b, x, &transfer.matrix, coarse_b, scratch);
     transfer.collect(coarse_b);
     let owned = transfer.coarse.owned();
     v_cycle(coarser, coarsest, &coarse_b[..owned], &mut coarse_x[..owned]);

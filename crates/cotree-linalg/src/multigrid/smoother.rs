@@ -7,9 +7,9 @@ use bytemuck::Pod;
 
 use super::hypre::MatrixView;
 use super::kernels::{
-    Triangles, add_product, restrict_product, sweep_backward, sweep_forward, sweep_from_zero,
+    Triangles, restrict_product, sweep_again, sweep_backward, sweep_forward, sweep_from_zero,
 };
-use super::sparse::{Sparse, add, reciprocal, times};
+use super::sparse::{Sparse, reciprocal, times};
 use crate::{C64, Comm, Layout};
 
 /// A diagonal entry below this share of the terms that it was summed from is rounding noise.
@@ -149,25 +149,24 @@ impl Smoother {
         x: &mut [[f64; W]],
         interpolation: &Sparse,
         coarse: &mut [[f64; W]],
+        scratch: &mut Vec<f64>,
     ) where
         [f64; W]: Pod,
     {
-        // After a sweep from zero the residual is (U + B) x. Later sweeps solve for a correction,
-        // so the same holds for them.
+        // After a sweep the residual is U + B times what the sweep added.
         sweep_from_zero(&self.triangles, b, x);
-        let (upper, mut correction) = (&self.triangles.upper, Vec::new());
-        for sweep in 1..sweeps {
-            let mut residual = vec![[0.0; W]; x.len()];
-            let last: &[_] = if sweep == 1 { x } else { &correction };
-            for (row, term) in self.border_product(last, || add_product(upper, last, &mut residual))
-            {
-                residual[row] = add(residual[row], &term);
+        let last: &[_] = if sweeps == 1 {
+            x
+        } else {
+            scratch.clear();
+            scratch.extend_from_slice(x.as_flattened());
+            let change = scratch.as_chunks_mut().0;
+            for _ in 1..sweeps {
+                sweep_again(&self.triangles, &self.border_product(change, || ()), change, x);
             }
-            correction.resize(x.len(), [0.0; W]);
-            sweep_from_zero(&self.triangles, &residual, &mut correction);
-            x.iter_mut().zip(&correction).for_each(|(x, step)| *x = add(*x, step));
-        }
-        let last: &[_] = if sweeps > 1 { &correction } else { x };
+            change
+        };
+        let upper = &self.triangles.upper;
         for (row, term) in
             self.border_product(last, || restrict_product(upper, last, interpolation, coarse))
         {
