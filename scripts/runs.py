@@ -37,14 +37,14 @@ class Cost:
     megabytes: float
 
 
-def measure(command: Sequence[str | Path], log: Path) -> Cost:
-    """Runs `command` with its output in `log`."""
+def measure(command: Sequence[str | Path], log: Path, sample_memory: bool = True) -> Cost:
+    """Runs `command` with its output in `log`. Sampling its memory takes time from a busy core."""
     log.parent.mkdir(parents=True, exist_ok=True)
     peaks: dict[int, float] = {}
     done = threading.Event()
 
     def watch(root: int) -> None:
-        while not done.wait(0.1):
+        while sample_memory and not done.wait(0.1):
             peaks.update(_peaks_below(root))
 
     with log.open("w") as output:
@@ -126,6 +126,8 @@ class Cotree:
 
     program: Path
     launcher: str = "mpirun"
+    # Without it the memory is the ranks' own account, which leaves out the launcher.
+    sample_memory: bool = True
 
     def solve(self, case: Path, ranks: int, folder: Path, settings: Sequence[str]) -> Solved:
         """Solves `case` with no field files, under `settings` of the form key=value."""
@@ -134,7 +136,7 @@ class Cotree:
         command: list[str | Path] = [*shlex.split(self.launcher), "-n", str(ranks), self.program]
         command += ["solve", case, "-o", folder, "--overwrite"]
         command += _options(["output.fields=[]", *settings])
-        cost = measure(command, folder.with_name(folder.name + ".log"))
+        cost = measure(command, folder.with_name(folder.name + ".log"), self.sample_memory)
         summary = json.loads((folder / "summary.json").read_text())
         impedance: dict[float, tuple[float, float]] = {}
         with (folder / "impedance.csv").open(newline="") as table:

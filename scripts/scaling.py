@@ -87,7 +87,7 @@ def row_of(run: Solved, first: Solved) -> Row:
 def study(kind: str, arguments: argparse.Namespace) -> list[Row]:
     most = arguments.max_ranks
     counts = sorted(arguments.ranks or {min(2**n, most) for n in range(most.bit_length() + 1)})
-    cotree = Cotree(arguments.cotree, arguments.launcher)
+    cotree = Cotree(arguments.cotree, arguments.launcher, sample_memory=False)
     quickest: dict[int, Solved] = {}
     # The repeats take turns, so that a slow spell of the machine does not fall on one count alone.
     for ranks in counts * arguments.repeat:
