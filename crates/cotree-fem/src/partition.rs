@@ -12,7 +12,9 @@ const POINT_WORK: f64 = 0.25;
 const BOX_WORK: f64 = 0.7;
 /// What the weights given to METIS add up to; its integers have 32 bits.
 const WEIGHT_TOTAL: f64 = 1e8;
-/// On fewer patches a cut is quick and its quality varies, so METIS keeps the best of several.
+/// A patch moves only if that lowers the larger of the two loads by this share of its work.
+const LEAST_GAIN: f64 = 0.1;
+/// On fewer patches a cut is quick and its quality varies, so the best of several is kept and mended.
 const FEW_PATCHES: usize = 5000;
 
 fn grid(geometry: &Geometry, mesh: &Mesh, patch: usize) -> Grid {
@@ -49,6 +51,9 @@ pub fn partition(geometry: &Geometry, mesh: &Mesh, ranks: usize) -> Vec<u32> {
     let graph = patch_graph(geometry, mesh);
     let mut owners = cut(&graph, ranks);
     fill_empty_ranks(&graph, &mut owners, ranks);
+    if count < FEW_PATCHES {
+        even_out(&graph, &mut owners, ranks);
+    }
     owners
 }
 
@@ -117,5 +122,28 @@ fn fill_empty_ranks(graph: &UnGraph<f64, f64>, owners: &mut [u32], ranks: usize)
             load[donor] -= graph[NodeIndex::new(patch)];
             owners[patch] = rank as u32;
         }
+    }
+}
+
+/// All ranks wait for the busiest, so it hands patches to its neighbours while they stay less busy.
+/// The patch that lengthens the cut least goes first.
+fn even_out(graph: &UnGraph<f64, f64>, owners: &mut [u32], ranks: usize) {
+    let mut load = vec![0.0; ranks];
+    graph.node_indices().for_each(|patch| load[owners[patch.index()] as usize] += graph[patch]);
+    for _ in 0..owners.len() {
+        let busiest = (0..ranks).max_by(|&a, &b| load[a].total_cmp(&load[b])).unwrap_or(0);
+        let owner = |patch: NodeIndex| owners[patch.index()] as usize;
+        let contact = |patch: NodeIndex, rank: usize| -> f64 {
+            let faces = graph.edges(patch).filter(|face| owner(face.target()) == rank);
+            faces.map(|face| face.weight()).sum()
+        };
+        let own = graph.node_indices().filter(|&patch| owner(patch) == busiest);
+        let moves = own
+            .flat_map(|patch| graph.neighbors(patch).map(move |other| (patch, owner(other))))
+            .filter(|&(patch, to)| load[to] + (1.0 + LEAST_GAIN) * graph[patch] < load[busiest])
+            .map(|(patch, to)| (contact(patch, busiest) - contact(patch, to), patch, to));
+        let Some((_, patch, to)) = moves.min_by(|a, b| a.0.total_cmp(&b.0)) else { return };
+        (load[busiest], load[to]) = (load[busiest] - graph[patch], load[to] + graph[patch]);
+        owners[patch.index()] = to as u32;
     }
 }

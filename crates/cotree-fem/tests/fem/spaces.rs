@@ -1,7 +1,7 @@
 //! Continuity and the exact sequence, however two patches meet.
 
-use cotree_fem::{Form, Sampler, Space, TwinTransfer};
-use cotree_geometry::{Geometry, Point};
+use cotree_fem::{Form, Sampler, Space, TwinTransfer, partition};
+use cotree_geometry::{Geometry, Mesh, MeshOptions, Point};
 use cotree_linalg::C64;
 use cotree_linalg::testing::on_ranks;
 
@@ -132,4 +132,16 @@ fn the_twin_transfers_are_transposes() {
             assert!((sums[0] - sums[1]).norm() < 1e-9 * largest(numbering, spline), "{sums:?}");
         }
     });
+}
+
+#[test]
+fn equal_patches_are_shared_evenly() {
+    let patches = (0..75).map(|k| cube([k % 5, k / 5 % 5, k / 25], 0, |x| x));
+    let geometry = meshed(patches.collect(), 1).0;
+    let mesh = Mesh::new(&geometry, &MeshOptions::new(2, 3)).unwrap();
+    for ranks in 2..=7 {
+        let owners = partition(&geometry, &mesh, ranks);
+        let count = |rank| owners.iter().filter(|&&owner| owner as usize == rank).count();
+        assert_eq!((0..ranks).map(count).max(), Some(75_usize.div_ceil(ranks)), "{ranks} ranks");
+    }
 }
