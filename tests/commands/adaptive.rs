@@ -133,3 +133,15 @@ fn a_full_disk_and_a_damaged_snapshot_are_named() {
     assert!(!ended.exits(0).says("1 of them read back").stdout.contains("[1/4]"));
     assert!(sandbox.path("out/fields_0000.vtkhdf").exists());
 }
+
+#[test]
+fn solves_after_a_missing_snapshot_are_repeated() {
+    let sandbox = with_bar("[1, 1e3, 1e4, 1e5]");
+    let line = "solve bar.toml -o out --resume --set solve.sweep=adaptive \
+                --set output.fields=[B,E,J] --set output.samples=12";
+    sandbox.start_script(1, r#"ulimit -f 1000; exec cotree "$@""#, &words(line)).wait().exits(1);
+    let snapshot =
+        |number: usize| sandbox.path(&format!("out/solution.parts/snapshot_000{number}.h5"));
+    std::fs::rename(snapshot(0), snapshot(1)).unwrap();
+    assert!(!sandbox.run(2, &words(line)).exits(0).says("[1/4]").stdout.contains("read back"));
+}

@@ -42,7 +42,8 @@ impl Solver<'_> {
 
 /// [`Solver::adaptive`] step by step, for a caller that stores the full solves.
 ///
-/// To go on after a stop, on any number of ranks, first add the stored snapshots in their order.
+/// To go on after a stop, on any number of ranks, first add the stored snapshots in their order,
+/// with none left out.
 /// All calls take the same solver.
 pub struct Sampling {
     reduced: ReducedModel,

@@ -81,10 +81,9 @@ impl<'m> Run<'m> {
         Ok(())
     }
 
-    /// Collective over all ranks. The numbers of the snapshots that an adaptive sweep has saved in
-    /// this folder, in the order of their solves.
-    pub fn snapshots(&self, level: MeshLevel) -> Result<Vec<usize>> {
-        Snapshots::of(&self.folder.path).numbers(&self.folder.world, level)
+    /// Collective over all ranks. How many snapshots an earlier run left, numbered from 0.
+    pub fn snapshot_count(&self, level: MeshLevel) -> Result<usize> {
+        Snapshots::of(&self.folder.path).count(&self.folder.world, level)
     }
 
     /// Collective over the discretisation's ranks, which need not be those that saved it.

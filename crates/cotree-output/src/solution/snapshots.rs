@@ -57,9 +57,19 @@ impl Snapshots {
         Self { parts: folder.join(PARTS_FOLDER) }
     }
 
-    /// Collective. The numbers of those that are there, ascending.
-    pub(crate) fn numbers(&self, comm: &Comm, level: MeshLevel) -> Result<Vec<usize>> {
-        from_root(comm, || self.list(level))
+    /// Collective. How many there are from the first on. Any after a gap are removed: they were chosen
+    /// for a model that had the missing solve, and would falsely confirm one without it.
+    pub(crate) fn count(&self, comm: &Comm, level: MeshLevel) -> Result<usize> {
+        let kept = from_root(comm, || {
+            let numbers = self.list(level)?;
+            let unbroken =
+                numbers.iter().enumerate().take_while(|(k, number)| k == *number).count();
+            for path in numbers[unbroken..].iter().map(|&number| self.path(level, number)) {
+                std::fs::remove_file(&path).writing(&path)?;
+            }
+            Ok(numbers[..unbroken].to_vec())
+        });
+        kept.map(|numbers| numbers.len())
     }
 
     /// For one rank.
@@ -99,7 +109,7 @@ impl Snapshots {
             (0..header.ports).try_for_each(|port| root.create_group(&group_name(port)).map(drop))
         };
         let comm = discretisation.comm();
-        let number = self.numbers(comm, level)?.last().map_or(0, |last| last + 1);
+        let number = self.count(comm, level)?;
         let fields: Vec<_> = (0..).map(group_name).zip(&snapshot.excitations).collect();
         Coefficients::new(discretisation).write(&self.path(level, number), &fields, small)?;
         if comm.rank() == 0 {

@@ -28,13 +28,13 @@ impl Sweep<'_, '_> {
         self.watch.begin(name.to_owned(), 0, 1);
         let frequencies = self.case.frequencies();
         let mut sampling = Sampling::new(&engine.solver, frequencies, tolerance, &mut self.watch)?;
-        let earlier = self.run.snapshots(level)?;
-        let mut unread = earlier.iter();
+        let earlier = self.run.snapshot_count(level)?;
+        let mut unread = 0..earlier;
         loop {
             self.check_stop()?;
             let (started, number) = (Instant::now(), unread.next());
             let snapshot = match number {
-                Some(&number) => {
+                Some(number) => {
                     let read = || self.run.read_snapshot(level, number, engine.discretisation);
                     self.phases.time("input", read).map(Some).map_err(Failure::from)
                 }
@@ -63,8 +63,8 @@ impl Sweep<'_, '_> {
         engine.reduced = Some(sampling.finish()?).filter(|reduced| !reduced.sampled().is_empty());
         if let Some(reduced) = &engine.reduced {
             let mut solves = count(reduced.sampled().len() as u64, "full solve", "full solves");
-            if !earlier.is_empty() {
-                solves += &format!(", {} of them read back", earlier.len());
+            if earlier > 0 {
+                solves += &format!(", {earlier} of them read back");
             }
             let sampled = list(reduced.sampled().iter().copied().map(hertz));
             self.watch.console.say(format_args!("  {name} from {solves}: {sampled}"));
