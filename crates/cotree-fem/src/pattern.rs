@@ -37,9 +37,9 @@ impl<'a> GridPattern<'a> {
         [0, 1, 2].map(|d| self.geometry.topology().sheet(patch, d).0)
     }
 
-    /// The cells of a patch.
-    pub fn cells(&self, patch: usize) -> f64 {
-        self.sheets(patch).iter().map(|&sheet| (self.sheet_nodes[sheet] - 1) as f64).product()
+    /// The cells along each sheet.
+    pub fn sheet_cells(&self) -> Vec<usize> {
+        self.sheet_nodes.iter().map(|nodes| nodes - 1).collect()
     }
 
     /// About the share of a patch's entries that is left when these faces have no unknowns.

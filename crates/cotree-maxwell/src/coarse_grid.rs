@@ -10,6 +10,7 @@ use cotree_geometry::Face;
 
 use crate::Model;
 use crate::grid_cost::{cell_count, equivalent_cube};
+use crate::multigrid::extreme_intervals;
 use crate::separators::waves_matter;
 
 /// A model may have this many times the square root of its own cells for the sake of its shape, ...
@@ -62,9 +63,7 @@ impl Needs {
     fn new(model: &Model, fine: &[usize], hertz: f64) -> Self {
         let problem = model.problem();
         let (geometry, zeros) = (&problem.geometry, || vec![0.0; fine.len()]);
-        let shortest: Vec<f64> = (problem.mesh.sheet_knots().iter())
-            .map(|knots| knots.greville().windows(2).map(|t| t[1] - t[0]).fold(1.0, f64::min))
-            .collect();
+        let intervals = extreme_intervals(model);
         // A sweep then gets a new grid for its conductors only once in two octaves.
         let skin_hertz = (2.0 * (hertz.log2() / 2.0).round()).exp2();
         let scales: Vec<_> = (problem.materials.iter())
@@ -78,7 +77,7 @@ impl Needs {
             let lengths = geometry.patches()[patch].lengths();
             let (wavenumber, skin_depth) = scales[geometry.region_of(patch)];
             let resonates =
-                (0..3).any(|d| wavenumber * lengths[d] * shortest[own[d]] < UNRESOLVED_RADIANS);
+                (0..3).any(|d| wavenumber * lengths[d] * intervals[own[d]].0 < UNRESOLVED_RADIANS);
             let mut sorted = lengths;
             sorted.sort_by(f64::total_cmp);
             let [thickness, width, _] = sorted;

@@ -4,31 +4,41 @@ use cotree_fem::GridPattern;
 use cotree_linalg::factor_entries;
 
 use crate::Model;
-use crate::separators::Separators;
+use crate::coarse_grid::CoarseGrid;
+use crate::grid_cost::{cell_count, equivalent_cube};
+use crate::separators::{Separators, subdomain_patches};
 
 /// A grid whose edge matrix has more entries than this is shrunk, and the count scaled up again.
 const MOST_ENTRIES: f64 = 3e7;
+/// No grid is smaller than its patches, so past this many a rule of thumb stands in: ...
+const MOST_PATCHES: usize = 200_000;
+/// ... these entries for each cell and each cell along the side of a cube that costs as much, ...
+const ENTRIES_A_SIDE: f64 = 15.0;
+/// ... or of a subdomain, if the grid is thinned.
+const THINNED_ENTRIES_A_SIDE: f64 = 5.0;
 
 /// The entries in one triangle of the nodal factor. Nodes with A × n = 0 are left out, as their
 /// edges are, and each cluster on the separators is one node.
-pub(crate) fn nodal_factor(
-    model: &Model,
-    pattern: &GridPattern<'_>,
-    separators: Option<&Separators>,
-) -> f64 {
-    let total = |of: &dyn Fn(usize) -> f64| {
-        (0..model.problem().geometry.patches().len()).map(of).sum::<f64>()
-    };
-    let excess = total(&|patch| pattern.edge_entries(patch)) / MOST_ENTRIES;
-    let small = pattern.shrunk(excess.cbrt().max(1.0));
-    let growth = total(&|patch| pattern.cells(patch)) / total(&|patch| small.cells(patch));
+pub(crate) fn nodal_factor(model: &Model, grid: &CoarseGrid, pattern: &GridPattern<'_>) -> f64 {
+    let geometry = &model.problem().geometry;
+    let (patches, cells) = (geometry.patches().len(), cell_count(geometry, &grid.cells));
+    if patches > MOST_PATCHES {
+        return match grid.thinned_for {
+            Some(_) => THINNED_ENTRIES_A_SIDE * cells * subdomain_patches(model).cbrt(),
+            None => ENTRIES_A_SIDE * cells * equivalent_cube(geometry, &grid.cells).cbrt(),
+        };
+    }
+    let entries: f64 = (0..patches).map(|patch| pattern.edge_entries(patch)).sum();
+    let small = pattern.shrunk((entries / MOST_ENTRIES).cbrt().max(1.0));
+    let growth = cells / cell_count(geometry, &small.sheet_cells());
 
+    let separators = grid.thinned_for.map(|hertz| Separators::new(model, hertz));
     let (entities, mut pairs) = small.nodal_graph();
     let mut first_node = vec![0; model.boundary.piece_of.len()];
     entities.iter().zip(0..).for_each(|(&entity, node)| first_node[entity] = node);
     pairs.retain_mut(|pair| {
         let [a, b] = pair.map(|node| entities[node as usize]);
-        if let Some(Separators { cluster_of, .. }) = separators {
+        if let Some(Separators { cluster_of, .. }) = &separators {
             *pair = [a, b].map(|vertex| first_node[cluster_of[vertex]]);
         }
         pair[0] != pair[1] && [a, b].iter().all(|&entity| !model.boundary.is_root[entity])

@@ -15,32 +15,52 @@ fn patch_cells(geometry: &Geometry, along_sheets: &[usize], patch: usize) -> [us
     [0, 1, 2].map(|d| along_sheets[geometry.topology().sheet(patch, d).0])
 }
 
+fn patch_count(geometry: &Geometry, along_sheets: &[usize], patch: usize) -> f64 {
+    patch_cells(geometry, along_sheets, patch).iter().map(|&cells| cells as f64).product()
+}
+
 pub(crate) fn cell_count(geometry: &Geometry, along_sheets: &[usize]) -> f64 {
-    let of_patch = |patch| patch_cells(geometry, along_sheets, patch).map(|n| n as f64);
-    (0..geometry.patches().len()).map(|patch| of_patch(patch).iter().product::<f64>()).sum()
+    (0..geometry.patches().len()).map(|patch| patch_count(geometry, along_sheets, patch)).sum()
 }
 
 /// The cells of a cube whose factorisation takes as long as that of this grid.
 pub(crate) fn equivalent_cube(geometry: &Geometry, along_sheets: &[usize]) -> f64 {
+    let topology = geometry.topology();
+    let end = distances(geometry, along_sheets, topology.placement(0, 0).entity).1;
+    let (distances, farthest) = distances(geometry, along_sheets, end);
+    let length = distances[farthest];
+
+    // How the cells at each distance differ from those just before.
+    let mut rises = vec![0.0; length + 2];
+    for patch in 0..geometry.patches().len() {
+        let corners = VERTEX_SLOTS.map(|slot| distances[topology.placement(patch, slot).entity]);
+        let near = corners.into_iter().fold(length, usize::min);
+        let far = corners.into_iter().fold(near + 1, usize::max).min(length + 1);
+        let width = patch_count(geometry, along_sheets, patch) / (far - near) as f64;
+        (rises[near], rises[far]) = (rises[near] + width, rises[far] - width);
+    }
+    let widths = rises.into_iter().scan(0.0, |width, rise| {
+        *width += rise;
+        Some(*width)
+    });
+    // A long lead lowers the mean, but not the widest shell, which in a cube has three faces.
     let cells = cell_count(geometry, along_sheets);
-    let end = farthest(geometry, along_sheets, geometry.topology().placement(0, 0).entity).1;
-    let length = farthest(geometry, along_sheets, end).0 as f64;
-    let cross_section = cells / length.max(cells.cbrt());
-    (cells * cross_section.powf(1.5)).sqrt()
+    let cross_section = (cells / length as f64).max(widths.fold(0.0, f64::max) / 3.0);
+    (cells * cross_section.powf(1.5)).sqrt().min(cells)
 }
 
-/// The most cells that lie between `start` and another vertex, and that vertex. A path may cross
-/// cells diagonally.
-fn farthest(geometry: &Geometry, along_sheets: &[usize], start: usize) -> (usize, usize) {
+/// By entity, the cells that lie between `start` and each vertex; and the farthest vertex. A path may
+/// cross cells diagonally.
+fn distances(geometry: &Geometry, along_sheets: &[usize], start: usize) -> (Vec<usize>, usize) {
     let topology = geometry.topology();
     let mut distances = vec![usize::MAX; topology.entity_count()];
-    let (mut queue, mut last) = (BinaryHeap::from([Reverse((0, start))]), (0, start));
+    let (mut queue, mut last) = (BinaryHeap::from([Reverse((0, start))]), start);
     distances[start] = 0;
     while let Some(Reverse((distance, vertex))) = queue.pop() {
         if distance > distances[vertex] {
             continue;
         }
-        last = (distance, vertex);
+        last = vertex;
         for patch in topology.patches_at(vertex).iter().map(|&patch| patch as usize) {
             let cells = patch_cells(geometry, along_sheets, patch);
             let corners = VERTEX_SLOTS.map(|slot| topology.placement(patch, slot).entity);
@@ -55,5 +75,34 @@ fn farthest(geometry: &Geometry, along_sheets: &[usize], start: usize) -> (usize
             }
         }
     }
-    last
+    (distances, last)
+}
+
+#[cfg(test)]
+mod tests {
+    use cotree_geometry::RegionBox;
+
+    use super::*;
+
+    /// With cells of one metre.
+    fn cost(boxes: &[([f64; 3], [f64; 3])]) -> f64 {
+        let boxes: Vec<_> =
+            boxes.iter().map(|&(min, max)| RegionBox::new("air", min, max)).collect();
+        let geometry = Geometry::from_boxes(&boxes).unwrap();
+        let mut cells = vec![0; geometry.topology().sheet_count()];
+        for (patch, shape) in geometry.patches().iter().enumerate() {
+            for (d, length) in shape.lengths().into_iter().enumerate() {
+                cells[geometry.topology().sheet(patch, d).0] = length.round() as usize;
+            }
+        }
+        equivalent_cube(&geometry, &cells)
+    }
+
+    #[test]
+    fn a_rod_is_cheap_but_does_not_hide_a_cube() {
+        let (cube, rod) = (([0.0; 3], [30.0; 3]), ([30.0, 0.0, 0.0], [1030.0, 1.0, 1.0]));
+        assert!((cost(&[cube]) - 27_000.0).abs() < 1e-6);
+        assert!((cost(&[rod]) - 1000_f64.sqrt()).abs() < 1e-6);
+        assert!(cost(&[cube, rod]) > 27_000.0 / 3.0);
+    }
 }

@@ -10,7 +10,6 @@ use crate::coarse_grid::{CoarseGrid, fine_cells};
 use crate::factor_size::nodal_factor;
 use crate::grid_cost::cell_count;
 use crate::multigrid::{has_flat_cells, skips_a_level};
-use crate::separators::Separators;
 use crate::{Formulation, LinearSolver, Model, Sampling, Settings};
 
 /// A process with its libraries and no model.
@@ -126,8 +125,7 @@ fn matrix_bytes(
         ),
     };
     let pattern = GridPattern::new(geometry, mesh, &grid.cells);
-    let separators = grid.thinned_for.map(|hertz| Separators::new(model, hertz));
-    let factor = nodal_factor(model, &pattern, separators.as_ref());
+    let factor = nodal_factor(model, &grid, &pattern);
 
     // Most cells have three edges of their own, but those on the walls have no unknown.
     let unknowns = (2.6 * cell_count(geometry, &grid.cells)) as u64;
@@ -152,7 +150,8 @@ fn matrix_bytes(
 fn largest_coarse_grid(model: &Model, frequencies: &[f64]) -> CoarseGrid {
     // The grid changes slowly with the frequency, so a few stand for all.
     let highest = frequencies.iter().copied().fold(0.0, f64::max);
-    let few = frequencies.iter().copied().step_by(frequencies.len() / 12 + 1).chain([highest]);
+    let few = frequencies.iter().copied().step_by(frequencies.len() / 12 + 1);
+    let few = few.filter(|&hertz| hertz < highest).chain([highest]);
     let count = |grid: &CoarseGrid| cell_count(&model.problem().geometry, &grid.cells);
     let grids = few.map(|hertz| CoarseGrid::new(model, hertz));
     grids.max_by(|a, b| count(a).total_cmp(&count(b))).expect("the highest frequency is there")

@@ -16,15 +16,18 @@ const REGULAR_NODES: u64 = 300;
 /// Solves to this tolerance are too short to repay the stronger hierarchy, however many they are.
 const LOOSE_TOLERANCE: f64 = 1e-6;
 
+/// The shortest and the longest interval of each sheet's grid, as shares of the sheet.
+pub(crate) fn extreme_intervals(model: &Model) -> Vec<(f64, f64)> {
+    let extremes = model.problem().mesh.sheet_knots().iter().map(|knots| {
+        let greville = knots.greville();
+        let intervals = || greville.windows(2).map(|t| t[1] - t[0]);
+        (intervals().fold(1.0, f64::min), intervals().fold(0.0, f64::max))
+    });
+    extremes.collect()
+}
+
 pub(crate) fn has_flat_cells(model: &Model) -> bool {
-    let (geometry, mesh) = (&model.problem().geometry, &model.problem().mesh);
-    let extremes: Vec<(f64, f64)> = (mesh.sheet_knots().iter())
-        .map(|knots| {
-            let greville = knots.greville();
-            let intervals = || greville.windows(2).map(|t| t[1] - t[0]);
-            (intervals().fold(1.0, f64::min), intervals().fold(0.0, f64::max))
-        })
-        .collect();
+    let (geometry, extremes) = (&model.problem().geometry, extreme_intervals(model));
     geometry.patches().iter().enumerate().any(|(patch, shape)| {
         let lengths = shape.lengths();
         let intervals = [0, 1, 2].map(|d| extremes[geometry.topology().sheet(patch, d).0]);

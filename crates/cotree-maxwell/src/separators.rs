@@ -52,7 +52,7 @@ fn edges(topology: &Topology) -> impl Iterator<Item = Edge> {
     })
 }
 
-fn subdomain_patches(model: &Model) -> f64 {
+pub(crate) fn subdomain_patches(model: &Model) -> f64 {
     SUBDOMAIN_PATCHES_A_ROOT * (model.problem().geometry.patches().len() as f64).cbrt()
 }
 
@@ -62,7 +62,7 @@ fn cluster_vertices(model: &Model) -> f64 {
 
 /// Whether the clusters must be smaller for the waves, where edges are this many radians long.
 pub(crate) fn waves_matter(model: &Model, radians: f64) -> bool {
-    cluster_vertices(model).sqrt() * radians > CLUSTER_RADIANS
+    cluster_vertices(model) * radians > CLUSTER_RADIANS
 }
 
 impl Separators {
@@ -87,21 +87,18 @@ impl Separators {
             .collect();
 
         let kind = |entity| (is_inner(entity), subdomains(entity), regions(entity));
-        let (mut links, mut shares) =
-            (Vec::new(), vec![cluster_vertices(model).recip(); topology.entity_count()]);
+        let (mut links, mut spans) = (Vec::new(), vec![0.0f64; topology.entity_count()]);
         for &Edge { entity, ends, home: (patch, direction) } in &on_separators {
             if ends.iter().all(|&end| kind(end) == kind(entity)) {
                 let wavelength = (regions(entity).into_iter())
                     .map(|region| problem.materials[region].wavelength(hertz))
                     .fold(f64::INFINITY, f64::min);
                 let radians = TAU * geometry.patches()[patch].lengths()[direction] / wavelength;
-                for end in ends {
-                    shares[end] = shares[end].max((radians / CLUSTER_RADIANS).powi(2));
-                }
+                ends.iter().for_each(|&end| spans[end] = spans[end].max(radians));
                 links.push(ends);
             }
         }
-        let cluster_of = clusters(shares, &links);
+        let cluster_of = clusters(&links, spans, cluster_vertices(model));
 
         let mut numbers = HashMap::new();
         let edges = on_separators.iter().map(|edge| {
@@ -113,30 +110,35 @@ impl Separators {
     }
 }
 
-/// The cluster of each vertex, such that the vertices' `shares` of a cluster add up to 1 at most.
-/// Clusters join in pairs, first those with the most links between them, which keeps them round.
-fn clusters(mut shares: Vec<f64>, links: &[[usize; 2]]) -> Vec<usize> {
-    let mut joined = UnionFind::new(shares.len());
+/// The cluster of each vertex. None has more than `most` vertices, or spans too many radians; `spans`
+/// has those of a vertex alone. Clusters join in pairs, first those with the most links between
+/// them, which keeps them round.
+fn clusters(links: &[[usize; 2]], mut spans: Vec<f64>, most: f64) -> Vec<usize> {
+    let (mut joined, mut sizes) = (UnionFind::new(spans.len()), vec![1.0; spans.len()]);
     loop {
         let mut counts = BTreeMap::new();
         for link in links {
             let [a, b] = link.map(|vertex| joined.find_mut(vertex));
-            if a != b && shares[a] + shares[b] <= 1.0 {
+            if a != b && sizes[a] + sizes[b] <= most {
                 *counts.entry([a.min(b), a.max(b)]).or_insert(0) += 1;
             }
         }
-        if counts.is_empty() {
-            return joined.into_labeling();
-        }
         let mut pairs: Vec<_> = counts.into_iter().collect();
         pairs.sort_by_key(|&(_, count)| Reverse(count));
-        let mut is_paired = vec![false; shares.len()];
-        for ([a, b], _) in pairs {
-            if !is_paired[a] && !is_paired[b] {
+        let mut is_paired = vec![false; spans.len()];
+        for ([a, b], count) in pairs {
+            // One link joins two clusters end to end, and several side by side.
+            let span = if count == 1 { spans[a] + spans[b] } else { spans[a].hypot(spans[b]) };
+            if !is_paired[a] && !is_paired[b] && span <= CLUSTER_RADIANS {
                 joined.union(a, b);
-                let share = shares[a] + shares[b];
-                (shares[a], shares[b], is_paired[a], is_paired[b]) = (share, share, true, true);
+                let size = sizes[a] + sizes[b];
+                for end in [a, b] {
+                    (spans[end], sizes[end], is_paired[end]) = (span, size, true);
+                }
             }
+        }
+        if !is_paired.contains(&true) {
+            return joined.into_labeling();
         }
     }
 }
@@ -165,6 +167,13 @@ mod tests {
         let mut problem = Problem::new(geometry, mesh, vec![Material::default()]);
         problem.charge_density = Some(Arc::new(|_, _| C64::ZERO));
         Model::new(problem).unwrap()
+    }
+
+    #[test]
+    fn clusters_along_a_line_keep_within_a_radian() {
+        let links: Vec<_> = (0..15).map(|k| [k, k + 1]).collect();
+        let cluster_of = clusters(&links, vec![0.24; 16], 100.0);
+        assert!(cluster_of.chunk_by(usize::eq).all(|cluster| cluster.len() == 4), "{cluster_of:?}");
     }
 
     #[test]

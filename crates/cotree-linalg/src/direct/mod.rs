@@ -21,7 +21,7 @@ const UNKNOWNS_FOR_A_WORKER: u64 = 1500;
 /// Below this size nested dissection takes longer than it saves.
 const DISSECT_FROM: usize = 5000;
 
-/// The ranks that the same worker stands in for as for `rank`. The first of them is that worker.
+/// The ranks that share a worker with `rank`. The first of them is that worker.
 pub fn worker_group(unknowns: u64, ranks: usize, rank: usize) -> Range<usize> {
     let workers = (unknowns / UNKNOWNS_FOR_A_WORKER).clamp(1, ranks as u64) as usize;
     let group = rank * workers / ranks;

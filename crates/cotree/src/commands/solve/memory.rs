@@ -15,6 +15,9 @@ const DIRECT_SLACK: f64 = 2.0;
 /// More than an edge function takes in any but a tiny model.
 const MOST_BYTES: f64 = 2e4;
 const MOST_DIRECT_BYTES: f64 = 5e5;
+/// More than each port adds to that, and than a rank takes for itself and for each patch.
+const MOST_PORT_BYTES: f64 = 600.0;
+const MOST_RANK_BYTES: [f64; 2] = [1e8, 2e3];
 
 /// Collective. `team` holds one copy of the model.
 pub(crate) fn check(world: &Comm, team: &Comm, case: &Case) -> Result<(), Failure> {
@@ -26,14 +29,19 @@ pub(crate) fn check(world: &Comm, team: &Comm, case: &Case) -> Result<(), Failur
     let installed = 1024.0 * (kilobytes("MemTotal:") + kilobytes("SwapTotal:"));
     let allowed = number_after("/proc/self/limits", "Max address space");
     // The estimate takes a partition and an ordering, which a small model is spared.
-    let Problem { geometry, mesh, .. } = case.finer_model().unwrap_or(case.model()).problem();
-    let copies = world.size().div_ceil(team.size()) as f64;
-    let bound = copies * most_bytes * mesh.function_counts(geometry).1 as f64;
+    let largest = case.finer_model().unwrap_or(case.model());
+    let Problem { geometry, mesh, .. } = largest.problem();
+    let each_edge = most_bytes + MOST_PORT_BYTES * largest.port_names().len() as f64;
+    let each_copy = each_edge * mesh.function_counts(geometry).1 as f64;
+    let each_rank = MOST_RANK_BYTES[0] + MOST_RANK_BYTES[1] * geometry.patches().len() as f64;
+    let bound = world.size() as f64 * (each_copy / team.size() as f64 + each_rank);
     if !world.any(bound > installed.min(allowed)) {
         return Ok(());
     }
 
-    let (own, node) = (case.memory_estimate(team.size())[team.rank()], node_id());
+    let mut needs = if team.rank() == 0 { case.memory_estimate(team.size()) } else { Vec::new() };
+    team.broadcast(0, &mut needs);
+    let (own, node) = (needs[team.rank()], node_id());
     let all = world.all_gather(&[[node, own]]);
     let on_node = all.iter().filter(|[id, _]| *id == node).map(|&[_, need]| need as f64).sum();
     let limits = [
