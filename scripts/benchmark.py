@@ -8,6 +8,7 @@
     accuracy    R and L to 0.1 % on any mesh, against NGSolve's quickest known way
     iterations  step 2's iterations by model, degree and frequency
     size        the cost of an unknown at 6 million, against that at 590,326
+    patches     the cost of a patch at 110,592 of them, against that at 9,261
     memory      the estimate of `cotree check`, against each rank's peak
     sweep       181 frequencies from a reduced model, against full solves
 
@@ -52,8 +53,8 @@ MODELS = {
     "transformer, graded": (TRANSFORMER, ["mesh.grading=3"]),
 }
 
-# Examples on some ranks, with their subdivisions and other changes. The estimate's sizes were fitted
-# to other runs.
+# Examples on some ranks, with their subdivisions and other changes. The estimate's sizes were
+# fitted to other runs.
 MEMORY_RUNS = [
     ("planar_coil", 2, 10, []),
     ("planar_coil", 8, 14, ["solve.tolerance=1e-4"]),
@@ -208,6 +209,20 @@ def size(bench: Bench) -> None:
     )
 
 
+def patches(bench: Bench) -> None:
+    settings = ["mesh.degree=1", "mesh.split=1", "solve.frequencies=[1e6]"]
+    rows, costs = [], []
+    for subdivisions in [2, 3] if bench.tiny else [7, 11, 16]:
+        changes = [*settings, f"mesh.subdivisions={subdivisions}"]
+        run = bench.solve(f"patches-{subdivisions}", changes, COIL.with_stem("bars"))
+        count, set_up = run.summary["patches"], run.summary["seconds"]["preconditioner"]
+        costs.append(run.cost.seconds / count)
+        figures = [f"{run.cost.seconds:.1f}", f"{set_up:.1f}", f"{run.cost.megabytes:.0f}"]
+        rows.append([f"{count:,}", str(run.iterations[0]), *figures])
+    print_table(["Patches", "Iterations", "Seconds", "Of them, preconditioner", "MB"], rows)
+    judge("time a patch, most over fewest", costs[-1] / costs[0], most=1.5)
+
+
 def memory(bench: Bench) -> None:
     rows, worst = [], 0.0
     for number, (example, ranks, subdivisions, changes) in enumerate(MEMORY_RUNS):
@@ -247,7 +262,8 @@ def sweep(bench: Bench) -> None:
 
 
 BENCHMARKS = {
-    run.__name__: run for run in [solve, megahertz, accuracy, iterations, size, memory, sweep]
+    run.__name__: run
+    for run in [solve, megahertz, accuracy, iterations, size, patches, memory, sweep]
 }
 
 
