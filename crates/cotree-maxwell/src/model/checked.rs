@@ -21,6 +21,10 @@ impl Model {
     pub fn new(problem: Problem) -> Result<Self, InputError> {
         check_materials(&problem)?;
         check_ports(&problem)?;
+        if problem.ports.len() + problem.lumped.len() + problem.surfaces.len() > 0 {
+            let message = "the solver does not take ports, lumped parts or surfaces yet";
+            return Err(InputError::new(Subject::Model, message));
+        }
         let model = Self { boundary: Boundary::new(&problem)?, problem };
         let problem = &model.problem;
         if model.ports().next().is_none()

@@ -29,11 +29,17 @@ pub struct Results {
     pub gauge_residual: f64,
     /// The matrices between the ports.
     pub network: Network,
-    /// All terminals, grounds too, then the windings.
+    /// All terminals, grounds too, then the windings, then the other ports.
     pub terminals: Vec<PortState>,
     /// By region.
     pub regions: Vec<Power>,
-    /// The regions' sum, with the loss in the windings' resistances.
+    /// For each lumped part.
+    #[serde(default)]
+    pub lumped: Vec<LumpedState>,
+    /// For each of the problem's surfaces. Perfect conductors have zeros.
+    #[serde(default)]
+    pub surfaces: Vec<Power>,
+    /// The sum of the regions, the lumped parts and the surfaces, with the loss in the windings.
     pub total: Power,
     /// Against the problem's exact solution.
     pub errors: Errors,
@@ -61,6 +67,20 @@ pub struct PortState {
     pub voltage: C64,
     /// Into the model.
     pub current: C64,
+}
+
+/// A lumped part, with all ports driven as the problem says.
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct LumpedState {
+    /// Its name.
+    pub name: String,
+    /// The fall of the voltage along its direction.
+    pub voltage: C64,
+    /// The current along its direction.
+    pub current: C64,
+    /// What it loses and stores.
+    pub power: Power,
 }
 
 /// Time averages; at 0 Hz the DC values.

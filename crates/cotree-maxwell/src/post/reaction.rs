@@ -57,6 +57,8 @@ pub(crate) fn solution_of(
         network: system.ports.network(&reactions),
         terminals,
         regions,
+        lumped: Vec::new(),
+        surfaces: Vec::new(),
         total,
         errors: exact_errors(discretisation, &fields),
         step_traffic: effort.traffic,

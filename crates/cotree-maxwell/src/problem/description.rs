@@ -8,6 +8,8 @@ use cotree_linalg::C64;
 
 use crate::problem::drive::Drive;
 use crate::problem::material::Material;
+use crate::problem::port::{Lumped, Port};
+use crate::problem::surface::Surface;
 use crate::problem::winding::Winding;
 
 /// A function of the position and the angular frequency.
@@ -31,6 +33,12 @@ pub struct Problem {
     pub terminals: Vec<Terminal>,
     /// The stranded coils.
     pub windings: Vec<Winding>,
+    /// The sources in metal, across gaps and on surfaces.
+    pub ports: Vec<Port>,
+    /// The resistors, inductors and capacitors.
+    pub lumped: Vec<Lumped>,
+    /// The conductors that are drawn as surfaces.
+    pub surfaces: Vec<Surface>,
     /// An impressed current density. Any part whose divergence does not match the charge density is
     /// left out.
     pub current_density: Option<VectorFunction>,
@@ -50,6 +58,9 @@ impl Problem {
             walls: BTreeMap::new(),
             terminals: Vec::new(),
             windings: Vec::new(),
+            ports: Vec::new(),
+            lumped: Vec::new(),
+            surfaces: Vec::new(),
             current_density: None,
             charge_density: None,
             exact: Exact::default(),
@@ -85,7 +96,10 @@ pub enum Wall {
     Magnetic,
 }
 
-/// Outer faces with one potential and A × n = 0.
+/// Faces with one potential and A × n = 0.
+///
+/// A terminal's current returns along the walls. One that no wall joins to ground, such as the whole
+/// surface of a conductor inside the model, gives only capacitances at 0 Hz.
 #[derive(Debug, Clone, PartialEq)]
 #[non_exhaustive]
 pub struct Terminal {

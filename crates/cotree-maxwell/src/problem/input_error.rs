@@ -10,6 +10,12 @@ pub enum Subject {
     Terminal(usize),
     /// This winding.
     Winding(usize),
+    /// This one of [`crate::Problem::ports`].
+    Port(usize),
+    /// This lumped part.
+    Lumped(usize),
+    /// This surface.
+    Surface(usize),
     /// The walls.
     Walls,
     /// The impressed current or charge.
