@@ -1,14 +1,19 @@
 //! A geometry as walls and islands see it: bodies of one region each, and how they touch.
 //!
-//! A *body* is a patch, or a connected set of native cells of one region. An *entity* is a place
-//! that lies in the same bodies and on the same faces throughout. Every coefficient of a solution
-//! lies in one entity, so what a wall or an island does to a coefficient is decided by entity.
+//! A *body* is a patch, or a connected set of native cells of one region. An *entity* is a
+//! connected place that lies in the same bodies and on the same faces throughout. Every coefficient
+//! of a solution lies in one entity, so what a wall or an island does to it is decided by entity.
 
 use crate::skeleton::{Body, Side};
+use crate::slots::{FACE_SLOTS, place_of};
+use crate::vector::bounds;
 use crate::{Face, Geometry, Point};
 
 /// The slots of a patch's corners; bit d of the index tells the side along direction d.
 const CORNER_SLOTS: [usize; 8] = [0, 2, 6, 8, 18, 20, 24, 26];
+
+/// The slot of a patch's inside.
+const INTERIOR_SLOT: usize = 13;
 
 /// The bodies of a [`Geometry`]. [`Face::patch`] is a body's number.
 #[derive(Clone, Copy)]
@@ -35,6 +40,16 @@ impl<'a> Bodies<'a> {
 
     fn in_slots(self, patch: usize, slots: &[usize]) -> Vec<usize> {
         slots.iter().map(|&slot| self.0.topology().placement(patch, slot).entity).collect()
+    }
+
+    /// The distinct entities in the closure of a patch's slot, ascending.
+    fn in_closure(self, patch: usize, slot: usize) -> Vec<usize> {
+        let whole = place_of(slot);
+        let is_in = |part: &usize| (0..3).all(|d| whole[d] == 1 || whole[d] == place_of(*part)[d]);
+        let mut entities = self.in_slots(patch, &(0..27).filter(is_in).collect::<Vec<_>>());
+        entities.sort_unstable();
+        entities.dedup();
+        entities
     }
 
     /// The number of bodies.
@@ -65,6 +80,47 @@ impl<'a> Bodies<'a> {
             Some(body) => body.entities.iter().map(|&entity| entity as usize).collect(),
             None => self.in_slots(body, &CORNER_SLOTS),
         }
+    }
+
+    /// All entities of a body, with those on its faces, ascending.
+    pub fn entities(self, body: usize) -> Vec<usize> {
+        match self.body(body) {
+            Some(body) => body.entities.iter().map(|&entity| entity as usize).collect(),
+            None => self.in_closure(body, INTERIOR_SLOT),
+        }
+    }
+
+    /// The other entities in the closure of an entity, ascending.
+    pub fn rim(self, entity: usize) -> Vec<usize> {
+        if let Some(skeleton) = &self.0.skeleton {
+            return skeleton.rims[entity].iter().map(|&other| other as usize).collect();
+        }
+        let (patch, slot) = self.0.topology().home(entity);
+        self.in_closure(patch, slot).into_iter().filter(|&other| other != entity).collect()
+    }
+
+    /// The box round the closure of an entity. Curved ones are sampled.
+    pub fn entity_bounds(self, entity: usize) -> [Point; 2] {
+        if let Some(skeleton) = &self.0.skeleton {
+            return skeleton.entity_bounds[entity];
+        }
+        let (patch, slot) = self.0.topology().home(entity);
+        bounds(self.0.outline(patch, slot))
+    }
+
+    /// The box round a face. Curved ones are sampled.
+    pub fn face_bounds(self, face: Face) -> [Point; 2] {
+        match self.side(face) {
+            Some(side) => {
+                bounds(side.entities.iter().flat_map(|&e| self.entity_bounds(e as usize)))
+            }
+            None => bounds(self.0.outline(face.patch, FACE_SLOTS[face.side])),
+        }
+    }
+
+    /// The area of a face.
+    pub fn face_area(self, face: Face) -> f64 {
+        self.0.area(&[face])
     }
 
     /// An entity of a body that is a single vertex.
@@ -101,7 +157,7 @@ impl<'a> Bodies<'a> {
         self.side(face).map_or_else(|| self.0.topology().neighbour(face), |side| side.neighbour)
     }
 
-    /// The entities of an outer face, with those of its rim.
+    /// The entities of a face, with those of its rim.
     pub fn face_entities(self, face: Face) -> Vec<usize> {
         match self.side(face) {
             Some(side) => side.entities.iter().map(|&entity| entity as usize).collect(),
@@ -109,7 +165,7 @@ impl<'a> Bodies<'a> {
         }
     }
 
-    /// An entity of an outer face that is a single vertex.
+    /// An entity of a face that is a single vertex.
     pub fn face_vertex(self, face: Face) -> usize {
         match self.side(face) {
             Some(side) => side.vertex as usize,

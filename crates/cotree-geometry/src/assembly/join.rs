@@ -6,6 +6,7 @@ use super::index::PatchIndex;
 use super::names::{Label, Names};
 use crate::error::{Origin, Result, refuse};
 use crate::limits::MAX_PATCHES;
+use crate::slots::{FACE_SLOTS, place_of};
 use crate::topology::merge_corners;
 use crate::vector::{bounds, distance, largest};
 use crate::{Face, Patch, Point, Topology};
@@ -71,15 +72,16 @@ impl Geometry {
         if exact.is_some() && check::assembly(&geometry, origin).is_err() {
             geometry.topology = Topology::new(&geometry.patches, &rounded, tolerance);
         }
-        geometry.bounds = bounds(geometry.outer_faces().flat_map(|face| geometry.outline(face)));
+        let outline = |face: Face| geometry.outline(face.patch, FACE_SLOTS[face.side]);
+        geometry.bounds = bounds(geometry.outer_faces().flat_map(outline));
         Ok(geometry)
     }
 
-    /// Points of a face that show how far it reaches.
-    fn outline(&self, face: Face) -> Vec<Point> {
-        let patch = &self.patches[face.patch];
+    /// Points of a patch's slot that show how far it reaches.
+    pub(crate) fn outline(&self, patch: usize, slot: usize) -> Vec<Point> {
+        let (patch, place) = (&self.patches[patch], place_of(slot));
         let u: [Vec<f64>; 3] = std::array::from_fn(|d| match patch.knots()[d].degree() {
-            _ if d == face.side / 2 => vec![(face.side % 2) as f64],
+            _ if place[d] != 1 => vec![(place[d] / 2) as f64],
             1 => patch.samples(d, 1),
             _ => patch.samples(d, 8),
         });

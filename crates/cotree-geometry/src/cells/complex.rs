@@ -6,7 +6,7 @@ use cotree_element::Shape;
 use rustc_hash::FxHashMap;
 
 use super::list::{Cell, CellList, NONE};
-use super::reference::{axis_ends, by_direction, carry, direction, first_face, lagrange};
+use super::reference::{axis_ends, by_direction, carry, direction, first_face, lagrange, within};
 use crate::Point;
 use crate::lists::Lists;
 use crate::vector::{bounds, distance, largest, lerp, sub};
@@ -108,6 +108,13 @@ impl Complex {
                 [vertices[a], vertices[b]],
             )
         })
+    }
+
+    /// The other entities in the closure of an entity.
+    pub(crate) fn within(&self, entity: usize) -> impl Iterator<Item = usize> {
+        let (at, local) = self.homes[entity];
+        let (shape, own) = (self.list.cells[at as usize].shape, &self.entities[at as usize]);
+        within(shape, local.into()).iter().map(move |&part| own[part] as usize)
     }
 
     /// A face's entity, with those of its vertices and edges.

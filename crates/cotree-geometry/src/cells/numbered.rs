@@ -4,6 +4,7 @@ use cotree_element::{Degrees, EntityKind, Shape, entity_degrees, function_counts
 use nalgebra::{Matrix3, Vector3};
 use serde::{Deserialize, Serialize};
 
+use super::classes::Landmarks;
 use super::complex::Complex;
 use super::list::{Cell, CellList, NONE};
 use crate::lists::Lists;
@@ -60,8 +61,8 @@ pub struct Cells {
     /// By cell, then local entity: indices into `mesh_entities`.
     pub(super) entities: Lists<u32>,
     pub(super) mesh_entities: Vec<MeshEntity>,
-    /// The points that are entities of the skeleton by themselves. A part has none.
-    pub(super) landmarks: Vec<u32>,
+    /// A part has none.
+    pub(super) landmarks: Landmarks,
     pub(super) part: Option<(usize, usize)>,
     pub(crate) whole: Whole,
 }
@@ -71,7 +72,7 @@ impl Cells {
     pub(crate) fn new(
         complex: Complex,
         classes: &[u32],
-        landmarks: Vec<u32>,
+        landmarks: Landmarks,
         tolerance: f64,
     ) -> Self {
         let Complex { list, entities, homes, .. } = complex;

@@ -2,6 +2,7 @@
 
 use cotree_element::function_counts;
 
+use super::classes::Landmarks;
 use super::list::{CellList, NONE};
 use super::numbered::{Cells, MeshEntity};
 use super::reference::first_face;
@@ -60,7 +61,7 @@ impl Cells {
             ids: Vec::new(),
             entities: Lists::default(),
             mesh_entities: Vec::new(),
-            landmarks: Vec::new(),
+            landmarks: Landmarks::default(),
             part: Some((0, 0)),
             whole: self.whole.clone(),
         }
@@ -114,7 +115,7 @@ impl Cells {
                 ids: cells().map(|cell| self.ids[cell]).collect(),
                 entities,
                 mesh_entities: kept.into_iter().map(entity).collect(),
-                landmarks: Vec::new(),
+                landmarks: Landmarks::default(),
                 part: Some((part, count)),
                 whole: self.whole.clone(),
             }

@@ -47,6 +47,16 @@ pub(crate) fn first_face(shape: Shape) -> usize {
     shape.vertices().len() + shape.edges().len()
 }
 
+/// The other local entities in the closure of a local entity.
+pub(crate) fn within(shape: Shape, local: usize) -> &'static [usize] {
+    static TABLE: ByOrder<Vec<Vec<usize>>> = ByOrder::new();
+    let closure = |whole: usize| {
+        let is_in = |vertex| shape.entity_vertices(whole).contains(vertex);
+        (0..whole).filter(|&part| shape.entity_vertices(part).iter().all(is_in)).collect()
+    };
+    &TABLE.get(shape, 1, || (0..shape.entity_count()).map(closure).collect())[local]
+}
+
 /// Each vertex's share in a straight cell's map at `place`.
 pub(crate) fn vertex_weights(shape: Shape, place: Place) -> [f64; 8] {
     let mut weights = [0.0; 8];

@@ -1,6 +1,6 @@
 //! A mesh of native cells that was stored with its numbers, and must get the same ones again.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 
 use cotree_element::{Degrees, Shape};
 
@@ -37,9 +37,11 @@ pub struct StoredCell<'a> {
 pub struct Restored {
     pub geometry: Geometry,
     pub mesh: Mesh,
-    /// Each stored outer face with a face of `geometry` that lies in it. The skeleton is found anew
-    /// on the refined cells, so its bodies and faces have other numbers.
+    /// Each stored face with a face of `geometry` that lies in it, ascending. The skeleton is found
+    /// anew on the refined cells, so its bodies and faces have other numbers.
     pub faces: Vec<(Face, Face)>,
+    /// For each body of `geometry`, the stored body that it lies in.
+    pub bodies: Vec<usize>,
 }
 
 impl Restored {
@@ -61,12 +63,14 @@ impl Restored {
         let mut list = CellList { points, ..CellList::default() };
         let (mut marks, mut mark_of_face) = (Marks::default(), BTreeMap::new());
         let (mut degrees, mut points_in_use) = (Vec::new(), 0);
+        // The cells are grouped by their stored bodies, since one region may be several that touch.
+        let (mut groups, mut stored_sides) = (BTreeMap::new(), Vec::new());
         for (at, stored) in cells.enumerate() {
             if at >= MAX_CELLS || list.nodes.len() > MAX_CELL_NODES {
                 refuse!("there are too many cells");
             }
             let parts = stored.parts(ids, &mut points_in_use, &mut nodes);
-            let Some((cell, further)) = parts.filter(|_| stored.region < regions.len()) else {
+            let Some((mut cell, further)) = parts.filter(|_| stored.region < regions.len()) else {
                 refuse!("cell {at} is not valid");
             };
             for (corners, &side) in cell.shape.faces().iter().zip(stored.sides) {
@@ -80,6 +84,9 @@ impl Restored {
                     }
                 }
             }
+            let next = groups.len() as u32;
+            cell.body = *groups.entry((stored.body, stored.region)).or_insert(next);
+            stored_sides.push(stored.sides);
             list.push(cell, stored.order, further);
             degrees.push(stored.degrees);
         }
@@ -89,15 +96,25 @@ impl Restored {
 
         let tolerance = rounding_tolerance(&list.points);
         let mut complex = Complex::in_order(list, Vec::new(), Vec::new());
-        let (skeleton, classes, landmarks) = Skeleton::new(&mut complex, &marks, tolerance);
-        let face_of_mark: BTreeMap<u32, Face> =
-            mark_of_face.into_iter().map(|(face, mark)| (mark, face)).collect();
-        let outer = skeleton.sides().filter(|(_, side)| side.is_outer());
-        let faces = outer.map(|(face, side)| Some((face_of_mark[side.marks.first()?], face)));
-        let Some(mut faces) = faces.collect::<Option<Vec<_>>>() else {
-            refuse!("the cells leave a gap between them");
-        };
-        faces.sort_unstable();
+        let (mut skeleton, classes, landmarks) = Skeleton::new(&mut complex, &marks, tolerance);
+        let groups: BTreeMap<u32, _> = groups.into_iter().map(|(key, at)| (at, key)).collect();
+        let mut bodies = Vec::new();
+        for body in &mut skeleton.bodies {
+            let (stored, region) = groups[&(body.region as u32)];
+            body.region = region;
+            bodies.push(stored);
+        }
+        let mut faces = BTreeSet::new();
+        for (at, face) in complex.sides() {
+            let cell = &complex.list.cells[at];
+            let new = Face { patch: cell.body as usize, side: cell.sides[face] as usize };
+            match stored_sides[at].get(face).and_then(|&side| usize::try_from(side).ok()) {
+                Some(side) => drop(faces.insert((Face { patch: bodies[new.patch], side }, new))),
+                None if complex.across(at, face).is_some() => {}
+                None => refuse!("the cells leave a gap between them"),
+            }
+        }
+        let faces: Vec<_> = faces.into_iter().collect();
         let renamed = |(label, stored): (Label, Vec<Face>)| {
             (label, stored.into_iter().flat_map(|face| Self::faces_in(&faces, face)).collect())
         };
@@ -112,7 +129,7 @@ impl Restored {
         if !vertices.map(|vertex| vertex.first_nodal as i64).eq(ids.iter().copied()) {
             refuse!("the cells do not number their vertices as stored");
         }
-        Ok(Self { geometry, mesh, faces })
+        Ok(Self { geometry, mesh, faces, bodies })
     }
 
     /// The new faces that lie in a `stored` one, given [`Restored::faces`].

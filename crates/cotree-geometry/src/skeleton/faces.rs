@@ -24,9 +24,9 @@ pub(crate) struct Side {
     pub(crate) marks: Vec<u32>,
     /// For an outer face, a bit for each bounding plane: twice the axis, plus one for the upper.
     pub(crate) planes: u8,
-    /// For an outer face, its entities with those of its rim, ascending.
+    /// Its entities with those of its rim, ascending.
     pub(crate) entities: Vec<u32>,
-    /// For an outer face, an entity that is a single vertex.
+    /// An entity that is a single vertex.
     pub(crate) vertex: u32,
     pub(crate) area: f64,
     /// The sum over its cells of their area on it, over their depth.

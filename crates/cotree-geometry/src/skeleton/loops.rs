@@ -1,8 +1,8 @@
-//! The loops of a mesh's domain, and which of them its outer faces run round.
+//! The loops of a mesh's domain, and which of them its faces run round.
 //!
 //! A curl-free field that is no gradient circulates round some loop of the domain. It can have zero
 //! trace on a wall only if it circulates round no loop within that wall. So it is enough to keep
-//! the fields' circulations along a few paths in the outer faces, and nothing at all if the domain
+//! the fields' circulations along a few paths in the faces, and nothing at all if the domain
 //! has no loop.
 
 use std::collections::{BTreeMap, BTreeSet, VecDeque};
@@ -12,6 +12,7 @@ use serde::{Deserialize, Serialize};
 
 use crate::Face;
 use crate::cells::complex::Complex;
+use crate::cells::list::NONE;
 use crate::cells::reference::first_face;
 use crate::lists::Lists;
 use crate::topology::cocycles::{Cocycles, Echelon, Form, MINUS, add};
@@ -25,8 +26,8 @@ pub(super) struct Loops {
     parameters: usize,
     /// What the parameters must satisfy whatever the walls are.
     constraints: Echelon,
-    /// Paths from a fixed vertex of one outer face to that of a face that it touches, or back to its
-    /// own. They make up every loop within any set of outer faces.
+    /// Paths from a fixed vertex of one face to that of a face that it touches, or back to its
+    /// own. They make up every loop within any set of faces.
     paths: BTreeSet<Step<Face>>,
 }
 
@@ -38,7 +39,9 @@ impl Loops {
             return Self::default();
         }
         let mut steps: BTreeMap<Face, Vec<Step<u32>>> = BTreeMap::new();
-        for (at, face) in complex.sides().filter(|&(at, face)| complex.across(at, face).is_none()) {
+        for (at, face) in
+            complex.sides().filter(|&(at, face)| complex.list.cells[at].sides[face] != NONE)
+        {
             let cell = &complex.list.cells[at];
             let whole = Face { patch: cell.body as usize, side: cell.sides[face] as usize };
             let step = |(edge, [a, b]): (usize, [u32; 2])| {

@@ -4,6 +4,7 @@
 //! a small description of the part, which every rank holds and which refinement does not change.
 
 mod bodies;
+mod entities;
 mod faces;
 mod loops;
 mod planes;
@@ -13,7 +14,7 @@ use serde::{Deserialize, Serialize};
 pub(crate) use self::bodies::Body;
 pub(crate) use self::faces::{Marks, Side};
 use self::loops::Loops;
-use crate::cells::classes::{Classes, Member};
+use crate::cells::classes::{Classes, Landmarks, Member};
 use crate::cells::complex::Complex;
 use crate::lists::Lists;
 use crate::measure::quality::{self, Quality};
@@ -25,6 +26,10 @@ pub(crate) struct Skeleton {
     pub(crate) bodies: Vec<Body>,
     /// By entity, the bodies that hold it, ascending.
     pub(crate) bodies_at: Lists<u32>,
+    /// By entity, the box round its closure.
+    pub(crate) entity_bounds: Vec<[Point; 2]>,
+    /// By entity, the other entities in its closure, ascending.
+    pub(crate) rims: Lists<u32>,
     pub(crate) bounds: [Point; 2],
     pub(crate) inner_point: Point,
     /// The quality of the cells as they were read.
@@ -34,32 +39,27 @@ pub(crate) struct Skeleton {
 
 impl Skeleton {
     /// The cells come with their regions in place of bodies. Also returns each entity's entity in
-    /// the skeleton, and the landmarks, which are the points that are entities by themselves.
+    /// the skeleton, and the landmarks.
     pub(crate) fn new(
         complex: &mut Complex,
         marks: &Marks,
         tolerance: f64,
-    ) -> (Self, Vec<u32>, Vec<u32>) {
+    ) -> (Self, Vec<u32>, Landmarks) {
         let mut bodies = bodies::find(complex);
         let planes = planes::Planes::new(complex, tolerance);
         faces::find(complex, &mut bodies, marks, &planes);
         bodies::measure(complex, &mut bodies);
 
         // Until the classes are known, `vertex` is a point.
-        let outer = |body: &Body| {
-            body.sides
-                .iter()
-                .filter(|side| side.is_outer())
-                .map(|side| side.vertex)
-                .collect::<Vec<_>>()
-        };
-        let mut landmarks: Vec<u32> =
-            bodies.iter().flat_map(|body| outer(body).into_iter().chain([body.vertex])).collect();
-        landmarks.sort_unstable();
-        landmarks.dedup();
+        let of_sides = bodies.iter().flat_map(|body| &body.sides).map(|side| side.vertex);
+        let mut alone: Vec<u32> = of_sides.chain(bodies.iter().map(|body| body.vertex)).collect();
+        alone.sort_unstable();
+        alone.dedup();
+        let landmarks =
+            Landmarks { alone, original: (0..complex.list.points.len() as u32).collect() };
         let classes = Classes::new(complex, &landmarks);
         let mut bodies_at = Lists::default();
-        let mut of_landmark = vec![0; landmarks.len()];
+        let mut of_landmark = vec![0; landmarks.alone.len()];
         for (entity, members) in (0..).zip(&classes.members) {
             let mut holders = Vec::new();
             for &member in members {
@@ -76,17 +76,18 @@ impl Skeleton {
             }
             bodies_at.push(holders);
         }
-        let entity_of = |point: u32| of_landmark[landmarks.partition_point(|&other| other < point)];
+        let entity_of =
+            |point: u32| of_landmark[landmarks.alone.partition_point(|&other| other < point)];
         for body in &mut bodies {
             body.vertex = entity_of(body.vertex);
-            let outer = body.sides.iter_mut().filter(|side| side.is_outer());
-            outer.for_each(|side| side.vertex = entity_of(side.vertex));
+            body.sides.iter_mut().for_each(|side| side.vertex = entity_of(side.vertex));
         }
         let first = &complex.list.cells[0];
         let inner_point = complex.list.map(first, first.shape.from_cube(OFF_CENTRE).0).0;
         let (quality, loops) = (quality::of_cells(&complex.list), Loops::new(complex));
+        let ((entity_bounds, rims), bounds) = (entities::measure(complex, &classes), planes.bounds);
         (
-            Self { bodies, bodies_at, bounds: planes.bounds, inner_point, quality, loops },
+            Self { bodies, bodies_at, entity_bounds, rims, bounds, inner_point, quality, loops },
             classes.of_entity,
             landmarks,
         )

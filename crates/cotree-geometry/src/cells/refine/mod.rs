@@ -34,8 +34,7 @@ impl Cells {
         Ok(list.map(|list| {
             // Refining keeps the indices of the old points.
             let complex = Complex::new(list);
-            let landmarks: Vec<u32> =
-                self.landmarks.iter().map(|&old| complex.new_points[old as usize]).collect();
+            let landmarks = self.landmarks.renumbered(&complex.new_points);
             let classes = Classes::new(&complex, &landmarks);
             Self::new(complex, &classes.of_entity, landmarks, self.whole.tolerance)
         }))

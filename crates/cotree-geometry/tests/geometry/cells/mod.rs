@@ -109,18 +109,19 @@ fn assert_sound(geometry: &Geometry, mesh: &Mesh) {
     }
     let mut on_faces: BTreeMap<Face, Vec<usize>> = BTreeMap::new();
     for sides in sides.values() {
+        for &(cell, face) in sides {
+            let (shape, Some(whole)) = (cells.shape(cell), cells.face(cell, face)) else {
+                continue;
+            };
+            let is_on = |local: &usize| {
+                shape.entity_vertices(*local).iter().all(|v| shape.faces()[face].contains(v))
+            };
+            let closure = (0..shape.entity_count()).filter(is_on);
+            let own = on_faces.entry(whole).or_default();
+            own.extend(closure.map(|local| cells.entities(cell)[local] as usize));
+        }
         match sides[..] {
-            [(cell, face)] => {
-                let (shape, whole) = (cells.shape(cell), cells.face(cell, face).unwrap());
-                let is_on = |local: &usize| {
-                    shape.entity_vertices(*local).iter().all(|v| shape.faces()[face].contains(v))
-                };
-                let closure = (0..shape.entity_count()).filter(is_on);
-                on_faces
-                    .entry(whole)
-                    .or_default()
-                    .extend(closure.map(|local| cells.entities(cell)[local] as usize));
-            }
+            [(cell, face)] => assert!(bodies.is_outer(cells.face(cell, face).unwrap())),
             [a, b] => {
                 let [(here, ours), (there, theirs)] = [a, b].map(|(cell, face)| {
                     (
@@ -135,7 +136,28 @@ fn assert_sound(geometry: &Geometry, mesh: &Mesh) {
             _ => panic!("a face has {} cells", sides.len()),
         }
     }
-    assert!(on_faces.keys().copied().eq(geometry.outer_faces()));
+    assert!(on_faces.keys().copied().eq((0..bodies.count()).flat_map(|body| bodies.faces(body))));
+    // Each entity is where the skeleton has it, also after refinement, and has the rim that it lists.
+    let mut rims = vec![std::collections::BTreeSet::new(); bodies.entity_count()];
+    for cell in 0..cells.len() {
+        let shape = cells.shape(cell);
+        let class = |local: usize| entities[cells.entities(cell)[local] as usize].skeleton as usize;
+        for whole in 0..shape.entity_count() {
+            let corners = shape.entity_vertices(whole);
+            let is_in =
+                |part: &usize| shape.entity_vertices(*part).iter().all(|v| corners.contains(v));
+            rims[class(whole)].extend((0..whole).filter(is_in).map(class));
+            rims[class(whole)].remove(&class(whole));
+            let [low, high] = bodies.entity_bounds(class(whole));
+            let slack =
+                if cells.is_affine(cell) { 1e-9 } else { 0.05 } * distance(low, high) + 1e-12;
+            let point = cells.map(cell, shape.vertices()[corners[0]]).0;
+            assert!((0..3).all(|d| low[d] - slack <= point[d] && point[d] <= high[d] + slack));
+        }
+    }
+    for (entity, rim) in rims.into_iter().enumerate() {
+        assert!(rim.into_iter().eq(bodies.rim(entity)));
+    }
     let in_class =
         |class: usize| entities.iter().filter(move |entity| entity.skeleton as usize == class);
     let is_one_vertex =

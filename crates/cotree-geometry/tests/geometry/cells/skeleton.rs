@@ -89,3 +89,34 @@ fn handles_are_those_of_the_same_cubes_as_patches() {
         }
     }
 }
+
+#[test]
+fn the_two_rims_of_a_band_are_apart_however_fine_the_mesh() {
+    // Region 1 is a pillar with a collar of region 2, all inside region 0.
+    let region = |[i, j, k]: [usize; 3]| match i.abs_diff(2).max(j.abs_diff(2)) {
+        0 if (1..4).contains(&k) => Some(1),
+        1 if k == 2 => Some(2),
+        _ => Some(0),
+    };
+    for subdivisions in [1, 2] {
+        let arrays = grid([5; 3], Shape::Hexahedron, region, |point| point);
+        let (geometry, mesh) = arrays.build(&MeshOptions::new(1, subdivisions)).unwrap();
+        assert_sound(&geometry, &mesh);
+        let bodies = geometry.bodies();
+        let on_rims = (0..bodies.entity_count()).filter(|&entity| bodies.at(entity).len() == 3);
+        let heights: Vec<_> = on_rims.map(|e| bodies.entity_bounds(e).map(|p| p[2])).collect();
+        assert!(heights.contains(&[2.0; 2]) && heights.contains(&[3.0; 2]));
+        assert!(heights.iter().all(|[low, high]| low == high));
+    }
+}
+
+#[test]
+fn inner_faces_that_run_round_a_hole_close_it() {
+    let ring = |[i, j, k]: [usize; 3]| ([i, j] != [1, 1]).then_some(k);
+    let arrays = grid([3, 3, 2], Shape::Tetrahedron, ring, |point| point);
+    let (geometry, _) = arrays.build(&MeshOptions::default()).unwrap();
+    let bodies = geometry.bodies();
+    let inner: Vec<Face> = bodies.faces(1).filter(|&face| !bodies.is_outer(face)).collect();
+    assert_eq!([bodies.handle_count(&[]), bodies.handle_count(&inner)], [1, 0]);
+    assert_eq!(bodies.face_bounds(inner[0]), [[0.0, 0.0, 1.0], [3.0, 3.0, 1.0]]);
+}
