@@ -33,10 +33,10 @@
 //! ```
 
 // Each folder uses only those before it, in this order: problem, model, ports, discrete, outcome,
-// precondition, estimate, solve, post, sweep, conditioning.
+// precondition, memory, solve, post, sweep, conditioning.
 mod conditioning;
 mod discrete;
-mod estimate;
+mod memory;
 mod model;
 mod outcome;
 mod ports;

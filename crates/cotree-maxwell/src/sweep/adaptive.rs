@@ -6,7 +6,7 @@ use nalgebra::DMatrix;
 use crate::discrete::source_loads::SourceLoads;
 use crate::discrete::system::System;
 use crate::discrete::timings::Phase;
-use crate::estimate::memory::reduced_model_bytes;
+use crate::memory::total::reduced_model_bytes;
 use crate::model::checked::Model;
 use crate::outcome::error::SolveError;
 use crate::outcome::monitor::Monitor;

@@ -8,8 +8,8 @@ use cotree_geometry::Face;
 use cotree_linalg::worker_group;
 
 use crate::discrete::symmetric_form::heavy_regions;
-use crate::estimate::cell_memory::cell_bytes;
-use crate::estimate::factor_size::{nodal_factor, ordered_factor};
+use crate::memory::cell_memory::cell_bytes;
+use crate::memory::factor_size::{nodal_factor, ordered_factor};
 use crate::model::checked::Model;
 use crate::precondition::patches::coarse::cost::{cell_count, patch_count};
 use crate::precondition::patches::coarse::grid::{CoarseGrid, fine_cells};

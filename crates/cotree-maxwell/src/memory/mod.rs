@@ -4,4 +4,4 @@
 
 pub(crate) mod cell_memory;
 pub(crate) mod factor_size;
-pub(crate) mod memory;
+pub(crate) mod total;
