@@ -48,7 +48,7 @@ impl<'a> System<'a> {
     pub(crate) fn new(discrete: &'a DiscreteModel<'a>, hertz: f64) -> Self {
         let (discretisation, model) = (discrete.discretisation, discrete.discretisation.model);
         let (coefficients, i_omega) = (model.coefficients(hertz), i_omega(hertz));
-        let weights = coefficients.iter().map(|material| material.weights(1.0, i_omega)).collect();
+        let weights = model.weights(hertz);
         let basis = |equipotentials| {
             IslandBasis::new(
                 &discretisation.space,

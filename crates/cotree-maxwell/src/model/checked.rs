@@ -8,7 +8,6 @@ use crate::model::boundary::Boundary;
 use crate::problem::description::Problem;
 use crate::problem::drive::Drive;
 use crate::problem::input_error::{InputError, Subject};
-use crate::problem::material::Coefficients;
 
 /// A [`Problem`] that has a solution. Making one needs no MPI, and takes no time worth naming.
 pub struct Model {
@@ -49,11 +48,6 @@ impl Model {
 
     pub(crate) fn ports(&self) -> impl Iterator<Item = (Subject, &str, Drive)> {
         named(&self.problem).filter(|(.., drive)| *drive != Drive::Ground)
-    }
-
-    /// The coefficients of each region.
-    pub(crate) fn coefficients(&self, hertz: f64) -> Vec<Coefficients> {
-        self.problem.materials.iter().map(|material| material.at(hertz)).collect()
     }
 
     /// The diagonal of the bounding box.

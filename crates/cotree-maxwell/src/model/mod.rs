@@ -5,6 +5,7 @@
 
 pub(crate) mod boundary;
 pub(crate) mod checked;
+pub(crate) mod coefficients;
 pub(crate) mod index_range;
 pub(crate) mod islands;
 pub(crate) mod resolution;

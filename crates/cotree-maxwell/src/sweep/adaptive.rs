@@ -20,6 +20,7 @@ use crate::problem::settings::Formulation;
 use crate::solve::excitation::{Effort, Excitation};
 use crate::sweep::reduced_basis::ReducedBasis;
 use crate::sweep::reduced_model::ReducedModel;
+use crate::sweep::reduced_system::ReducedSystem;
 use crate::sweep::snapshot::Snapshot;
 use crate::sweep::solver::Solver;
 
@@ -60,8 +61,8 @@ impl Solver<'_> {
 pub struct AdaptiveSweep {
     reduced: ReducedModel,
     tolerance: f64,
-    /// The lowest and the highest frequency, which are solved first.
-    ends: [f64; 2],
+    /// The frequencies above 0 Hz, ascending. The lowest and the highest are solved first.
+    band: Vec<f64>,
     /// The frequencies with no full solve yet, ascending.
     waiting: Vec<(f64, PortModes)>,
     /// What the model's error was at each full solve, before it had that solve.
@@ -97,8 +98,8 @@ impl AdaptiveSweep {
         Ok(Self {
             reduced: ReducedModel::empty(),
             tolerance,
-            ends: [band.first(), band.last()].map(|end| end.copied().unwrap_or(0.0)),
-            waiting: band.into_iter().map(|hertz| (hertz, PortModes::at(model, hertz))).collect(),
+            waiting: band.iter().map(|&hertz| (hertz, PortModes::at(model, hertz))).collect(),
+            band,
             errors: Vec::new(),
         })
     }
@@ -165,15 +166,16 @@ impl AdaptiveSweep {
 
     /// Collective.
     fn next_frequency(&self, solver: &Solver<'_>) -> f64 {
-        let end = self.waiting.iter().find(|waiting| self.ends.contains(&waiting.0));
+        let ends = [self.band.first(), self.band.last()];
+        let end = self.waiting.iter().find(|waiting| ends.contains(&Some(&waiting.0)));
         if let Some(&(hertz, _)) = end {
             return hertz;
         }
-        let basis = self.reduced.basis.as_ref().expect("the ends are solved");
+        let projected = &self.reduced.basis.as_ref().expect("the ends are solved").projected;
         let (timings, model) = (&solver.discrete.timings, solver.discrete.discretisation.model);
         agreed(
             solver,
-            timings.time(Phase::Reduction, || worst_estimate(basis, model, &self.waiting)),
+            timings.time(Phase::Reduction, || worst_estimate(projected, model, &self.waiting)),
         )
     }
 
@@ -191,8 +193,7 @@ impl AdaptiveSweep {
             // The expanded fields do better, and are what the results come from.
             difference(&network_of(system, &basis.excitations(system)), solved)
         });
-        let central = (self.ends[0] * self.ends[1]).sqrt();
-        let basis = reduced.basis.get_or_insert_with(|| ReducedBasis::new(system, central));
+        let basis = reduced.basis.get_or_insert_with(|| ReducedBasis::new(system, &self.band));
         basis.add(system, excitations);
         reduced.sampled.push(system.hertz);
         reduced.efforts.push(effort);
@@ -211,24 +212,24 @@ fn agreed(solver: &Solver<'_>, value: f64) -> f64 {
 }
 
 fn network(
-    basis: &ReducedBasis,
+    projected: &ReducedSystem,
     model: &Model,
     hertz: f64,
     ports: &PortModes,
     subspace: &DMatrix<C64>,
 ) -> Network {
-    let mut reactions = basis.solve(i_omega(hertz), ports, subspace).1;
+    let mut reactions = projected.solve(i_omega(hertz), &model.weights(hertz), ports, subspace).1;
     subtract_winding_resistances(model, &mut reactions);
     ports.network(&reactions)
 }
 
 /// The one of `waiting` where the error estimate is largest. Both models are exact where a
 /// full solve was made, so their difference estimates the error.
-fn worst_estimate(basis: &ReducedBasis, model: &Model, waiting: &[(f64, PortModes)]) -> f64 {
-    let subspaces = [basis.vector_subspace(), basis.snapshot_subspace()];
+fn worst_estimate(projected: &ReducedSystem, model: &Model, waiting: &[(f64, PortModes)]) -> f64 {
+    let subspaces = [projected.vector_subspace(), projected.snapshot_subspace()];
     let estimates = waiting.iter().map(|(hertz, ports)| {
         let [better, worse] =
-            subspaces.each_ref().map(|subspace| network(basis, model, *hertz, ports, subspace));
+            subspaces.each_ref().map(|subspace| network(projected, model, *hertz, ports, subspace));
         (*hertz, difference(&worse, &better))
     });
     estimates.max_by(|a, b| a.1.total_cmp(&b.1)).expect("a frequency is waiting").0

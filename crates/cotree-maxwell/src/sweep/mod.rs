@@ -6,5 +6,7 @@
 pub(crate) mod adaptive;
 pub(crate) mod reduced_basis;
 pub(crate) mod reduced_model;
+pub(crate) mod reduced_system;
 pub(crate) mod snapshot;
 pub(crate) mod solver;
+pub(crate) mod terms;
