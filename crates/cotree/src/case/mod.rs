@@ -8,6 +8,7 @@ mod build;
 mod changes;
 mod error;
 mod keys;
+mod parameters;
 mod schema;
 mod stored;
 #[cfg(test)]
@@ -25,8 +26,7 @@ use build::Built;
 pub(crate) use build::{DefaultElements, own_part};
 pub use error::CaseError;
 use keys::{CaseFile, SweepName};
-use schema::typed;
-pub(crate) use schema::{json_schema, reference_page};
+pub(crate) use schema::{editor_schema, reference_page};
 pub(crate) use stored::StoredCase;
 use text::Document;
 use text::files::{self, Readers};
@@ -113,9 +113,11 @@ impl Case {
         default: DefaultElements,
     ) -> Result<Self, CaseError> {
         let (document, tree) = Document::read(path, bytes, overrides)?;
-        let mut keys = typed(&document, tree)?;
-        let built = build::build(&mut keys, path, readers, default)
+        let unused = parameters::warn_of_unused(&document, &tree)?;
+        let mut keys = schema::typed_together(&document, tree, readers)?;
+        let mut built = build::build(&mut keys, path, readers, default)
             .map_err(|fault| document.locate(fault))?;
+        built.remarks.warnings.extend(unused);
         Ok(Self { document, keys, built })
     }
 

@@ -78,7 +78,10 @@ impl StoredCase {
         let Some((_, probes)) = entry else {
             return Err(document.locate(Key::default().fault("there is no [[probe]] table in it")));
         };
-        let keys = typed(&document, json!({ "geometry": {}, "probe": probes }))?;
+        let keys = typed(
+            &document,
+            json!({ "parameters": self.keys.parameters, "geometry": {}, "probe": probes }),
+        )?;
         build::probes(&keys.probe, self.keys.geometry.unit, problem, Some(comm))
             .map_err(|fault| document.locate(fault))
     }

@@ -110,7 +110,7 @@ fn run_serial(command: Result<Option<Command>, clap::Error>) -> Result<(), Failu
         Ok(None) => versions(),
         Ok(Some(Command::Init(init))) => init::run(&init)?,
         Ok(Some(Command::Schema { markdown: true })) => case::reference_page(),
-        Ok(Some(Command::Schema { markdown: false })) => format!("{:#}", case::json_schema()),
+        Ok(Some(Command::Schema { markdown: false })) => format!("{:#}", case::editor_schema()),
         Ok(Some(Command::Completions { shell })) => {
             let mut script = Vec::new();
             clap_complete::generate(shell, &mut Arguments::command(), "cotree", &mut script);

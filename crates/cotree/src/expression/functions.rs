@@ -89,7 +89,14 @@ pub(super) fn names<'a>() -> impl Iterator<Item = &'a str> {
     VARIABLES.into_iter().chain(CONSTANTS.iter().map(|entry| entry.0)).chain(function_names())
 }
 
-/// Whether expressions already give `name` a meaning.
-pub(crate) fn is_reserved(name: &str) -> bool {
-    names().any(|known| known.eq_ignore_ascii_case(name))
+/// Refuses a name that a user cannot give to a constant or a parameter.
+pub(crate) fn check_name(name: &str) -> Result<(), &'static str> {
+    let is_word = name.chars().all(|c| c.is_ascii_alphanumeric() || c == '_');
+    if names().any(|known| known.eq_ignore_ascii_case(name)) {
+        Err("expressions already have this name; choose another")
+    } else if !is_word || !name.starts_with(|c: char| !c.is_ascii_digit()) {
+        Err("a name takes letters, digits and _, and does not begin with a digit")
+    } else {
+        Ok(())
+    }
 }

@@ -1,4 +1,5 @@
-//! Complex expressions in position and angular frequency, for sources and exact solutions.
+//! Complex expressions in position and angular frequency, for sources and exact solutions. An
+//! expression in neither can stand for any number of a case.
 //!
 //! In: the text of an expression, and the user's constants. Out: its value at any point and
 //! frequency. The text is parsed once into a tree, whose constant parts are computed at once,
@@ -14,8 +15,9 @@ use std::collections::BTreeMap;
 
 use num_complex::Complex64;
 
-pub(crate) use functions::{function_names, is_reserved};
+pub(crate) use functions::{check_name, function_names};
 use parser::ExpressionError;
+pub(crate) use parser::names_in;
 use tree::Node;
 
 /// A parsed expression.
@@ -38,6 +40,14 @@ impl Expression {
     /// Whether it is zero as written, with no need to evaluate it.
     pub(crate) fn is_zero(&self) -> bool {
         matches!(self.0, Node::Constant(Complex64::ZERO))
+    }
+
+    /// The value, if it depends on neither position nor frequency.
+    pub(crate) fn value(&self) -> Option<Complex64> {
+        match self.0 {
+            Node::Constant(value) => Some(value),
+            _ => None,
+        }
     }
 
     /// The value at a point, in metres, and an angular frequency.

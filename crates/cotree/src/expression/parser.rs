@@ -38,6 +38,12 @@ pub(super) fn parse(text: &str, constants: &BTreeMap<String, Complex64>) -> Pars
     }
 }
 
+/// The words of `text` that an expression would take for names.
+pub(crate) fn names_in(text: &str) -> impl Iterator<Item = &str> {
+    let words = text.split(|c: char| !c.is_ascii_alphanumeric() && c != '_' && c != '.');
+    words.filter(|word| word.starts_with(|c: char| c.is_ascii_alphabetic() || c == '_'))
+}
+
 struct Parser<'a> {
     text: &'a str,
     rest: &'a str,

@@ -1,4 +1,5 @@
-//! Compiles the expressions of `[source]` and `[exact]`, with the names in `[constants]`.
+//! Compiles the expressions of `[source]` and `[exact]`, with the names in `[constants]` and
+//! `[parameters]`.
 
 use std::collections::BTreeMap;
 use std::f64::consts::TAU;
@@ -9,7 +10,7 @@ use cotree_maxwell::{C64, Problem, ScalarFunction, VectorFunction};
 
 use crate::case::error::{Fault, Key};
 use crate::case::keys::{CaseFile, Formula};
-use crate::expression::{Expression, is_reserved};
+use crate::expression::{Expression, check_name};
 use crate::wording::hertz;
 
 /// Gives `problem` its sources and exact solution, which must be finite at `frequencies`.
@@ -37,15 +38,14 @@ pub(crate) fn add_formulas(
 fn constants(keys: &CaseFile) -> Result<BTreeMap<String, C64>, Fault> {
     for name in keys.constants.keys() {
         let key = Key::new("constants").child(name);
-        if is_reserved(name) {
-            return key.fail("expressions already have this name; choose another");
-        }
-        let is_word = name.chars().all(|c| c.is_ascii_alphanumeric() || c == '_');
-        if !is_word || !name.starts_with(|c: char| !c.is_ascii_digit()) {
-            return key.fail("a name takes letters, digits and _, and does not begin with a digit");
+        check_name(name).or_else(|why| key.fail(why))?;
+        if keys.parameters.contains_key(name) {
+            return key.fail("a parameter has this name too; keep one");
         }
     }
-    Ok(keys.constants.iter().map(|(name, &value)| (name.clone(), value.into())).collect())
+    let parameters = keys.parameters.iter().map(|(name, &value)| (name.clone(), value.into()));
+    let constants = keys.constants.iter().map(|(name, &value)| (name.clone(), value.into()));
+    Ok(parameters.chain(constants).collect())
 }
 
 struct Compiler {

@@ -36,6 +36,10 @@ pub(super) struct CaseFile {
     pub(super) format_version: u32,
     /// The heading of the report. By default, the case file's name.
     pub(super) title: Option<String>,
+    /// Named numbers, as in `parameters = { gap = 0.2 }`. Any number of the case may be an
+    /// expression in them, in quotes.
+    #[serde(default, skip_serializing_if = "BTreeMap::is_empty")]
+    pub(super) parameters: BTreeMap<String, f64>,
     /// The shape of the model. Give one of `file`, boxes and a built-in shape.
     pub(super) geometry: GeometryKeys,
     /// The elements: their kind, their degree and their size.
@@ -65,7 +69,7 @@ pub(super) struct CaseFile {
     /// A known solution, as expressions. The errors against it go into the summary.
     #[serde(default)]
     pub(super) exact: ExactKeys,
-    /// Named numbers or phasors for expressions, as in `constants = { radius = 2e-3 }`.
+    /// Named numbers or phasors for the expressions of fields, as in `constants = { radius = 2e-3 }`.
     #[serde(default)]
     pub(super) constants: BTreeMap<String, Phasor>,
     /// The frequencies and the method.

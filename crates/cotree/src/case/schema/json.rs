@@ -1,7 +1,7 @@
 //! Derives the JSON Schema from the types of the keys, and answers questions about its parts.
 
 use schemars::generate::SchemaSettings;
-use schemars::transform::RecursiveTransform;
+use schemars::transform::{RecursiveTransform, Transform};
 use serde_json::Value;
 
 use crate::case::keys::CaseFile;
@@ -13,6 +13,19 @@ pub(crate) fn json_schema() -> Value {
     let mut settings = SchemaSettings::draft07().with_transform(RecursiveTransform(tidy));
     settings.inline_subschemas = true;
     settings.into_generator().into_root_schema_for::<CaseFile>().to_value()
+}
+
+/// The schema for editors, in which text may stand for any number, since it may be an expression.
+pub(crate) fn editor_schema() -> Value {
+    let mut schema = schemars::Schema::try_from(json_schema()).expect("it was a schema before");
+    let admit_text = |schema: &mut schemars::Schema| {
+        let numeric = |kind: &&mut Value| **kind == "number" || **kind == "integer";
+        if let Some(kind) = schema.get_mut("type").filter(numeric) {
+            *kind = [kind.take(), "string".into()].into();
+        }
+    };
+    RecursiveTransform(admit_text).transform(&mut schema);
+    schema.to_value()
 }
 
 /// Adapts one generated schema. It drops null, which TOML lacks, and Rust's number formats, and

@@ -68,7 +68,7 @@ fn limit_rows() -> String {
             format!("{}, up to {} Hz", whole(limits::FREQUENCIES, ""), number(limits::HERTZ)),
         ),
         ("A voltage or a current", number(limits::DRIVE)),
-        ("Boundary entries, terminals, windings", whole(limits::TABLES, "each")),
+        ("Parameters, boundary entries, terminals, windings", whole(limits::TABLES, "each")),
         ("Probe points", whole(limits::PROBE_POINTS, "in all")),
         ("Boxes", whole(geometry::MAX_BOXES, "")),
         ("Turns of a spiral", whole(geometry::MAX_TURNS, "")),

@@ -1,23 +1,38 @@
 //! Checks a tree of values against the schema. Keys and keywords that differ only in letter case,
-//! or in `-` for `_`, are rewritten in the schema's spelling.
+//! or in `-` for `_`, are rewritten in the schema's spelling. Text where the schema wants a
+//! number is an expression, and is replaced by its value. So a key needs no code to take one.
 
 use serde_json::{Map, Value};
 
 use super::json::{describe, forms, keywords, properties, required, show, table_of};
+use super::parameters::Parameters;
 use crate::case::error::{Fault, Key, same_word};
 use crate::wording::{shorten, suggest};
 
+/// An expression gives an integer if it is this close to one, relatively. That lets `0.3 / 0.1` be 3.
+const WHOLE: f64 = 1e-12;
+
 pub(super) fn validate(tree: &mut Value, schema: &Value) -> Result<(), Fault> {
-    Walk { root: schema, key: Key::default() }.value(tree, schema)
+    let parameters = Parameters::of(tree)?;
+    Walk { root: schema, parameters, key: Key::default() }.value(tree, schema)
 }
 
 struct Walk<'a> {
     root: &'a Value,
+    parameters: Parameters,
     key: Key,
 }
 
 impl Walk<'_> {
     fn value(&mut self, value: &mut Value, schema: &Value) -> Result<(), Fault> {
+        if let Some(text) = value.as_str().filter(|text| is_expression(text, schema)) {
+            let shown = show(value);
+            let fault = |why| format!("expected {}, but found {shown}: {why}", describe(schema));
+            *value = self.evaluate(text, schema).or_else(|why| self.key.fail(fault(why)))?;
+            return self.value(value, schema).map_err(|Fault { key, message }| {
+                key.fault(format!("{message} (the value of {shown})"))
+            });
+        }
         let mut candidates = forms(schema);
         candidates.retain(|form| has_type(value, form));
         let Some(&form) =
@@ -31,6 +46,19 @@ impl Walk<'_> {
             Value::String(text) => self.keyword(text, schema),
             Value::Number(_) => self.number(value, form),
             Value::Bool(_) | Value::Null => Ok(()),
+        }
+    }
+
+    /// The value of an expression, as the user would have written it for this key.
+    fn evaluate(&self, text: &str, schema: &Value) -> Result<Value, String> {
+        let value = self.parameters.evaluate(text)?;
+        let is_count = forms(schema).iter().all(|form| form["type"] != "number");
+        let whole = value.re.round();
+        match value.im == 0.0 {
+            true if is_count && (value.re - whole).abs() <= WHOLE * whole.abs() => Ok(whole.into()),
+            true => Ok((value.re + 0.0).into()),
+            false if describe(schema).contains("[re, im]") => Ok([value.re, value.im].into()),
+            false => Err(format!("it gives {value}, which is not real")),
         }
     }
 
@@ -49,9 +77,6 @@ impl Walk<'_> {
             ),
             (Some((_, false)), Value::Array(_)) => {
                 format!("there is only one of these: write [{}]", self.key)
-            }
-            (_, Value::String(text)) if text.trim().parse::<f64>().is_ok_and(f64::is_finite) => {
-                format!("expected {}, but found text; leave off the quotes", describe(schema))
             }
             _ => format!("expected {}, but found {}", describe(schema), show(value)),
         }
@@ -164,6 +189,19 @@ impl Walk<'_> {
     }
 }
 
+/// Whether `text` stands for a number: the schema admits one, and not this text. Where it admits
+/// any text, as for a region's name or number, text is never an expression.
+fn is_expression(text: &str, schema: &Value) -> bool {
+    let forms = forms(schema);
+    let admits = |form: &&Value| {
+        let words = keywords(form);
+        form["type"] == "string"
+            && (words.is_empty() || words.iter().any(|word| same_word(word, text)))
+    };
+    forms.iter().any(|form| form["type"] == "number" || form["type"] == "integer")
+        && !forms.iter().any(admits)
+}
+
 fn has_type(value: &Value, form: &Value) -> bool {
     match (value, form["type"].as_str()) {
         (Value::Number(number), Some("integer")) => {
@@ -181,7 +219,10 @@ fn has_type(value: &Value, form: &Value) -> bool {
 /// Whether the first item of a list has the type that `form` wants. This chooses between forms such
 /// as a list of numbers and a list of lists.
 fn first_item_fits(value: &Value, form: &Value) -> bool {
-    value.get(0).is_none_or(|item| forms(&form["items"]).iter().any(|inner| has_type(item, inner)))
+    value.get(0).is_none_or(|item| {
+        forms(&form["items"]).iter().any(|inner| has_type(item, inner))
+            || item.as_str().is_some_and(|text| is_expression(text, &form["items"]))
+    })
 }
 
 /// Collects the tables that have a key of this name, to tell the user where a misplaced key

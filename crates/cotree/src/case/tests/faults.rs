@@ -23,7 +23,7 @@ fn mistakes_in_the_file() {
         ("degree = 2", "degree = 2\nDegree = 3", "13: mesh.degree", "given twice"),
         ("degree = 2", "degree = 11", "12: mesh.degree", "an integer from 1 to 10"),
         ("degree = 2", "degree = 2.5", "12: mesh.degree", "expected an integer"),
-        ("degree = 2", "degree = \"2\"", "12: mesh.degree", "leave off the quotes"),
+        ("degree = 2", "degree = \"two\"", "12: mesh.degree", "unknown name `two`"),
         ("degree = 2", "degree = 2024-01-02", "12: mesh.degree", "a date"),
         ("subdivisions = 2", "subdivisions = 99999", "13: mesh.subdivisions", "the limit is"),
         ("subdivisions = 2", "max_size = 1e-30", "13: mesh.max_size", "check the unit"),

@@ -2,6 +2,7 @@ mod faults;
 mod forms;
 mod fuzz;
 mod meshes;
+mod parameters;
 
 use std::path::Path;
 

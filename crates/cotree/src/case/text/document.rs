@@ -59,6 +59,11 @@ impl Document {
         Ok((document, tree))
     }
 
+    /// What the file itself holds, with no override.
+    pub(in crate::case) fn as_written(&self) -> Result<Value, CaseError> {
+        Self::parse(self.name.clone(), self.text.clone(), &[]).map(|(_, tree)| tree)
+    }
+
     /// Traces a fault to the override or the line that caused it.
     pub(in crate::case) fn locate(&self, Fault { key, message }: Fault) -> CaseError {
         if key.0.is_empty() {

@@ -62,7 +62,10 @@ fn descend<'a>(place: &'a mut Value, part: &str, key: &mut Key) -> Result<&'a mu
         Value::Object(table) => {
             let rivals =
                 RIVALS.iter().find(|rivals| rivals.iter().any(|rival| same_word(rival, part)));
-            if let Some(rivals) = rivals.filter(|_| !key.is_within(&Key::new("constants"))) {
+            let holds_names = ["constants", "parameters"].map(Key::new);
+            if let Some(rivals) =
+                rivals.filter(|_| !holds_names.iter().any(|own| key.is_within(own)))
+            {
                 table.retain(|name, _| {
                     same_word(name, part) || !rivals.iter().any(|rival| same_word(rival, name))
                 });
@@ -98,7 +101,13 @@ fn parse_value(text: &str) -> Result<Value, String> {
     };
     match text.strip_prefix('[').and_then(|rest| rest.strip_suffix(']')) {
         Some(items) if !items.contains(['[', '{']) => {
-            items.split(',').map(|item| parse_value(item.trim())).collect()
+            // A comma in parentheses belongs to an expression, as in `max(a, b)`.
+            let mut depth = 0;
+            let separates = |c: char| {
+                depth += i32::from(c == '(') - i32::from(c == ')');
+                c == ',' && depth == 0
+            };
+            items.split(separates).map(|item| parse_value(item.trim())).collect()
         }
         _ if text.starts_with(['[', '{', '"', '\'']) => {
             Err(format!("not a TOML value: {}", error.message().trim()))
