@@ -19,6 +19,7 @@ mod skeleton;
 mod slots;
 mod topology;
 pub mod vector;
+mod zones;
 
 #[doc(hidden)]
 pub use assembly::Bodies;
@@ -38,6 +39,8 @@ pub use read::{GmshFile, Restored, StoredCell};
 pub use shapes::boxes::RegionBox;
 pub use slots::Face;
 pub use topology::{Placement, Topology};
+#[doc(hidden)]
+pub use zones::{Found, Metal, Zone, Zoned};
 
 /// A position or a vector in space.
 pub type Point = [f64; 3];

@@ -46,6 +46,9 @@ impl Face {
 /// The slot of each side's interior.
 pub(crate) const FACE_SLOTS: [usize; 6] = [12, 14, 10, 16, 4, 22];
 
+/// The slot of a patch's inside.
+pub(crate) const INTERIOR_SLOT: usize = 13;
+
 /// A slot's place in each direction: 0, 1 (interior) or 2.
 pub(crate) fn place_of(slot: usize) -> [usize; 3] {
     [slot % 3, slot / 3 % 3, slot / 9]

@@ -1,5 +1,7 @@
 //! The instructions for a run: what to solve and write, and what to do about earlier results.
 
+use std::collections::BTreeMap;
+
 use cotree_maxwell::Results;
 
 use crate::error::{OutputError, Result};
@@ -24,6 +26,8 @@ pub struct Plan {
     pub samples: Option<usize>,
     /// The reference impedance of the Touchstone file, in Ω.
     pub reference_impedance: f64,
+    /// By name, the ports that have a reference impedance of their own.
+    pub port_impedances: BTreeMap<String, f64>,
     /// Whether to write `report.html`.
     pub report: bool,
     /// Whether `solution.h5` keeps the coefficients, from which fields can be evaluated later.
@@ -43,17 +47,23 @@ impl Plan {
             fields: Vec::new(),
             samples: None,
             reference_impedance: 50.0,
+            port_impedances: BTreeMap::new(),
             report: true,
             coefficients: true,
             warnings: Vec::new(),
         }
     }
 
+    /// The reference impedance of the port with this name, in Ω.
+    pub(crate) fn reference_of(&self, port: &str) -> f64 {
+        self.port_impedances.get(port).copied().unwrap_or(self.reference_impedance)
+    }
+
     pub(crate) fn check(&self) -> Result<()> {
-        let ohms = self.reference_impedance;
-        if ohms.is_finite() && ohms > 0.0 {
+        let mut all = self.port_impedances.values().chain([&self.reference_impedance]);
+        let Some(ohms) = all.find(|ohms| !(ohms.is_finite() && **ohms > 0.0)) else {
             return Ok(());
-        }
+        };
         Err(OutputError::Invalid(format!("the reference impedance must be positive, not {ohms}")))
     }
 }

@@ -4,16 +4,15 @@
 //! connected place that lies in the same bodies and on the same faces throughout. Every coefficient
 //! of a solution lies in one entity, so what a wall or an island does to it is decided by entity.
 
+use std::collections::BTreeSet;
+
 use crate::skeleton::{Body, Side};
-use crate::slots::{FACE_SLOTS, place_of};
+use crate::slots::{FACE_SLOTS, INTERIOR_SLOT, place_of};
 use crate::vector::bounds;
 use crate::{Face, Geometry, Point};
 
 /// The slots of a patch's corners; bit d of the index tells the side along direction d.
 const CORNER_SLOTS: [usize; 8] = [0, 2, 6, 8, 18, 20, 24, 26];
-
-/// The slot of a patch's inside.
-const INTERIOR_SLOT: usize = 13;
 
 /// The bodies of a [`Geometry`]. [`Face::patch`] is a body's number.
 #[derive(Clone, Copy)]
@@ -155,6 +154,12 @@ impl<'a> Bodies<'a> {
     /// mesh marks inside a body is its own neighbour.
     pub fn neighbour(self, face: Face) -> Option<Face> {
         self.side(face).map_or_else(|| self.0.topology().neighbour(face), |side| side.neighbour)
+    }
+
+    /// These faces, ascending, with each inner one as the lower of its two sides.
+    pub fn each_once(self, faces: impl IntoIterator<Item = Face>) -> Vec<Face> {
+        let lower = |face: Face| self.neighbour(face).map_or(face, |other| face.min(other));
+        Vec::from_iter(faces.into_iter().map(lower).collect::<BTreeSet<_>>())
     }
 
     /// The entities of a face, with those of its rim.

@@ -51,6 +51,17 @@ impl Geometry {
         Self { names, ..self }
     }
 
+    /// The named faces, given the new faces that make up each old one.
+    pub(crate) fn moved_names(
+        &self,
+        parts: impl Fn(Face) -> Vec<Face>,
+    ) -> (Vec<(Label, Vec<Face>)>, Names) {
+        let moved = |old: &[Face]| old.iter().flat_map(|&face| parts(face)).collect();
+        let mut names = self.names.clone();
+        names.left_out.iter_mut().for_each(|own| own.inner = moved(&own.inner));
+        (self.boundaries.iter().map(|(label, old)| (label.clone(), moved(old))).collect(), names)
+    }
+
     /// The patches; none for native cells.
     pub fn patches(&self) -> &[Patch] {
         &self.patches

@@ -5,6 +5,7 @@
 
 mod bodies;
 pub(crate) mod check;
+mod cut;
 mod geometry;
 mod index;
 mod join;
@@ -14,6 +15,7 @@ mod native;
 mod sizes;
 
 pub use self::bodies::Bodies;
+pub(crate) use self::cut::Pieces;
 pub use self::geometry::Geometry;
 pub(crate) use self::join::{check_patch_count, rounding_tolerance};
 pub(crate) use self::names::Names;

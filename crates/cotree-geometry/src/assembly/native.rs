@@ -31,6 +31,16 @@ impl Geometry {
         }
     }
 
+    /// The same names on another skeleton, given the new faces that make up each old one.
+    pub(crate) fn with_skeleton(
+        &self,
+        skeleton: Skeleton,
+        parts: impl Fn(Face) -> Vec<Face>,
+    ) -> Self {
+        let (boundaries, names) = self.moved_names(parts);
+        Self::from_skeleton(skeleton, self.regions.clone(), boundaries, names, self.tolerance)
+    }
+
     /// Whether this is the geometry of native cells, which are in its [`Mesh`](crate::Mesh). It then
     /// has no patches, and [`Face::patch`] is a body: a connected set of cells of one region.
     pub fn is_native(&self) -> bool {

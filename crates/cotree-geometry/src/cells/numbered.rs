@@ -56,7 +56,7 @@ pub(crate) struct Whole {
 /// [`Shape::canonical_order`], so its Jacobian may be negative. Methods take a cell's local index.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 pub struct Cells {
-    pub(super) list: CellList,
+    pub(crate) list: CellList,
     pub(super) ids: Vec<u64>,
     /// By cell, then local entity: indices into `mesh_entities`.
     pub(super) entities: Lists<u32>,

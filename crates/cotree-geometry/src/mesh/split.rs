@@ -3,11 +3,11 @@
 use std::array::from_fn;
 
 use super::Mesh;
-use crate::assembly::check_patch_count;
+use crate::assembly::Pieces;
 use crate::error::{Result, refuse};
 use crate::patch::knots_between;
 use crate::vector::grid;
-use crate::{Face, Geometry, LeftOut};
+use crate::{Face, Geometry};
 
 /// A model whose patches were cut, from [`Mesh::split`].
 #[derive(Debug, Clone)]
@@ -22,25 +22,17 @@ pub struct Split {
     pieces: Vec<Pieces>,
 }
 
-/// The new patches of an old one.
-#[derive(Debug, Clone)]
-struct Pieces {
-    first: usize,
-    counts: [usize; 3],
-}
-
 impl Split {
     /// The new faces that make up an old one.
     pub fn faces(&self, old: Face) -> Vec<Face> {
-        faces(&self.pieces, old)
+        self.pieces[old.patch].faces(old.side)
     }
-}
 
-fn faces(pieces: &[Pieces], old: Face) -> Vec<Face> {
-    let (Pieces { first, counts }, direction) = (&pieces[old.patch], old.side / 2);
-    let layer = old.side % 2 * (counts[direction] - 1);
-    let on_face = grid(*counts).enumerate().filter(|(_, index)| index[direction] == layer);
-    on_face.map(|(at, _)| Face { patch: first + at, side: old.side }).collect()
+    /// The new patches that make up an old one.
+    pub fn patches(&self, old: usize) -> Vec<usize> {
+        let Pieces { first, counts } = self.pieces[old];
+        (first..first + counts.iter().product::<usize>()).collect()
+    }
 }
 
 impl Mesh {
@@ -60,36 +52,23 @@ impl Mesh {
                 cuts(knots.breaks().len() - 1, max_elements, topology.is_twisted(class))
             })
             .collect();
-        let mut total = 0;
-        let mut pieces = Vec::new();
-        for patch in 0..geometry.patches().len() {
-            let counts = from_fn(|d| class_cuts[topology.direction_class(patch, d).0].len() - 1);
-            pieces.push(Pieces { first: total, counts });
-            total += counts.iter().product::<usize>();
-            check_patch_count(total)?;
-        }
-
-        let (mut patches, mut parents, mut knots) = (Vec::new(), Vec::new(), Vec::new());
-        for (parent, patch) in geometry.patches().iter().enumerate() {
-            let whole: [_; 3] = from_fn(|d| self.knots(geometry, parent, d));
-            let ends: [Vec<f64>; 3] = from_fn(|d| {
-                let ((class, against), breaks) =
-                    (topology.direction_class(parent, d), whole[d].breaks());
-                let cuts = class_cuts[class].iter();
-                if against {
-                    cuts.rev().map(|cut| breaks[breaks.len() - 1 - cut]).collect()
-                } else {
-                    cuts.map(|&cut| breaks[cut]).collect()
-                }
-            });
-            let mut parts = vec![patch.clone()];
-            for d in 0..3 {
-                let cut = ends[d]
-                    .windows(2)
-                    .flat_map(|span| parts.iter().map(move |part| part.part(d, span[0], span[1])));
-                parts = cut.collect::<Result<_>>()?;
+        let whole = |patch: usize| -> [_; 3] { from_fn(|d| self.knots(geometry, patch, d)) };
+        let ends = |patch: usize, d: usize| -> Vec<f64> {
+            let (class, against) = topology.direction_class(patch, d);
+            let (breaks, cuts) =
+                (self.knots(geometry, patch, d).breaks(), class_cuts[class].iter());
+            if against {
+                cuts.rev().map(|cut| breaks[breaks.len() - 1 - cut]).collect()
+            } else {
+                cuts.map(|&cut| breaks[cut]).collect()
             }
-            patches.extend(parts);
+        };
+        let ends: Vec<[Vec<f64>; 3]> =
+            (0..geometry.patches().len()).map(|patch| from_fn(|d| ends(patch, d))).collect();
+        let (cut, pieces) = geometry.cut_patches(&ends)?;
+        let (mut parents, mut knots) = (Vec::new(), Vec::new());
+        for (parent, ends) in ends.iter().enumerate() {
+            let whole = whole(parent);
             for index in grid(pieces[parent].counts) {
                 for d in 0..3 {
                     knots.push(knots_between(&whole[d], ends[d][index[d]], ends[d][index[d] + 1])?);
@@ -98,17 +77,7 @@ impl Mesh {
             }
         }
 
-        let regions = parents.iter().map(|&parent| geometry.region_of(parent)).collect();
-        let boundaries = geometry.boundaries().iter().map(|(label, old)| {
-            (label.clone(), old.iter().flat_map(|&face| faces(&pieces, face)).collect())
-        });
-        let mut names = geometry.names.clone();
-        for LeftOut { inner, .. } in &mut names.left_out {
-            *inner = inner.iter().flat_map(|&face| faces(&pieces, face)).collect();
-        }
-        let geometry =
-            Geometry::new(patches, regions, geometry.regions().to_vec(), boundaries.collect())?
-                .with_names(names);
+        let geometry = cut;
         // Direction classes are numbered and directed by their first appearance.
         let mut classes = Vec::new();
         for (at, knots) in knots.into_iter().enumerate() {

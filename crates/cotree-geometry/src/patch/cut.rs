@@ -21,7 +21,8 @@ impl Patch {
         // A cut a rounding error away from a knot would leave a sliver of a span.
         let [from, to] = [from, to].map(|cut| {
             let reach = (0.01 * (to - from)).min(KNOT_TOLERANCE);
-            old.knots().iter().copied().find(|knot| (knot - cut).abs() <= reach).unwrap_or(cut)
+            let mut inner = old.knots().iter().copied().filter(|&knot| 0.0 < knot && knot < 1.0);
+            inner.find(|knot| 0.0 < cut && cut < 1.0 && (knot - cut).abs() <= reach).unwrap_or(cut)
         });
         let new = knots_between(old, from, to)?;
         let degree = old.degree();

@@ -40,8 +40,6 @@ pub struct Restored {
     /// Each stored face with a face of `geometry` that lies in it, ascending. The skeleton is found
     /// anew on the refined cells, so its bodies and faces have other numbers.
     pub faces: Vec<(Face, Face)>,
-    /// For each body of `geometry`, the stored body that it lies in.
-    pub bodies: Vec<usize>,
 }
 
 impl Restored {
@@ -129,7 +127,14 @@ impl Restored {
         if !vertices.map(|vertex| vertex.first_nodal as i64).eq(ids.iter().copied()) {
             refuse!("the cells do not number their vertices as stored");
         }
-        Ok(Self { geometry, mesh, faces, bodies })
+        Ok(Self { geometry, mesh, faces })
+    }
+
+    /// The new bodies that lie in a `stored` one, given [`Restored::faces`].
+    pub fn bodies_in(faces: &[(Face, Face)], stored: usize) -> Vec<usize> {
+        let from = &faces[faces.partition_point(|&(old, _)| old.patch < stored)..];
+        let own = from.iter().take_while(|&&(old, _)| old.patch == stored);
+        Vec::from_iter(own.map(|&(_, new)| new.patch).collect::<BTreeSet<_>>())
     }
 
     /// The new faces that lie in a `stored` one, given [`Restored::faces`].

@@ -7,6 +7,7 @@ pub(crate) mod description;
 pub(crate) mod drive;
 pub(crate) mod input_error;
 pub(crate) mod material;
+mod moving;
 pub(crate) mod port;
 pub(crate) mod settings;
 pub(crate) mod surface;

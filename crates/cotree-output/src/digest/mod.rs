@@ -43,7 +43,9 @@ impl Digest<'_> {
             write(REGIONS, &tables::regions(&self.model.problem().geometry, &results))?;
             if !ports.is_empty() {
                 let networks = results.iter().map(|at| (at.frequency, &at.network)).collect();
-                let text = touchstone::text(&ports, self.plan.reference_impedance, networks);
+                let ohms: Vec<f64> =
+                    ports.iter().map(|port| self.plan.reference_of(port)).collect();
+                let text = touchstone::text(&ports, &ohms, networks);
                 write(&touchstone::file_name(ports.len()), text.as_bytes())?;
             }
             if !self.plan.probes.is_empty() {

@@ -11,7 +11,7 @@ use crate::error::{AtPath, Result};
 pub(crate) const FILE_NAME: &str = "solution.h5";
 pub(crate) const PARTS_FOLDER: &str = "solution.parts";
 pub(super) const MODEL_PART: &str = "model.h5";
-const FORMAT: Format = Format { name: "cotree solution", newest: 2 };
+const FORMAT: Format = Format { name: "cotree solution", newest: 3 };
 
 pub(super) fn group_name(index: usize) -> String {
     format!("frequencies/{index:04}")

@@ -5,6 +5,8 @@
 
 mod cells;
 mod compare;
+mod forms;
+mod places;
 mod setup;
 mod splines;
 
@@ -77,7 +79,13 @@ impl StoredModel {
     /// The oldest version of the format that can hold this model, so that older readers still open
     /// all that they can.
     pub(super) fn format_version(&self) -> u32 {
-        if self.is_native() { 2 } else { 1 }
+        if !self.setup.places.is_empty() {
+            3
+        } else if self.is_native() {
+            2
+        } else {
+            1
+        }
     }
 
     pub(super) fn function_count(&self, basis: Basis) -> usize {
@@ -148,10 +156,14 @@ impl StoredModel {
     }
 
     pub(super) fn problem(&self, (geometry, mesh, faces): Meshed) -> Problem {
-        self.setup.problem(geometry, mesh, |stored| match self.is_native() {
-            true => Restored::faces_in(&faces, stored).collect(),
-            false => vec![stored],
-        })
+        let mut problem = self.setup.problem(geometry, mesh);
+        if self.is_native() {
+            problem.move_places(
+                |stored| Restored::bodies_in(&faces, stored),
+                |stored| Restored::faces_in(&faces, stored).collect(),
+            );
+        }
+        problem
     }
 
     /// Names the first part in which this model differs from `other`. The texts of the cases are

@@ -4,13 +4,12 @@
 //! without changing what is stored.
 
 use cotree_maxwell::geometry::{Face, Geometry, Label, Mesh, Point};
-use cotree_maxwell::{C64, Drive, Material, Problem, Racetrack, Tensor, Terminal, Wall, Winding};
+use cotree_maxwell::{Material, Problem, Racetrack, Tensor, Terminal, Wall, Winding};
 use serde::{Deserialize, Serialize};
 
 use super::compare::first_unequal;
-
-/// A patch or a body, and its side.
-type StoredFace = [usize; 2];
+use super::forms::{StoredDrive, StoredFace, built_faces, face, stored_faces};
+use super::places::Places;
 
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 struct StoredLabel {
@@ -34,14 +33,6 @@ enum StoredWall {
     ADirichlet,
     Metal,
     Magnetic,
-}
-
-#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
-#[serde(rename_all = "kebab-case")]
-enum StoredDrive {
-    Ground,
-    Voltage(C64),
-    Current(C64),
 }
 
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
@@ -72,22 +63,25 @@ pub(super) struct Setup {
     walls: Vec<(StoredFace, StoredWall)>,
     terminals: Vec<StoredTerminal>,
     windings: Vec<StoredWinding>,
+    #[serde(default, skip_serializing_if = "Places::is_empty")]
+    pub(super) places: Places,
 }
 
 impl Setup {
     pub(super) fn new(problem: &Problem) -> Self {
         let label = |of: &Label| StoredLabel { name: of.name.clone(), number: of.number };
         let face = |of: &Face| [of.patch, of.side];
-        let faces = |of: &[Face]| of.iter().map(face).collect();
         let boundaries = problem.geometry.boundaries().iter();
         let terminals = problem.terminals.iter().map(|of| StoredTerminal {
             name: of.name.clone(),
-            faces: faces(&of.faces),
+            faces: stored_faces(&of.faces),
             drive: StoredDrive::new(of.drive),
         });
         Self {
             regions: problem.geometry.regions().iter().map(label).collect(),
-            boundaries: boundaries.map(|(name, members)| (label(name), faces(members))).collect(),
+            boundaries: boundaries
+                .map(|(name, members)| (label(name), stored_faces(members)))
+                .collect(),
             materials: problem.materials.iter().map(StoredMaterial::new).collect(),
             walls: problem
                 .walls
@@ -96,6 +90,7 @@ impl Setup {
                 .collect(),
             terminals: terminals.collect(),
             windings: problem.windings.iter().map(StoredWinding::new).collect(),
+            places: Places::new(problem),
         }
     }
 
@@ -105,25 +100,18 @@ impl Setup {
 
     pub(super) fn boundaries(&self) -> Vec<(Label, Vec<Face>)> {
         let boundaries = self.boundaries.iter();
-        boundaries.map(|(label, faces)| (label.build(), faces.iter().map(face).collect())).collect()
+        boundaries.map(|(label, faces)| (label.build(), built_faces(faces))).collect()
     }
 
-    /// `faces_in` gives the faces of `geometry` that make up a stored one.
-    pub(super) fn problem(
-        &self,
-        geometry: Geometry,
-        mesh: Mesh,
-        faces_in: impl Fn(Face) -> Vec<Face>,
-    ) -> Problem {
-        let faces = |stored: &StoredFace| faces_in(face(stored));
+    /// The problem, with its bodies and faces numbered as they were stored.
+    pub(super) fn problem(&self, geometry: Geometry, mesh: Mesh) -> Problem {
         let materials = self.materials.iter().map(StoredMaterial::build).collect();
         let terminal = |of: &StoredTerminal| {
-            Terminal::new(&*of.name, of.faces.iter().flat_map(faces).collect(), of.drive.build())
+            Terminal::new(&*of.name, built_faces(&of.faces), of.drive.build())
         };
         let mut problem = Problem::new(geometry, mesh, materials);
-        for (at, wall) in &self.walls {
-            problem.walls.extend(faces(at).into_iter().map(|face| (face, wall.build())));
-        }
+        problem.walls = self.walls.iter().map(|(at, wall)| (face(at), wall.build())).collect();
+        self.places.add_to(&mut problem);
         problem.terminals = self.terminals.iter().map(terminal).collect();
         problem.windings = self.windings.iter().map(StoredWinding::build).collect();
         problem
@@ -137,11 +125,8 @@ impl Setup {
             ("walls", self.walls == other.walls),
             ("windings", self.windings == other.windings),
         ])
+        .or(self.places.difference(&other.places))
     }
-}
-
-fn face(&[patch, side]: &StoredFace) -> Face {
-    Face { patch, side }
 }
 
 impl StoredLabel {
@@ -188,24 +173,6 @@ impl StoredWall {
             Self::ADirichlet => Wall::ADirichlet,
             Self::Metal => Wall::Metal,
             Self::Magnetic => Wall::Magnetic,
-        }
-    }
-}
-
-impl StoredDrive {
-    fn new(drive: Drive) -> Self {
-        match drive {
-            Drive::Ground => Self::Ground,
-            Drive::Voltage(volts) => Self::Voltage(volts),
-            Drive::Current(amperes) => Self::Current(amperes),
-        }
-    }
-
-    fn build(self) -> Drive {
-        match self {
-            Self::Ground => Drive::Ground,
-            Self::Voltage(volts) => Drive::Voltage(volts),
-            Self::Current(amperes) => Drive::Current(amperes),
         }
     }
 }

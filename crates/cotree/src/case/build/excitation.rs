@@ -1,73 +1,58 @@
-//! Builds the walls and the ports from `[[boundary]]`, `[[terminal]]` and `[[winding]]`.
-
-use std::collections::{BTreeMap, BTreeSet};
+//! Builds the terminals and the windings from `[[terminal]]` and `[[winding]]`.
 
 use cotree_geometry::Face;
-use cotree_maxwell::{C64, Drive, Racetrack, Terminal, Wall, Winding};
+use cotree_maxwell::{C64, Drive, Racetrack, Terminal, Winding};
 
 use super::names::Names;
+use super::places::{Places, Placing};
 use crate::case::error::{Fault, Key};
-use crate::case::keys::{
-    BoundaryKeys, Phasor, TerminalKeys, Unit, WallKind, WindingKeys, WindingShape,
-};
+use crate::case::keys::{Phasor, TerminalKeys, Unit, WindingKeys, WindingShape};
 use crate::limits::DRIVE;
-use crate::wording::{list, number, shorten};
+use crate::wording::{number, shorten};
 
-pub(super) fn walls(
-    entries: &[BoundaryKeys],
-    names: &Names<'_>,
-) -> Result<BTreeMap<Face, Wall>, Fault> {
-    let mut walls = BTreeMap::new();
-    for (index, entry) in entries.iter().enumerate() {
-        let wall = match entry.kind {
-            WallKind::Insulating => Wall::Insulating,
-            WallKind::ADirichlet => Wall::ADirichlet,
-            WallKind::Metal => Wall::Metal,
-            WallKind::Magnetic => Wall::Magnetic,
-        };
-        let faces = names.faces(&entry.on, &Key::new("boundary").child(index).child("on"))?;
-        walls.extend(faces.into_iter().map(|face| (face, wall)));
+pub(super) fn placing((index, entry): (usize, &TerminalKeys)) -> Placing<'_> {
+    Placing {
+        key: Key::new("terminal").child(index),
+        title: format!("terminal `{}`", shorten(&entry.name)),
+        min: entry.min,
+        max: entry.max,
+        region: entry.region.as_ref(),
+        on: entry.on.as_ref(),
+        direction: None,
     }
-    Ok(walls)
 }
 
 pub(super) fn terminals(
     entries: &[TerminalKeys],
+    places: &Places,
     names: &Names<'_>,
 ) -> Result<Vec<Terminal>, Fault> {
+    let all = names.geometry.bodies();
     let terminal = |(index, entry): (usize, &TerminalKeys)| {
-        let key = Key::new("terminal").child(index);
-        check_drives(entry.voltage, entry.current, &key)?;
+        let placing = placing((index, entry));
+        let key = &placing.key;
+        check_drives(entry.voltage, entry.current, key)?;
         let Some(drive) = drive(entry.voltage, entry.current, entry.ground) else {
             return key.fail("give exactly one of `voltage`, `current` and `ground = true`");
         };
-        Ok(Terminal::new(entry.name.clone(), terminal_faces(entry, &key, names)?, drive))
+        if entry.ground && entry.reference_impedance.is_some() {
+            return key.child("reference_impedance").fail("ground is no port; leave this key out");
+        }
+        // A terminal that is placed in bodies is their whole surface.
+        let place = places.of(&placing, names)?;
+        let is_within = |other: Face| place.bodies.binary_search(&other.patch).is_ok();
+        let faces = place.bodies.iter().flat_map(|&body| all.faces(body));
+        let surface = faces.filter(|&face| !all.neighbour(face).is_some_and(is_within));
+        Ok(Terminal::new(&entry.name, surface.chain(place.faces.iter().copied()).collect(), drive))
     };
     entries.iter().enumerate().map(terminal).collect()
 }
 
-fn terminal_faces(entry: &TerminalKeys, key: &Key, names: &Names<'_>) -> Result<Vec<Face>, Fault> {
-    let faces = names.faces(&entry.on, &key.child("on"))?;
-    let Some(selectors) = &entry.region else { return Ok(faces.into_iter().collect()) };
-    let regions = names.regions(selectors, &key.child("region"))?;
-    let geometry = names.geometry;
-    let region_of = |face: &Face| geometry.region_of(face.patch);
-    let kept: Vec<Face> =
-        faces.iter().copied().filter(|face| regions.contains(&region_of(face))).collect();
-    if kept.is_empty() {
-        let present: BTreeSet<usize> = faces.iter().map(region_of).collect();
-        let present =
-            list(present.iter().map(|&region| format!("`{}`", geometry.regions()[region])));
-        return key.child("region").fail(format!(
-            "terminal `{}` selects no face, since those of `on` belong only to {present}; \
-             extend the region to the outer wall, or change `on`",
-            shorten(&entry.name)
-        ));
-    }
-    Ok(kept)
-}
-
-fn check_drives(voltage: Option<Phasor>, current: Option<Phasor>, key: &Key) -> Result<(), Fault> {
+pub(super) fn check_drives(
+    voltage: Option<Phasor>,
+    current: Option<Phasor>,
+    key: &Key,
+) -> Result<(), Fault> {
     for (name, phasor) in [("voltage", voltage), ("current", current)] {
         if phasor.is_some_and(|phasor| C64::from(phasor).norm() > DRIVE) {
             return key.child(name).fail(format!("this is above the limit of {}", number(DRIVE)));
@@ -77,7 +62,11 @@ fn check_drives(voltage: Option<Phasor>, current: Option<Phasor>, key: &Key) -> 
 }
 
 /// The drive, if exactly one is given.
-fn drive(voltage: Option<Phasor>, current: Option<Phasor>, ground: bool) -> Option<Drive> {
+pub(super) fn drive(
+    voltage: Option<Phasor>,
+    current: Option<Phasor>,
+    ground: bool,
+) -> Option<Drive> {
     match (voltage, current, ground) {
         (Some(voltage), None, false) => Some(Drive::Voltage(voltage.into())),
         (None, Some(current), false) => Some(Drive::Current(current.into())),

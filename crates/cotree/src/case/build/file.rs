@@ -81,7 +81,10 @@ fn beside(case_path: &Path, name: &str) -> PathBuf {
 /// means the elementary volumes by their numbers.
 fn names_only_region_one(keys: &CaseFile) -> bool {
     let of_terminals = keys.terminal.iter().filter_map(|terminal| terminal.region.as_ref());
-    let lists = keys.material.iter().map(|material| &material.regions).chain(of_terminals);
+    let of_ports = keys.port.iter().filter_map(|port| port.region.as_ref());
+    let of_lumped = keys.lumped.iter().filter_map(|part| part.region.as_ref());
+    let of_materials = keys.material.iter().map(|material| &material.regions);
+    let lists = of_materials.chain(of_terminals).chain(of_ports).chain(of_lumped);
     let mut selectors = lists.flat_map(|list| list.as_slice());
     !keys.material.is_empty()
         && selectors.all(|selector| selector.to_string().trim().parse() == Ok(1))

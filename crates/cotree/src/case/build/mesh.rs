@@ -71,18 +71,11 @@ fn material_classes(materials: &[Material]) -> Vec<usize> {
         .collect()
 }
 
-/// Cuts the patches, and moves walls and terminals to the new faces.
+/// Cuts the patches, and moves all that lies in them or on them to the new ones.
 pub(super) fn split(problem: &mut Problem, max_elements: usize) -> Result<(), Fault> {
     let split = problem.mesh.split(&problem.geometry, max_elements);
     let split = split.map_err(|error| Key::new("mesh.split").fault(error))?;
-    let walls = problem
-        .walls
-        .iter()
-        .flat_map(|(&old, &wall)| split.faces(old).into_iter().map(move |new| (new, wall)));
-    problem.walls = walls.collect();
-    for terminal in &mut problem.terminals {
-        terminal.faces = terminal.faces.iter().flat_map(|&old| split.faces(old)).collect();
-    }
+    problem.move_places(|old| split.patches(old), |old| split.faces(old));
     (problem.geometry, problem.mesh) = (split.geometry, split.mesh);
     Ok(())
 }

@@ -3,6 +3,7 @@
 //! In: the typed keys, and a reader for the geometry file. Out: the checked model, the solver's
 //! settings and the plan of what to write, or a fault at the key to blame.
 
+mod boundaries;
 mod cells;
 mod excitation;
 mod file;
@@ -11,6 +12,8 @@ mod geometry;
 mod materials;
 mod mesh;
 mod names;
+mod places;
+mod ports;
 mod probes;
 mod remarks;
 mod solve;
@@ -54,16 +57,25 @@ pub(super) fn build(
     names::check(keys)?;
 
     let mut remarks = Remarks::default();
-    let (geometry, cells) = geometry::build(keys, path, readers, default, &mut remarks)?;
+    let (mut geometry, mut cells) = geometry::build(keys, path, readers, default, &mut remarks)?;
     let elements = if geometry.is_native() { ElementsName::Native } else { ElementsName::Patches };
     if *keys.mesh.elements.get_or_insert(elements) != elements {
         return Key::new("mesh.elements")
             .fail("only a Gmsh mesh has native cells; leave this key out");
     }
+    let (materials, entry_of_region) =
+        materials::build(&keys.material, &names::Names::new(&geometry))?;
+    let mut placings = ports::placings(keys)?;
+    placings.extend(keys.boundary.iter().enumerate().map(boundaries::placing));
+    placings.extend(keys.terminal.iter().enumerate().map(excitation::placing));
+    let shape = (&mut geometry, &mut cells);
+    let places = places::Places::new(&placings, keys, shape, &materials, readers, &mut remarks)?;
     let names = names::Names::new(&geometry);
-    let (materials, entry_of_region) = materials::build(&keys.material, &names)?;
-    let walls = excitation::walls(&keys.boundary, &names)?;
-    let terminals = excitation::terminals(&keys.terminal, &names)?;
+    let boundaries::Boundaries { walls, surfaces, entry_of_surface } =
+        boundaries::build(&keys.boundary, keys.geometry.unit, (&places, &names), &mut remarks)?;
+    let terminals = excitation::terminals(&keys.terminal, &places, &names)?;
+    let ports = ports::ports(&keys.port, &places, &names)?;
+    let lumped = ports::lumped(&keys.lumped, &places, &names)?;
     let windings = excitation::windings(&keys.winding, keys.geometry.unit)?;
     remarks.warnings.extend(names.into_warnings());
 
@@ -75,6 +87,7 @@ pub(super) fn build(
     };
     let mut problem = Problem::new(geometry, mesh, materials);
     (problem.walls, problem.terminals, problem.windings) = (walls, terminals, windings);
+    (problem.surfaces, problem.ports, problem.lumped) = (surfaces, ports, lumped);
     let probes = probes(&keys.probe, keys.geometry.unit, &problem, readers.comm)?;
     remarks.add_faceted_conductors(&problem);
     add_formulas(keys, &mut problem, &[lowest, highest])?;
@@ -82,9 +95,10 @@ pub(super) fn build(
         mesh::split(&mut problem, max_elements)?;
     }
 
-    let checked = |problem| Model::new(problem).map_err(|error| blame(&error, &entry_of_region));
+    let blame = |error| blame(&error, &entry_of_region, &entry_of_surface);
+    let checked = |problem| Model::new(problem).map_err(blame);
     let model = checked(problem)?;
-    model.check_frequency(lowest).map_err(|error| blame(&error, &entry_of_region))?;
+    model.check_frequency(lowest).map_err(blame)?;
     let finer = keys
         .solve
         .error_estimate
@@ -109,7 +123,11 @@ fn finer(problem: &Problem, readers: Readers<'_>) -> Result<Problem, Fault> {
 }
 
 /// Attaches an error from the model's own checks to the table of the case that caused it.
-fn blame(error: &InputError, entry_of_region: &[Option<usize>]) -> Fault {
+fn blame(
+    error: &InputError,
+    entry_of_region: &[Option<usize>],
+    entry_of_surface: &[usize],
+) -> Fault {
     let key = match error.subject() {
         Subject::Material(region) => match entry_of_region[region] {
             Some(entry) => Key::new("material").child(entry),
@@ -117,6 +135,9 @@ fn blame(error: &InputError, entry_of_region: &[Option<usize>]) -> Fault {
         },
         Subject::Terminal(index) => Key::new("terminal").child(index),
         Subject::Winding(index) => Key::new("winding").child(index),
+        Subject::Port(index) => Key::new("port").child(index),
+        Subject::Lumped(index) => Key::new("lumped").child(index),
+        Subject::Surface(index) => Key::new("boundary").child(entry_of_surface[index]),
         Subject::Walls => Key::new("boundary"),
         Subject::Source => Key::new("source"),
         _ => Key::default(),

@@ -12,17 +12,15 @@ use crate::wording::{count, shorten, suggest};
 
 const PLANES: [&str; 6] = ["xmin", "xmax", "ymin", "ymax", "zmin", "zmax"];
 
-/// Checks that terminals and windings have distinct names, since the results tell ports apart by
-/// name.
+/// Checks that all that the results tell apart by name has distinct names.
 pub(super) fn check(keys: &CaseFile) -> Result<(), Fault> {
-    let terminals = keys
-        .terminal
-        .iter()
-        .enumerate()
-        .map(|(index, terminal)| ("terminal", index, &terminal.name));
-    let windings =
-        keys.winding.iter().enumerate().map(|(index, winding)| ("winding", index, &winding.name));
-    check_distinct(terminals.chain(windings))
+    let terminals = keys.terminal.iter().enumerate().map(|(at, own)| ("terminal", at, &own.name));
+    let windings = keys.winding.iter().enumerate().map(|(at, own)| ("winding", at, &own.name));
+    let ports = keys.port.iter().enumerate().map(|(at, own)| ("port", at, &own.name));
+    let lumped = keys.lumped.iter().enumerate().map(|(at, own)| ("lumped", at, &own.name));
+    check_distinct(terminals.chain(windings).chain(ports).chain(lumped))?;
+    let boundaries = keys.boundary.iter().enumerate();
+    check_distinct(boundaries.filter_map(|(at, own)| Some(("boundary", at, own.name.as_ref()?))))
 }
 
 /// Refuses an empty or repeated name. Each entry is the key of a list, an index in that list, and
@@ -110,19 +108,13 @@ fn region_labels(geometry: &Geometry) -> impl Iterator<Item = &Label> {
     geometry.regions().iter().chain(geometry.region_groups().iter().map(|(label, _)| label))
 }
 
-/// Why some faces of a named surface are not outer faces.
+/// Why a named surface lacks some of its faces, or all of them.
 fn why_left_out(left_out: &LeftOut) -> String {
-    let unmatched = || {
-        let faces = count(left_out.unmatched as u64, "face that belongs", "faces that belong");
-        format!("{faces} to no volume element, so that Gmsh must embed the surface in a volume")
-    };
-    let inner = "faces inside the model, where no wall or terminal can be";
-    match (left_out.inner.is_empty(), left_out.unmatched) {
-        (true, 0) => "no elements in the file".to_owned(),
-        (true, _) => unmatched(),
-        (false, 0) => inner.to_owned(),
-        (false, _) => format!("{inner}, and {}", unmatched()),
+    if left_out.unmatched == 0 {
+        return "no elements in the file".to_owned();
     }
+    let faces = count(left_out.unmatched as u64, "face that belongs", "faces that belong");
+    format!("{faces} to no volume element, so that Gmsh must embed the surface in a volume")
 }
 
 impl<'a> Names<'a> {
@@ -177,7 +169,7 @@ impl<'a> Names<'a> {
         Ok(regions)
     }
 
-    /// The outer faces that the selectors mean. A boundary name of the geometry takes precedence
+    /// The inner and outer faces that the selectors mean. A boundary name of the geometry takes precedence
     /// over the built-in names, such as `xmin` and `all`.
     pub(super) fn faces(
         &self,
@@ -185,31 +177,40 @@ impl<'a> Names<'a> {
         key: &Key,
     ) -> Result<BTreeSet<Face>, Fault> {
         let geometry = self.geometry;
-        let labels = geometry.boundaries().iter().map(|(label, _)| label);
+        let inside = geometry.left_out().iter().filter(|own| !own.inner.is_empty());
+        let mut labels: Vec<&Label> =
+            geometry.boundaries().iter().map(|(label, _)| label).collect();
+        labels.extend(
+            inside
+                .map(|own| &own.label)
+                .filter(|label| self.boundaries.find(&label.to_string()).is_empty()),
+        );
         let mut faces = BTreeSet::new();
         for selector in distinct(selectors, key)? {
             let own = self.boundaries.find(&selector);
-            for left_out in self.left_out.find(&selector).iter().map(|&at| &geometry.left_out()[at])
-            {
+            let left_out = self.left_out.find(&selector).iter().map(|&at| &geometry.left_out()[at]);
+            let inner: Vec<Face> = left_out.clone().flat_map(|own| &own.inner).copied().collect();
+            for left_out in left_out {
                 let (name, why) = (shorten(&selector), why_left_out(left_out));
-                if own.is_empty() {
-                    return key
-                        .fail(format!("`{name}` has no outer face: it has {why}; name another"));
+                if own.is_empty() && inner.is_empty() {
+                    return key.fail(format!("`{name}` has no face: it has {why}; name another"));
+                } else if left_out.unmatched > 0 {
+                    let warning = format!("{key} applies only to a part of `{name}`: it has {why}");
+                    self.warnings.borrow_mut().push(warning);
                 }
-                let warning =
-                    format!("{key} applies only to the outer faces of `{name}`: it also has {why}");
-                self.warnings.borrow_mut().push(warning);
             }
             let is = |word: &str| word.eq_ignore_ascii_case(selector.trim());
-            let found: Vec<Face> = if !own.is_empty() {
-                own.iter().flat_map(|&index| &geometry.boundaries()[index].1).copied().collect()
+            let found: Vec<Face> = if !own.is_empty() || !inner.is_empty() {
+                let outer = own.iter().flat_map(|&index| &geometry.boundaries()[index].1);
+                outer.copied().chain(inner).collect()
             } else if let Some(plane) = PLANES.into_iter().position(is) {
                 geometry.faces_on_plane(plane / 2, plane % 2 == 1)
             } else if is("all") {
                 geometry.outer_faces().collect()
             } else {
                 let choices = labels
-                    .map(Label::to_string)
+                    .iter()
+                    .map(ToString::to_string)
                     .chain(PLANES.into_iter().chain(["all"]).map(str::to_owned));
                 return key.fail(unknown("boundary", &selector, choices));
             };

@@ -122,5 +122,6 @@ pub(super) fn plan(
     plan.coefficients = keys.output.coefficients == Some(true);
     plan.report = keys.output.report;
     plan.reference_impedance = keys.output.reference_impedance;
+    plan.port_impedances = super::ports::reference_impedances(keys);
     plan
 }

@@ -5,6 +5,7 @@
 
 mod geometry;
 mod physics;
+mod ports;
 mod shapes;
 mod solve;
 mod values;
@@ -16,6 +17,7 @@ use serde::{Deserialize, Serialize};
 
 pub(super) use geometry::*;
 pub(super) use physics::*;
+pub(super) use ports::*;
 pub(super) use shapes::*;
 pub(super) use solve::*;
 pub(super) use values::*;
@@ -49,12 +51,14 @@ pub(super) struct CaseFile {
     #[serde(default)]
     pub(super) material: Vec<MaterialKeys>,
     /// The outer wall is `insulating` unless an entry says otherwise. Later entries overwrite
-    /// earlier ones, and terminals overwrite all.
+    /// earlier ones, and terminals and ports overwrite all. Inner faces take `metal`, `conductor`
+    /// and `sheet`. Give `on`, or a flat box by `min` and `max`.
     #[serde(default)]
     #[schemars(length(max = limits::TABLES))]
     pub(super) boundary: Vec<BoundaryKeys>,
-    /// A part of the outer wall with one potential and A × n = 0. Give one of `voltage`, `current`
-    /// and `ground`. Each terminal that is not ground is a port, measured against ground.
+    /// Faces with one potential and A × n = 0. Give one of `voltage`, `current` and `ground`. Each
+    /// terminal that is not ground is a port, measured against ground. One that no wall joins to
+    /// ground gives only capacitances, at 0 Hz.
     #[serde(default)]
     #[schemars(length(max = limits::TABLES))]
     pub(super) terminal: Vec<TerminalKeys>,
@@ -63,6 +67,16 @@ pub(super) struct CaseFile {
     #[serde(default)]
     #[schemars(length(max = limits::TABLES))]
     pub(super) winding: Vec<WindingKeys>,
+    /// A source anywhere in the model or on its wall. Place it by `min` and `max`, by `region` or by
+    /// `on`. Where metal joins its two ends, it is in series with that metal. Otherwise it lies
+    /// across the gap between them.
+    #[serde(default)]
+    #[schemars(length(max = limits::TABLES))]
+    pub(super) port: Vec<PortKeys>,
+    /// A resistor, an inductor and a capacitor, or any of them, placed like a port.
+    #[serde(default)]
+    #[schemars(length(max = limits::TABLES))]
+    pub(super) lumped: Vec<LumpedKeys>,
     /// Impressed currents and charges, as expressions.
     #[serde(default)]
     pub(super) source: SourceKeys,

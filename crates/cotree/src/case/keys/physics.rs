@@ -41,12 +41,30 @@ fn unit_tensor() -> TensorValue {
 #[derive(Debug, Serialize, Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
 pub(crate) struct BoundaryKeys {
-    /// The faces: `"xmin"` to `"zmax"` for those on a bounding plane, `"all"`, or the geometry's
-    /// own names and numbers.
-    pub(crate) on: OneOrMany<Selector>,
+    /// The faces: `"xmin"` to `"zmax"` for those on a bounding plane, `"all"` for the outer ones,
+    /// or the geometry's own names and numbers.
+    pub(crate) on: Option<OneOrMany<Selector>>,
+    /// The lower corner of a flat box, in place of `on`.
+    pub(crate) min: Option<Point>,
+    /// The upper corner of that box.
+    pub(crate) max: Option<Point>,
     /// The condition on them.
     #[serde(default)]
     pub(crate) kind: WallKind,
+    /// Its name in messages and results. By default the names in `on`.
+    pub(crate) name: Option<String>,
+    /// Of a `sheet`, in ohms for each square; in place of `conductivity`.
+    #[schemars(extend("exclusiveMinimum" = 0))]
+    pub(crate) sheet_resistance: Option<f64>,
+    /// σ of a `sheet` or an `impedance` wall, in S/m.
+    #[schemars(extend("exclusiveMinimum" = 0))]
+    pub(crate) conductivity: Option<f64>,
+    /// The thickness of that metal.
+    #[schemars(extend("exclusiveMinimum" = 0))]
+    pub(crate) thickness: Option<f64>,
+    /// μ / μ₀ of an `impedance` wall. By default 1.
+    #[schemars(extend("exclusiveMinimum" = 0))]
+    pub(crate) relative_permeability: Option<f64>,
 }
 
 #[derive(Debug, Clone, Copy, Default, Serialize, Deserialize, JsonSchema)]
@@ -61,6 +79,14 @@ pub(crate) enum WallKind {
     Metal,
     /// H × n = 0 and no normal current: a symmetry plane that the flux crosses at right angles.
     Magnetic,
+    /// A perfect conductor that is not grounded. Each connected piece has its own potential.
+    Conductor,
+    /// A film that is thinner than its skin depth. Give `sheet_resistance`, or `conductivity` and
+    /// `thickness`.
+    Sheet,
+    /// The surface of a metal wall with `conductivity` and `thickness`, from DC through the skin
+    /// effect. Only on outer faces.
+    Impedance,
 }
 
 #[derive(Debug, Serialize, Deserialize, JsonSchema)]
@@ -69,8 +95,12 @@ pub(crate) struct TerminalKeys {
     /// Its name in the results.
     pub(crate) name: String,
     /// The faces, as for a boundary.
-    pub(crate) on: OneOrMany<Selector>,
-    /// Keeps only the faces of this region, or of these.
+    pub(crate) on: Option<OneOrMany<Selector>>,
+    /// The lower corner of a flat box, in place of `on`.
+    pub(crate) min: Option<Point>,
+    /// The upper corner of that box.
+    pub(crate) max: Option<Point>,
+    /// Keeps only the faces of this region, or of these. By itself, it is their whole surface.
     pub(crate) region: Option<OneOrMany<Selector>>,
     /// The peak voltage against ground, in V.
     pub(crate) voltage: Option<Phasor>,
@@ -79,6 +109,9 @@ pub(crate) struct TerminalKeys {
     /// Holds it at 0 V, as the ports' reference.
     #[serde(default)]
     pub(crate) ground: bool,
+    /// Its reference in the Touchstone file, in ohms. By default that of `[output]`.
+    #[schemars(extend("exclusiveMinimum" = 0))]
+    pub(crate) reference_impedance: Option<f64>,
 }
 
 #[derive(Debug, Serialize, Deserialize, JsonSchema)]
@@ -114,6 +147,9 @@ pub(crate) struct WindingKeys {
     #[serde(default)]
     #[schemars(range(min = 0))]
     pub(crate) resistance: f64,
+    /// Its reference in the Touchstone file, in ohms. By default that of `[output]`.
+    #[schemars(extend("exclusiveMinimum" = 0))]
+    pub(crate) reference_impedance: Option<f64>,
 }
 
 fn one_turn() -> f64 {

@@ -146,7 +146,7 @@ pub(crate) struct OutputKeys {
     pub(crate) coefficients: Option<bool>,
     /// Whether to write `report.html`.
     pub(crate) report: bool,
-    /// The Touchstone file's reference impedance, in ohms.
+    /// The Touchstone file's reference impedance for the ports that give none, in ohms.
     #[schemars(extend("exclusiveMinimum" = 0))]
     pub(crate) reference_impedance: f64,
 }
