@@ -8,6 +8,7 @@ mod coil;
 mod compare;
 mod conductors;
 mod lines;
+mod materials;
 mod patch_shapes;
 mod sweeps;
 mod windings;

@@ -52,24 +52,29 @@ fn has_gradients(system: &System<'_>) -> bool {
 /// that of Gᵀ M(ε) times γ = β (max σ + σ_art) / max ε, up to a phase.
 fn paper_scales(system: &System<'_>) -> Vec<f64> {
     let (materials, omega) = (&system.coefficients, system.i_omega.im);
-    let conductivity = materials.iter().map(|of| of.conductivity).fold(0.0, f64::max);
+    let conductivity = materials.iter().map(|of| modulus(of.conductivity)).fold(0.0, f64::max);
     let permittivity = materials.iter().map(|of| of.permittivity.re).fold(0.0, f64::max);
     let beta = 1.0 + omega;
     let gamma = beta * (conductivity + ARTIFICIAL_CONDUCTIVITY) / permittivity;
     let scale = |conducts: bool| if conducts { beta } else { gamma / omega };
 
     let geometry = &system.model().problem().geometry;
-    let mut scales = system.space().nodes.spread(|entity| {
-        let mut bodies = geometry.bodies().at(entity).iter();
-        scale(bodies.any(|&body| materials[geometry.region_of(body as usize)].conductivity > 0.0))
-    });
+    let mut scales =
+        system.space().nodes.spread(|entity| {
+            let mut bodies = geometry.bodies().at(entity).iter();
+            scale(bodies.any(|&body| {
+                modulus(materials[geometry.region_of(body as usize)].conductivity) > 0.0
+            }))
+        });
     // An island's indicator has its gradient in the materials round the island.
     let basis = system.basis(Nodal::Gauge);
     for indicator in &basis.floating {
         if let Some(anchor) = indicator.anchor {
             let outer = basis.islands.list[indicator.island].outer_kappa;
             scales[anchor] = scale(
-                materials.iter().any(|of| of.conductivity > 0.0 && modulus(of.kappa) <= outer),
+                materials
+                    .iter()
+                    .any(|of| modulus(of.conductivity) > 0.0 && modulus(of.kappa) <= outer),
             );
         }
     }

@@ -55,13 +55,17 @@ pub use model::checked::Model;
 pub use model::resolution::skinless_faces;
 pub use outcome::error::SolveError;
 pub use outcome::monitor::{Monitor, Step};
-pub use outcome::results::{Errors, Iterations, LumpedState, PortState, Power, Results, Solution};
+pub use outcome::results::{
+    CoreState, Errors, Iterations, LumpedState, PortState, Power, Results, Solution,
+};
 pub use ports::network::Network;
 pub use post::point_fields::PointFields;
 pub use problem::description::{Exact, Problem, ScalarFunction, Terminal, VectorFunction, Wall};
 pub use problem::drive::Drive;
 pub use problem::input_error::{InputError, Subject};
+pub use problem::law::Law;
 pub use problem::material::{EPS0, MU0, Material, Tensor};
+pub use problem::material_laws::{MaterialLaws, Steinmetz};
 pub use problem::port::{Connection, Direction, Lumped, Place, Port};
 pub use problem::settings::{Formulation, LinearSolver, Settings};
 pub use problem::surface::{Surface, SurfaceKind};

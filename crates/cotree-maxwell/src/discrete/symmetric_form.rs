@@ -23,7 +23,7 @@ use crate::discrete::tile_matrix::{Matrix, Terms, TileMatrices, Triplets};
 use crate::discrete::unknowns::{NONE, count_owned, number_used};
 use crate::model::checked::Model;
 use crate::model::islands::Islands;
-use crate::problem::material::{Coefficients, MU0, i_omega};
+use crate::problem::material::{Coefficients, i_omega};
 
 /// A region is light if (wavenumber × model size)² is below this. Each solve of the refinement then
 /// gains about this factor, or less near a resonance of a coil or capacitor. A larger value keeps the
@@ -32,13 +32,12 @@ const LIGHT_MASS: f64 = 1e-2;
 
 /// For each region, whether it is heavy at this frequency.
 pub(crate) fn heavy_regions(model: &Model, hertz: f64) -> Vec<bool> {
-    let materials = model.problem().materials.iter();
-    let permeability =
-        MU0 * materials.map(|of| of.relative_permeability.largest()).fold(0.0, f64::max);
+    let materials = model.coefficients(hertz);
+    let permeability = materials.iter().map(|of| of.largest_permeability).fold(0.0, f64::max);
     let squared_wavenumber = |of: &Coefficients| modulus(i_omega(hertz) * of.kappa) * permeability;
     let is_heavy =
         |of: &Coefficients| squared_wavenumber(of) * model.diameter().powi(2) > LIGHT_MASS;
-    model.coefficients(hertz).iter().map(is_heavy).collect()
+    materials.iter().map(is_heavy).collect()
 }
 
 pub(crate) struct SymmetricFactors<'a> {

@@ -185,8 +185,7 @@ impl<'a> System<'a> {
     /// For each local edge, whether it lies in a body that is several skin depths thick.
     pub(crate) fn shielded_edges(&self) -> Vec<bool> {
         let (problem, bodies) = (self.model().problem(), self.model().problem().geometry.bodies());
-        let depths: Vec<f64> =
-            problem.materials.iter().map(|material| material.skin_depth(self.hertz)).collect();
+        let depths: Vec<f64> = self.coefficients.iter().map(|of| of.skin_depth).collect();
         let is_thick = |body: usize| {
             let least = SHIELDING_DEPTHS * depths[problem.geometry.region_of(body)];
             least.is_finite() && bodies.lengths(body).iter().all(|length| *length > least)

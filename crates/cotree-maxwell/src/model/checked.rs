@@ -19,6 +19,7 @@ impl Model {
     /// Checks the materials, walls, terminals and windings.
     pub fn new(problem: Problem) -> Result<Self, InputError> {
         check_materials(&problem)?;
+        problem.check_laws(&[])?;
         check_ports(&problem)?;
         if problem.ports.len() + problem.lumped.len() + problem.surfaces.len() > 0 {
             let message = "the solver does not take ports, lumped parts or surfaces yet";

@@ -6,9 +6,26 @@ use crate::model::checked::Model;
 use crate::problem::material::{Coefficients, i_omega};
 
 impl Model {
+    /// The coefficients of one region.
+    pub(crate) fn material(&self, region: usize, hertz: f64) -> Coefficients {
+        self.problem().material(region, hertz)
+    }
+
     /// The coefficients of each region.
     pub(crate) fn coefficients(&self, hertz: f64) -> Vec<Coefficients> {
-        self.problem().materials.iter().map(|material| material.at(hertz)).collect()
+        (0..self.problem().materials.len()).map(|region| self.material(region, hertz)).collect()
+    }
+
+    /// A warning for each table of a material that does not reach this frequency. They are among
+    /// [`Model::warnings`] too.
+    pub fn table_warnings(&self, hertz: f64) -> Vec<String> {
+        let (problem, mut warnings) = (self.problem(), Vec::new());
+        for (&region, laws) in &problem.laws {
+            let label = &problem.geometry.regions()[region];
+            warnings
+                .extend(laws.warnings(hertz).map(|warning| format!("region {label}: {warning}")));
+        }
+        warnings
     }
 
     /// The weights of K(ν) and M(κ), for each region. They are all that the operators and the reduced

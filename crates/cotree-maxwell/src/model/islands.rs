@@ -185,7 +185,7 @@ impl Islands {
             for island in self.touched_by(geometry, body) {
                 let island = &mut self.list[island];
                 island.outer_kappa = island.outer_kappa.max(modulus(material.kappa));
-                island.insulated &= material.conductivity == 0.0;
+                island.insulated &= modulus(material.conductivity) == 0.0;
             }
         }
     }

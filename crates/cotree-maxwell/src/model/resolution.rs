@@ -31,6 +31,7 @@ impl Model {
     /// What the mesh does not resolve at this frequency, and what is not solved as it was written.
     pub fn warnings(&self, hertz: f64) -> Vec<String> {
         let mut warnings = mesh_warnings(self, hertz);
+        warnings.extend(self.table_warnings(hertz));
         if self.boundary.scalar.roles.iter().any(|role| matches!(role, Role::Floating(_))) {
             warnings.push(
                 "a metal wall is not joined to the terminals by other walls, so it can return no current: \
@@ -45,14 +46,14 @@ impl Model {
 fn mesh_warnings(model: &Model, hertz: f64) -> Vec<String> {
     let Problem { geometry, mesh, materials, walls, terminals, .. } = model.problem();
     let skinless = BTreeSet::from_iter(skinless_faces(walls, terminals));
-    let material = |face: Face| &materials[geometry.region_of(face.patch)];
+    let kinds = model.problem().material_classes();
+    let material = |face: Face| kinds[geometry.region_of(face.patch)];
     let has_skin = |&face: &Face| match geometry.bodies().neighbour(face) {
         Some(other) => material(other) != material(face),
         None => !skinless.contains(&face),
     };
-    let depths: Vec<f64> = materials.iter().map(|material| material.skin_depth(hertz)).collect();
-    let wavelengths: Vec<f64> =
-        materials.iter().map(|material| material.wavelength(hertz)).collect();
+    let (depths, wavelengths): (Vec<f64>, Vec<f64>) =
+        model.coefficients(hertz).iter().map(|of| (of.skin_depth, of.wavelength)).unzip();
     let (degree, diameter) = (mesh.degree() as f64, model.diameter());
     let mut worst: Vec<Option<Layer>> = vec![None; materials.len()];
     let mut longest = vec![0.0f64; materials.len()];

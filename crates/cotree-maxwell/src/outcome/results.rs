@@ -33,6 +33,9 @@ pub struct Results {
     pub terminals: Vec<PortState>,
     /// By region.
     pub regions: Vec<Power>,
+    /// For each magnetic region.
+    #[serde(default)]
+    pub cores: Vec<CoreState>,
     /// For each lumped part.
     #[serde(default)]
     pub lumped: Vec<LumpedState>,
@@ -81,6 +84,21 @@ pub struct LumpedState {
     pub current: C64,
     /// What it loses and stores.
     pub power: Power,
+}
+
+/// A magnetic region, with all ports driven as the problem says.
+#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct CoreState {
+    /// The region.
+    pub region: usize,
+    /// The largest |B| anywhere in it and at any time, in T. At a sharp inner corner it grows as the
+    /// mesh is refined.
+    pub peak_flux_density: f64,
+    /// The share of its volume that is above its saturation, if it has one.
+    pub saturated_share: Option<f64>,
+    /// By Steinmetz's law, in W, if it has one. It is part of neither R nor the total loss.
+    pub core_loss: Option<f64>,
 }
 
 /// Time averages; at 0 Hz the DC values.

@@ -14,6 +14,7 @@ impl Model {
                 format!("a frequency must be finite and not negative, but one is {hertz}");
             return Err(InputError::new(Subject::Model, message));
         }
+        self.problem().check_laws(&[hertz])?;
         if hertz > 0.0 {
             return Ok(());
         }

@@ -8,6 +8,7 @@ use cotree_linalg::C64;
 
 use crate::discrete::discretisation::Discretisation;
 use crate::discrete::fields::Fields;
+use crate::problem::material::{Tensor, i_omega};
 
 /// The fields at a point. Vectors are Cartesian.
 #[derive(Debug, Clone, Copy, PartialEq, bytemuck::Pod, bytemuck::Zeroable)]
@@ -80,15 +81,21 @@ impl Discretisation<'_> {
             (evaluator.vector(Form::Edge, &fields.a), evaluator.vector(Form::Face, &fields.a));
 
         let problem = self.model.problem();
-        let material = &problem.materials[self.region(tile)];
-        let ((electric, magnetic), reluctivity) =
-            (material.scales(fields.frequency()), material.relative_reluctivity());
-        let displacement = |e| material.relative_permittivity.times(electric, e);
-        let conduction = |e| material.conductivity.times(C64::ONE, e);
+        let material = self.model.material(self.region(tile), fields.frequency());
+        let shapes = problem.materials[self.region(tile)].tensors();
+        let displacement = |e| Tensor(shapes.mass[0]).times(material.permittivity, e);
+        let conduction =
+            |e| Tensor(shapes.mass[material.conduction_term]).times(material.conductivity, e);
         let omega = TAU * fields.frequency();
+        // A superconductor's current follows A at 0 Hz too, where its σ is one over the tiny ω.
+        let inducing = if problem.superconducts(self.region(tile)) {
+            i_omega(fields.frequency()).im
+        } else {
+            omega
+        };
         let at_point = |(k, position): (usize, Point)| {
             let (e_eqs, e_maxwell) =
-                (gradient[k].map(|x| -x), a[k].map(|x| C64::new(0.0, -omega) * x));
+                (gradient[k].map(|x| -x), a[k].map(|x| C64::new(0.0, -inducing) * x));
             let e = [0, 1, 2].map(|x| e_eqs[x] + e_maxwell[x]);
             let mut j = conduction(e);
             let mut add = |density: [C64; 3]| (0..3).for_each(|x| j[x] += density[x]);
@@ -101,7 +108,7 @@ impl Discretisation<'_> {
                 phi: phi[k],
                 a: a[k],
                 b: b[k],
-                h: reluctivity.times(magnetic, b[k]),
+                h: Tensor(shapes.curl).times(material.reluctivity, b[k]),
                 e,
                 d: displacement(e),
                 j,

@@ -19,8 +19,11 @@ pub(crate) fn powers(
     for (region, [curl, mass @ ..]) in forms.into_iter().enumerate() {
         let material = &system.coefficients[region];
         let (electric, magnetic) = (material.permittivity * mass[0], material.reluctivity * curl);
-        let loss = material.conductivity * mass[material.conduction_term]
-            + omega * (magnetic.im - electric.im);
+        let conduction = material.conductivity * mass[material.conduction_term];
+        let loss = conduction.re + omega * (magnetic.im - electric.im);
+        // A current that lags its field, as a superconductor's does, has a kinetic energy.
+        let stored = conduction.im / system.i_omega.im;
+        let (electric, magnetic) = (electric + stored.max(0.0), magnetic - stored.min(0.0));
         for (sum, value) in
             sums[3 * region..].iter_mut().zip([loss, electric.re / 2.0, magnetic.re / 2.0])
         {

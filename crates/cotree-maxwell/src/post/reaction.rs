@@ -11,6 +11,7 @@ use crate::model::checked::Model;
 use crate::outcome::error::SolveError;
 use crate::outcome::results::{Power, Results, Solution};
 use crate::ports::network::Network;
+use crate::post::cores::cores;
 use crate::post::exact_errors::exact_errors;
 use crate::post::port_states::port_states;
 use crate::post::powers::powers;
@@ -60,6 +61,7 @@ pub(crate) fn solution_of(
         lumped: Vec::new(),
         surfaces: Vec::new(),
         total,
+        cores: cores(discretisation, system.hertz, &fields.a),
         errors: exact_errors(discretisation, &fields),
         step_traffic: effort.traffic,
     };

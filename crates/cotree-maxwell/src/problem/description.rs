@@ -8,6 +8,7 @@ use cotree_linalg::C64;
 
 use crate::problem::drive::Drive;
 use crate::problem::material::Material;
+use crate::problem::material_laws::MaterialLaws;
 use crate::problem::port::{Lumped, Port};
 use crate::problem::surface::Surface;
 use crate::problem::winding::Winding;
@@ -27,6 +28,8 @@ pub struct Problem {
     pub mesh: Mesh,
     /// One material for each region.
     pub materials: Vec<Material>,
+    /// By region, the laws of the materials that have any.
+    pub laws: BTreeMap<usize, MaterialLaws>,
     /// The outer faces that are not insulating. Terminals overrule them.
     pub walls: BTreeMap<Face, Wall>,
     /// The terminals, grounds included.
@@ -55,6 +58,7 @@ impl Problem {
             geometry,
             mesh,
             materials,
+            laws: BTreeMap::new(),
             walls: BTreeMap::new(),
             terminals: Vec::new(),
             windings: Vec::new(),

@@ -46,7 +46,15 @@ impl Tensor {
         self.0.into()
     }
 
+    /// A multiple of the tensor, or of the identity if it is zero.
+    pub(crate) fn with_mean(&self, mean: f64) -> Self {
+        Self(self.shape()).scaled(mean)
+    }
+
     pub(crate) fn largest(&self) -> f64 {
+        if *self == Self::from(self.0[0][0]) {
+            return self.0[0][0];
+        }
         self.matrix().symmetric_eigenvalues().max()
     }
 
@@ -107,8 +115,8 @@ impl Default for Material {
 /// A material at one frequency.
 #[derive(Debug, Clone, Copy)]
 pub(crate) struct Coefficients {
-    /// The mean of σ.
-    pub(crate) conductivity: f64,
+    /// The mean of σ. Its imaginary part is that of a superconductor, or of a law.
+    pub(crate) conductivity: C64,
     /// The mean of ε.
     pub(crate) permittivity: C64,
     /// The mean of ν = 1/μ.
@@ -120,6 +128,12 @@ pub(crate) struct Coefficients {
     /// Which of the two mass terms holds σ. The first is shaped like ε, and σ shares it unless its
     /// anisotropy differs.
     pub(crate) conduction_term: usize,
+    /// The largest |μ| in any direction.
+    pub(crate) largest_permeability: f64,
+    /// See [`Problem::skin_depth`](crate::Problem::skin_depth).
+    pub(crate) skin_depth: f64,
+    /// See [`Problem::wavelength`](crate::Problem::wavelength).
+    pub(crate) wavelength: f64,
 }
 
 impl Coefficients {
@@ -160,7 +174,7 @@ impl Material {
 
     /// The least wavelength in any direction; infinite at 0 Hz, and where conduction outweighs
     /// displacement.
-    pub(crate) fn wavelength(&self, hertz: f64) -> f64 {
+    fn wavelength(&self, hertz: f64) -> f64 {
         if self.skin_depth(hertz).is_finite() {
             return f64::INFINITY;
         }
@@ -195,7 +209,7 @@ impl Material {
     }
 
     /// The inverse of the relative permeability.
-    pub(crate) fn relative_reluctivity(&self) -> Tensor {
+    fn relative_reluctivity(&self) -> Tensor {
         if self.relative_permeability.shape() == Tensor::from(1.0).0 {
             return (1.0 / self.relative_permeability.0[0][0]).into();
         }
@@ -203,7 +217,7 @@ impl Material {
         Tensor(inverse.expect("a checked permeability is positive definite").into())
     }
 
-    fn conduction_term(&self) -> usize {
+    pub(crate) fn conduction_term(&self) -> usize {
         usize::from(
             self.conducts() && self.conductivity.shape() != self.relative_permittivity.shape(),
         )
@@ -216,7 +230,7 @@ impl Material {
     }
 
     /// The factors that turn the relative tensors ε' and 1/μ' into ε and ν, with their losses.
-    pub(crate) fn scales(&self, hertz: f64) -> (C64, C64) {
+    fn scales(&self, hertz: f64) -> (C64, C64) {
         let lossy = |tangent: f64| C64::new(1.0, if hertz > 0.0 { -tangent } else { 0.0 });
         (EPS0 * lossy(self.electric_loss_tangent), (MU0 * lossy(self.magnetic_loss_tangent)).inv())
     }
@@ -226,7 +240,7 @@ impl Material {
         let permittivity = electric * self.relative_permittivity.mean();
         let displacement = self.relative_permittivity.scaled((i_omega(hertz) * electric).norm());
         Coefficients {
-            conductivity: self.conductivity.mean(),
+            conductivity: self.conductivity.mean().into(),
             permittivity,
             reluctivity: magnetic * self.relative_reluctivity().mean(),
             kappa: self.conductivity.mean() + i_omega(hertz) * permittivity,
@@ -236,6 +250,9 @@ impl Material {
                 .zip_map(&displacement.matrix(), |a, b| a + b)
                 .into(),
             conduction_term: self.conduction_term(),
+            largest_permeability: MU0 * self.relative_permeability.largest(),
+            skin_depth: self.skin_depth(hertz),
+            wavelength: self.wavelength(hertz),
         }
     }
 }

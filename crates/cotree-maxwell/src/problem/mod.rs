@@ -6,9 +6,13 @@
 pub(crate) mod description;
 pub(crate) mod drive;
 pub(crate) mod input_error;
+pub(crate) mod law;
 pub(crate) mod material;
+pub(crate) mod material_laws;
 mod moving;
 pub(crate) mod port;
+pub(crate) mod regions;
 pub(crate) mod settings;
 pub(crate) mod surface;
+pub(crate) mod table;
 pub(crate) mod winding;

@@ -57,8 +57,18 @@ fn frequency(digest: &Digest, index: usize, record: &Record) -> Value {
         (&port.name, state)
     });
     let labels = digest.model.problem().geometry.regions();
-    let regions =
-        labels.iter().zip(&results.regions).map(|(label, of)| (label.to_string(), power(of)));
+    let mut regions: Vec<_> = labels
+        .iter()
+        .zip(&results.regions)
+        .map(|(label, of)| (label.to_string(), power(of)))
+        .collect();
+    for core in &results.cores {
+        let Some((_, region)) = regions.get_mut(core.region) else { continue };
+        region["peak_flux_density_t"] = json!(core.peak_flux_density);
+        region["saturated_share"] = json!(core.saturated_share);
+        region["core_loss_w"] = json!(core.core_loss);
+        *region = without_nulls(region.take());
+    }
     let errors = &results.errors;
     let errors = without_nulls(json!({
         "a_hcurl": errors.a_hcurl,
@@ -79,7 +89,7 @@ fn frequency(digest: &Digest, index: usize, record: &Record) -> Value {
         "electric_energy_j": results.total.electric_energy,
         "magnetic_energy_j": results.total.magnetic_energy,
         "terminals": object(terminals),
-        "regions": object(regions),
+        "regions": object(regions.into_iter()),
         "errors": (errors != json!({})).then_some(errors),
         "error_estimate": record.estimate.map(|estimate| without_nulls(json!(estimate))),
         "field_file": (!digest.plan.fields.is_empty()).then(|| field_file_name(index)),

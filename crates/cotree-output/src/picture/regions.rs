@@ -7,17 +7,13 @@ use crate::plot::COLOURS;
 /// The colour of a region that only surrounds the device, such as air.
 const SURROUNDINGS: [u8; 3] = [236, 239, 243];
 
-fn conducts(material: &Material) -> bool {
-    material.conductivity.0.as_flattened().iter().any(|&entry| entry != 0.0)
-}
-
 /// For each region, whether it is part of the device. The conductors and the magnetic cores are. In
 /// a model that has neither those nor windings, every region is.
 pub(super) fn solid_regions(problem: &Problem) -> Vec<bool> {
-    let vacuum = Material::default().relative_permeability.0;
-    let is_solid = |of: &Material| conducts(of) || of.relative_permeability.0 != vacuum;
-    let none = problem.windings.is_empty() && !problem.materials.iter().any(is_solid);
-    problem.materials.iter().map(|material| none || is_solid(material)).collect()
+    let regions = || 0..problem.materials.len();
+    let is_solid = |region: usize| problem.conducts(region) || problem.is_magnetic(region);
+    let none = problem.windings.is_empty() && !regions().any(is_solid);
+    regions().map(|region| none || is_solid(region)).collect()
 }
 
 /// For each region, the colour that it has in all pictures.
@@ -28,7 +24,7 @@ pub(crate) fn region_colours(problem: &Problem) -> Vec<[u8; 3]> {
         .filter(|&region| solid[region] || materials[region].relative_permittivity.0 != vacuum)
         .collect();
     // The conductors choose first, so that copper gets orange.
-    coloured.sort_by_key(|&region| !conducts(&materials[region]));
+    coloured.sort_by_key(|&region| !problem.conducts(region));
     let mut colours = vec![SURROUNDINGS; materials.len()];
     for (region, colour) in coloured.into_iter().zip([1, 0, 2, 3, 5, 7].into_iter().cycle()) {
         colours[region] = COLOURS[colour];

@@ -163,7 +163,12 @@ impl Case {
 
     /// The warnings about the input, and then the model's, which are worst at the highest frequency.
     pub(crate) fn warnings(&self) -> Vec<String> {
-        [self.input_warnings(), &self.model().warnings(self.frequency_range()[1])].concat()
+        let [lowest, highest] = self.frequency_range();
+        let mut warnings = [self.input_warnings(), &self.model().warnings(highest)].concat();
+        let mut of_tables = self.model().table_warnings(lowest);
+        of_tables.retain(|warning| !warnings.contains(warning));
+        warnings.extend(of_tables);
+        warnings
     }
 
     /// How the case was understood, where it could have been otherwise.

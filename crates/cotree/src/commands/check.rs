@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 
 use cotree_geometry::{Label, LeftOut, Shape, Spread};
-use cotree_maxwell::{C64, Comm, Drive, Material, Model, Problem, Tensor, Wall};
+use cotree_maxwell::{C64, Comm, Drive, Model, Problem, Tensor, Wall};
 
 use super::arguments::CheckArguments;
 use super::memory::slurm_options;
@@ -149,7 +149,7 @@ fn regions(problem: &Problem, highest_frequency: f64, unit: &Unit) -> Vec<Vec<St
     let mut counts = vec![0; geometry.regions().len()];
     bodies.into_iter().for_each(|body| counts[geometry.region_of(body)] += 1);
     let row = |(region, volume)| {
-        let values = material(&problem.materials[region], highest_frequency);
+        let values = material(problem, region, highest_frequency);
         vec![
             label(&geometry.regions()[region]),
             count(counts[region], one, many),
@@ -195,7 +195,10 @@ fn quality(problem: &Problem, unit: &Unit) -> Vec<Vec<String>> {
 }
 
 /// What sets a material apart from vacuum.
-fn material(material: &Material, frequency: f64) -> String {
+fn material(problem: &Problem, region: usize, frequency: f64) -> String {
+    let material = &problem.materials[region];
+    let laws = problem.laws.get(&region).cloned().unwrap_or_default();
+    let has_law = |name: &str| laws.named().iter().any(|of| of.0 == name && of.1.is_some());
     let values = [
         ("conductivity", material.conductivity, 0.0),
         ("relative_permittivity", material.relative_permittivity, 1.0),
@@ -203,15 +206,29 @@ fn material(material: &Material, frequency: f64) -> String {
         ("electric_loss_tangent", material.electric_loss_tangent.into(), 0.0),
         ("magnetic_loss_tangent", material.magnetic_loss_tangent.into(), 0.0),
     ];
-    let unusual = values.into_iter().filter(|(_, value, usual)| value.0 != Tensor::from(*usual).0);
+    let unusual = values
+        .into_iter()
+        .filter(|(name, value, usual)| value.0 != Tensor::from(*usual).0 && !has_law(name));
     let mut parts: Vec<String> = unusual
         .map(|(name, Tensor(rows), _)| match rows[0][0] {
             scalar if rows == Tensor::from(scalar).0 => format!("{name} {}", number(scalar)),
             _ => format!("{name} anisotropic"),
         })
         .collect();
-    let depth = material.skin_depth(frequency);
-    if depth.is_finite() {
+    for (name, law) in laws.named() {
+        parts.extend(law.map(|law| {
+            let value = law.at(frequency);
+            let [real, loss] = [value.re, value.im.abs()].map(|part| rounded(part, 5));
+            let sign = if value.im > 0.0 { '+' } else { '-' };
+            format!("{name} {real} {sign} {loss}i at {}", hertz(frequency))
+        }));
+    }
+    parts.extend(laws.saturation.map(|most| format!("saturation {}", quantity(most, 4, "T"))));
+    parts.extend(laws.steinmetz.map(|_| "core loss by Steinmetz's law".to_owned()));
+    let depth = problem.skin_depth(region, frequency);
+    if let Some(depth) = laws.london_depth {
+        parts.push(format!("London depth {}", quantity(depth, 4, "m")));
+    } else if depth.is_finite() {
         parts.push(format!("skin depth {} at {}", quantity(depth, 3, "m"), hertz(frequency)));
     }
     if parts.is_empty() { "vacuum".to_owned() } else { parts.join(", ") }

@@ -50,6 +50,11 @@ impl Expression {
         }
     }
 
+    /// Whether it has x, y or z in it.
+    pub(crate) fn has_position(&self) -> bool {
+        self.0.has_position()
+    }
+
     /// The value at a point, in metres, and an angular frequency.
     pub(crate) fn evaluate(&self, [x, y, z]: [f64; 3], omega: f64) -> Complex64 {
         self.0.evaluate(&[x, y, z, omega])

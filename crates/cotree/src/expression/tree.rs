@@ -52,6 +52,18 @@ impl Node {
         }
     }
 
+    pub(super) fn has_position(&self) -> bool {
+        match self {
+            Self::Constant(_) => false,
+            Self::Variable(index) => *index < 3,
+            Self::Sum(operands) | Self::Product(operands) => {
+                operands.iter().any(|(_, node)| node.has_position())
+            }
+            Self::Unary(_, argument) => argument.has_position(),
+            Self::Binary(_, pair) => pair.iter().any(Self::has_position),
+        }
+    }
+
     /// Replaces a node whose operands are all constant by its value.
     pub(super) fn folded(self) -> Self {
         let is_constant = |node: &Self| matches!(node, Self::Constant(_));

@@ -26,7 +26,7 @@ pub(crate) fn vertex_clusters(
     let (layout, positions, entities) =
         (nodes.layout(), low.positions(), nodes.spread(|entity| entity));
     let wavelengths: Vec<f64> =
-        problem.materials.iter().map(|material| material.wavelength(system.hertz)).collect();
+        system.coefficients.iter().map(|material| material.wavelength).collect();
     let shortest_wave = nodes.spread(|entity| {
         let regions = problem
             .geometry

@@ -3,6 +3,7 @@
 //! In: a [`Digest`]. Out: the page. Its templates are those of `maud`, which escapes every value
 //! that is not [`Markup`] already, so a user's names and titles always stay text.
 
+mod cores;
 mod markup;
 mod pictures;
 mod ports;
@@ -49,6 +50,7 @@ pub(crate) fn page(digest: &Digest, view: View) -> String {
                 (messages(digest))
                 (section("Ports", ports::markup(&digest.model.port_names(), &records)))
                 (section("Losses and energies", losses(digest, &records)))
+                (section("Magnetic regions", cores::markup(digest.model.problem(), &records)))
                 (section("Geometry", pictures::geometry(digest.model.problem(), view)))
                 (section("Fields", pictures::fields(&records)))
                 (section("Convergence", solver::convergence(&records)))

@@ -16,13 +16,22 @@ pub(super) fn geometry(problem: &Problem, view: View) -> Markup {
     let names: Vec<String> = problem.geometry.regions().iter().map(ToString::to_string).collect();
     let regions = names.iter().map(String::as_str).zip(picture::region_colours(problem));
     let legend = regions.take(MOST_LEGEND_ENTRIES).chain(view.legend);
-    let rows = names.iter().zip(&problem.materials).map(|(name, material)| {
-        vec![
-            name.clone(),
+    let rows = problem.materials.iter().enumerate().map(|(region, material)| {
+        let mut values = [
             tensor(&material.conductivity, "S/m"),
             tensor(&material.relative_permittivity, ""),
             tensor(&material.relative_permeability, ""),
-        ]
+        ];
+        if let Some(laws) = problem.laws.get(&region) {
+            for (value, _) in values.iter_mut().zip(laws.named()).filter(|(_, law)| law.1.is_some())
+            {
+                "by frequency".clone_into(value);
+            }
+            if let Some(depth) = laws.london_depth {
+                values[0] += &format!(", London depth {}", rounded(depth, 4, "m"));
+            }
+        }
+        [&names[region..=region], &values].concat()
     });
     let [low, high] = problem.geometry.bounding_box();
     let size = [0, 1, 2].map(|axis| rounded(high[axis] - low[axis], 4, "m")).join(" × ");

@@ -6,6 +6,7 @@
 mod cells;
 mod compare;
 mod forms;
+mod laws;
 mod places;
 mod setup;
 mod splines;
@@ -79,13 +80,7 @@ impl StoredModel {
     /// The oldest version of the format that can hold this model, so that older readers still open
     /// all that they can.
     pub(super) fn format_version(&self) -> u32 {
-        if !self.setup.places.is_empty() {
-            3
-        } else if self.is_native() {
-            2
-        } else {
-            1
-        }
+        if self.setup.needs_version_3() { 3 } else { 1 + u32::from(self.is_native()) }
     }
 
     pub(super) fn function_count(&self, basis: Basis) -> usize {

@@ -9,6 +9,7 @@ use serde::{Deserialize, Serialize};
 
 use super::compare::first_unequal;
 use super::forms::{StoredDrive, StoredFace, built_faces, face, stored_faces};
+use super::laws::StoredLaws;
 use super::places::Places;
 
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
@@ -60,6 +61,8 @@ pub(super) struct Setup {
     regions: Vec<StoredLabel>,
     boundaries: Vec<(StoredLabel, Vec<StoredFace>)>,
     materials: Vec<StoredMaterial>,
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    laws: Vec<StoredLaws>,
     walls: Vec<(StoredFace, StoredWall)>,
     terminals: Vec<StoredTerminal>,
     windings: Vec<StoredWinding>,
@@ -83,6 +86,7 @@ impl Setup {
                 .map(|(name, members)| (label(name), stored_faces(members)))
                 .collect(),
             materials: problem.materials.iter().map(StoredMaterial::new).collect(),
+            laws: problem.laws.iter().map(StoredLaws::new).collect(),
             walls: problem
                 .walls
                 .iter()
@@ -92,6 +96,11 @@ impl Setup {
             windings: problem.windings.iter().map(StoredWinding::new).collect(),
             places: Places::new(problem),
         }
+    }
+
+    /// Whether a reader of an older format would miss some of it.
+    pub(super) fn needs_version_3(&self) -> bool {
+        !self.places.is_empty() || !self.laws.is_empty()
     }
 
     pub(super) fn regions(&self) -> Vec<Label> {
@@ -110,6 +119,7 @@ impl Setup {
             Terminal::new(&*of.name, built_faces(&of.faces), of.drive.build())
         };
         let mut problem = Problem::new(geometry, mesh, materials);
+        problem.laws = self.laws.iter().map(StoredLaws::build).collect();
         problem.walls = self.walls.iter().map(|(at, wall)| (face(at), wall.build())).collect();
         self.places.add_to(&mut problem);
         problem.terminals = self.terminals.iter().map(terminal).collect();
@@ -120,7 +130,7 @@ impl Setup {
     pub(super) fn difference(&self, other: &Self) -> Option<&'static str> {
         first_unequal([
             ("regions", self.regions == other.regions),
-            ("materials", self.materials == other.materials),
+            ("materials", self.materials == other.materials && self.laws == other.laws),
             ("terminals", self.terminals == other.terminals),
             ("walls", self.walls == other.walls),
             ("windings", self.windings == other.windings),

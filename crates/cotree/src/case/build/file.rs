@@ -73,7 +73,7 @@ pub(super) fn build(
     Ok((geometry.map_err(fault)?, cells))
 }
 
-fn beside(case_path: &Path, name: &str) -> PathBuf {
+pub(super) fn beside(case_path: &Path, name: &str) -> PathBuf {
     case_path.parent().unwrap_or(Path::new("")).join(name)
 }
 

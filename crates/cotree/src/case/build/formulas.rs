@@ -13,7 +13,8 @@ use crate::case::keys::{CaseFile, Formula};
 use crate::expression::{Expression, check_name};
 use crate::wording::hertz;
 
-/// Gives `problem` its sources and exact solution, which must be finite at `frequencies`.
+/// Gives `problem` its sources and exact solution, which must be finite at `frequencies`, and compiles
+/// the expressions of its materials.
 pub(crate) fn add_formulas(
     keys: &CaseFile,
     problem: &mut Problem,
@@ -24,6 +25,7 @@ pub(crate) fn add_formulas(
         point: problem.geometry.inner_point(),
         frequencies: frequencies.to_vec(),
     };
+    super::laws::restore(problem, &compiler.constants)?;
     problem.current_density =
         compiler.vector(&keys.source.current_density, "source.current_density")?;
     problem.charge_density =
@@ -35,7 +37,7 @@ pub(crate) fn add_formulas(
     Ok(())
 }
 
-fn constants(keys: &CaseFile) -> Result<BTreeMap<String, C64>, Fault> {
+pub(super) fn constants(keys: &CaseFile) -> Result<BTreeMap<String, C64>, Fault> {
     for name in keys.constants.keys() {
         let key = Key::new("constants").child(name);
         check_name(name).or_else(|why| key.fail(why))?;

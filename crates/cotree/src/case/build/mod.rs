@@ -9,6 +9,7 @@ mod excitation;
 mod file;
 mod formulas;
 mod geometry;
+mod laws;
 mod materials;
 mod mesh;
 mod names;
@@ -63,8 +64,14 @@ pub(super) fn build(
         return Key::new("mesh.elements")
             .fail("only a Gmsh mesh has native cells; leave this key out");
     }
-    let (materials, entry_of_region) =
-        materials::build(&keys.material, &names::Names::new(&geometry))?;
+    let [lowest, highest] = extremes(&frequencies);
+    let materials::Materials { materials, laws, entry_of_region } = materials::build(
+        keys,
+        &names::Names::new(&geometry),
+        highest,
+        (path, readers),
+        &mut remarks,
+    )?;
     let mut placings = ports::placings(keys)?;
     placings.extend(keys.boundary.iter().enumerate().map(boundaries::placing));
     placings.extend(keys.terminal.iter().enumerate().map(excitation::placing));
@@ -79,13 +86,14 @@ pub(super) fn build(
     let windings = excitation::windings(&keys.winding, keys.geometry.unit)?;
     remarks.warnings.extend(names.into_warnings());
 
-    let [lowest, highest] = extremes(&frequencies);
     let skinless = skinless_faces(&walls, &terminals);
     let mesh = match elements {
         ElementsName::Native => cells::build(keys, &geometry, cells, readers, &mut remarks)?,
         ElementsName::Patches => mesh::build(keys, &geometry, &materials, highest, skinless)?,
     };
     let mut problem = Problem::new(geometry, mesh, materials);
+    problem.laws = laws;
+    problem.check_laws(&frequencies).map_err(|error| blame(&error, &entry_of_region))?;
     (problem.walls, problem.terminals, problem.windings) = (walls, terminals, windings);
     (problem.surfaces, problem.ports, problem.lumped) = (surfaces, ports, lumped);
     let probes = probes(&keys.probe, keys.geometry.unit, &problem, readers.comm)?;

@@ -1,6 +1,6 @@
 //! What a user should know about a case that is accepted.
 
-use cotree_maxwell::{Problem, Tensor};
+use cotree_maxwell::Problem;
 use serde::{Deserialize, Serialize};
 
 use crate::wording::shorten;
@@ -26,9 +26,9 @@ impl Remarks {
     /// Warns of each curved conductor that a first-order mesh has turned into a polyhedron.
     pub(super) fn add_faceted_conductors(&mut self, problem: &Problem) {
         let geometry = &problem.geometry;
-        for (region, material) in problem.materials.iter().enumerate() {
+        for region in 0..problem.materials.len() {
             let share = geometry.faceting(region);
-            if material.conductivity != Tensor::from(0.0) && share.abs() > FACETING {
+            if problem.conducts(region) && share.abs() > FACETING {
                 self.warnings.push(format!(
                     "region `{}` is curved, but the first-order mesh has flat faces that cut it {}: its \
                      volume, and so its resistance, is about {:.0} % off; mesh it with `gmsh -order 2`, \

@@ -4,6 +4,7 @@
 //! them from there. Their doc comments are what editors and the reference page show to users.
 
 mod geometry;
+mod laws;
 mod physics;
 mod ports;
 mod shapes;
@@ -16,6 +17,7 @@ use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
 pub(super) use geometry::*;
+pub(super) use laws::*;
 pub(super) use physics::*;
 pub(super) use ports::*;
 pub(super) use shapes::*;

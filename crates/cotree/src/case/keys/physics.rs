@@ -4,7 +4,7 @@ use cotree_geometry::Point;
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
-use super::{Axis, Formula, OneOrMany, Phasor, Selector, TensorValue};
+use super::{Axis, Formula, OneOrMany, Phasor, Property, Selector, SteinmetzKeys, TensorValue};
 
 #[derive(Debug, Serialize, Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
@@ -13,13 +13,13 @@ pub(crate) struct MaterialKeys {
     pub(crate) regions: OneOrMany<Selector>,
     /// σ in S/m, from 0 up.
     #[serde(default = "zero_tensor")]
-    pub(crate) conductivity: TensorValue,
+    pub(crate) conductivity: Property,
     /// ε / ε₀, above 0.
     #[serde(default = "unit_tensor")]
-    pub(crate) relative_permittivity: TensorValue,
+    pub(crate) relative_permittivity: Property,
     /// μ / μ₀, above 0.
     #[serde(default = "unit_tensor")]
-    pub(crate) relative_permeability: TensorValue,
+    pub(crate) relative_permeability: Property,
     /// tan δ, which turns ε into ε (1 − i tan δ).
     #[serde(default)]
     #[schemars(range(min = 0))]
@@ -28,14 +28,23 @@ pub(crate) struct MaterialKeys {
     #[serde(default)]
     #[schemars(range(min = 0))]
     pub(crate) magnetic_loss_tangent: f64,
+    /// The London depth of a superconductor, a length. `conductivity` is then that of its normal
+    /// carriers.
+    #[schemars(extend("exclusiveMinimum" = 0))]
+    pub(crate) london_depth: Option<f64>,
+    /// The flux density in T above which the material is no longer linear. A peak above it gives a
+    /// warning.
+    #[schemars(extend("exclusiveMinimum" = 0))]
+    pub(crate) saturation: Option<f64>,
+    pub(crate) steinmetz: Option<SteinmetzKeys>,
 }
 
-fn zero_tensor() -> TensorValue {
-    TensorValue::Scalar(0.0)
+fn zero_tensor() -> Property {
+    Property::Constant(TensorValue::Scalar(0.0))
 }
 
-fn unit_tensor() -> TensorValue {
-    TensorValue::Scalar(1.0)
+fn unit_tensor() -> Property {
+    Property::Constant(TensorValue::Scalar(1.0))
 }
 
 #[derive(Debug, Serialize, Deserialize, JsonSchema)]

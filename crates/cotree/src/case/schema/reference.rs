@@ -33,8 +33,14 @@ fn add_table(page: &mut String, table: &Value, key: &Key) {
         *page +=
             &format!("| `{name}` | {} | {default} | {} |\n", describe(schema), meaning(schema));
     }
+    let mut shown = Vec::new();
     for (name, schema) in properties(table) {
         let Some((inner, listed)) = table_of(schema) else { continue };
+        // Several keys may take one kind of table beside their plain values. It is shown once.
+        if !is_only_tables(schema) && shown.contains(&inner) {
+            continue;
+        }
+        shown.push(inner);
         let key = key.child(name);
         let level = "#".repeat(key.0.len() + 1);
         let heading = if listed { format!("[[{key}]]") } else { format!("[{key}]") };
@@ -69,6 +75,7 @@ fn limit_rows() -> String {
         ),
         ("A voltage or a current", number(limits::DRIVE)),
         ("Parameters, boundary entries, terminals, windings", whole(limits::TABLES, "each")),
+        ("Rows of a material's table", whole(limits::TABLE_ROWS, "")),
         ("Probe points", whole(limits::PROBE_POINTS, "in all")),
         ("Boxes", whole(geometry::MAX_BOXES, "")),
         ("Turns of a spiral", whole(geometry::MAX_TURNS, "")),

@@ -7,6 +7,7 @@ mod document;
 pub(super) mod files;
 pub(super) mod literals;
 mod overrides;
+pub(super) mod spreadsheet;
 mod tree;
 
 pub(super) use document::Document;

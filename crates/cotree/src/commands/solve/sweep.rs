@@ -80,6 +80,7 @@ impl Sweep<'_, '_> {
         let mut notes = Notes::default();
         notes.finer = finer.map(|finer| finer.results);
         notes.warnings = self.watch.take_warnings();
+        notes.warnings.extend(self.case.model().saturation_warnings(&solution.results));
         notes.interpolated = engine.interpolates(frequency);
         notes.seconds = started.elapsed().as_secs_f64();
 

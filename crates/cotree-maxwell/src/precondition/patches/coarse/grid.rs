@@ -73,8 +73,10 @@ impl Needs {
         let intervals = extreme_intervals(model);
         // Rounding the frequency to two octaves lets a sweep keep its grid, and so its analysis, for longer.
         let skin_hertz = libm::exp2(2.0 * (libm::log2(hertz) / 2.0).round());
-        let scales: Vec<_> = (problem.materials.iter())
-            .map(|material| (TAU / material.wavelength(hertz), material.skin_depth(skin_hertz)))
+        let scales: Vec<_> = (0..problem.materials.len())
+            .map(|region| {
+                (TAU / problem.wavelength(region, hertz), problem.skin_depth(region, skin_hertz))
+            })
             .collect();
         let mut needs =
             Self { length: zeros(), widths: zeros(), radians: zeros(), beside_waves: zeros() };

@@ -88,7 +88,7 @@ impl Separators {
         for &Edge { entity, ends, home: (patch, direction) } in &on_separators {
             if ends.iter().all(|&end| kind(end) == kind(entity)) {
                 let wavelength = (regions(entity).into_iter())
-                    .map(|region| problem.materials[region].wavelength(hertz))
+                    .map(|region| problem.wavelength(region, hertz))
                     .fold(f64::INFINITY, f64::min);
                 let radians = TAU * geometry.patches()[patch].lengths()[direction] / wavelength;
                 ends.iter().for_each(|&end| spans[end] = spans[end].max(radians));
