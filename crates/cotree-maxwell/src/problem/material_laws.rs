@@ -62,6 +62,11 @@ impl MaterialLaws {
         ]
     }
 
+    /// Whether `material` with these laws conducts.
+    pub fn conducts(&self, material: &Material) -> bool {
+        material.conducts() || self.conductivity.is_some() || self.london_depth.is_some()
+    }
+
     /// σ, ε/ε₀ and μ/μ₀ where they have laws. At 0 Hz loss tangents have no effect.
     fn values(&self, hertz: f64) -> [Option<C64>; 3] {
         let mut values = self.named().map(|(_, law)| law.map(|law| law.at(hertz)));
@@ -155,6 +160,9 @@ impl MaterialLaws {
 
     /// Why the laws give no material that can be solved for at this frequency.
     pub(crate) fn fault_at(&self, hertz: f64) -> Option<String> {
+        if hertz == 0.0 && self.london_depth.is_some() {
+            return Some("a london_depth needs frequencies above 0 Hz".into());
+        }
         self.named().into_iter().find_map(|(key, law)| {
             let value = law?.at(hertz);
             let is_conductivity = key == "conductivity";

@@ -47,9 +47,8 @@ impl Problem {
 
     /// Whether a region has a conductivity, a law for one, or a London depth.
     pub fn conducts(&self, region: usize) -> bool {
-        self.materials[region].conducts()
-            || self.superconducts(region)
-            || self.laws.get(&region).is_some_and(|laws| laws.conductivity.is_some())
+        let material = &self.materials[region];
+        self.laws.get(&region).map_or(material.conducts(), |laws| laws.conducts(material))
     }
 
     /// For each region, the first one that has the same material and the same laws.

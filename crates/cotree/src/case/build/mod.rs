@@ -72,11 +72,16 @@ pub(super) fn build(
         (path, readers),
         &mut remarks,
     )?;
+    let conducts: Vec<bool> = (materials.iter().enumerate())
+        .map(|(region, material)| {
+            laws.get(&region).unwrap_or(&Default::default()).conducts(material)
+        })
+        .collect();
     let mut placings = ports::placings(keys)?;
     placings.extend(keys.boundary.iter().enumerate().map(boundaries::placing));
     placings.extend(keys.terminal.iter().enumerate().map(excitation::placing));
     let shape = (&mut geometry, &mut cells);
-    let places = places::Places::new(&placings, keys, shape, &materials, readers, &mut remarks)?;
+    let places = places::Places::new(&placings, keys, shape, &conducts, readers, &mut remarks)?;
     let names = names::Names::new(&geometry);
     let boundaries::Boundaries { walls, surfaces, entry_of_surface } =
         boundaries::build(&keys.boundary, keys.geometry.unit, (&places, &names), &mut remarks)?;
@@ -93,7 +98,9 @@ pub(super) fn build(
     };
     let mut problem = Problem::new(geometry, mesh, materials);
     problem.laws = laws;
-    problem.check_laws(&frequencies).map_err(|error| blame(&error, &entry_of_region))?;
+    problem
+        .check_laws(&frequencies)
+        .map_err(|error| blame(&error, &entry_of_region, &entry_of_surface))?;
     (problem.walls, problem.terminals, problem.windings) = (walls, terminals, windings);
     (problem.surfaces, problem.ports, problem.lumped) = (surfaces, ports, lumped);
     let probes = probes(&keys.probe, keys.geometry.unit, &problem, readers.comm)?;

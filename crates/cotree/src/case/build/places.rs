@@ -94,18 +94,17 @@ impl Places {
         placings: &[Placing<'_>],
         keys: &CaseFile,
         (geometry, cells): (&mut Geometry, &mut Option<Mesh>),
-        materials: &[Material],
+        conducts: &[bool],
         readers: Readers<'_>,
         remarks: &mut Remarks,
     ) -> Result<Self, Fault> {
         let (mut boxed, mut zones) = (Vec::new(), Vec::new());
-        let conducts = |material: &Material| material.conductivity != Tensor::from(0.0);
         for placing in placings {
             let Some([min, max]) = placing.corners(keys.geometry.unit)? else { continue };
             let mut zone = Zone::new(min, max);
             zone.is_rounded = keys.geometry.file.is_some();
             if let Some(Direction::Along(direction)) = placing.direction {
-                let regions = materials.iter().map(conducts).collect();
+                let regions = conducts.to_vec();
                 zone.metal = Some(Metal { regions, direction });
             }
             zones.push(zone);
