@@ -12,10 +12,10 @@ fn debye(omega: f64, infinite: f64, step: f64, pole: f64) -> C64 {
     infinite + step / C64::new(1.0, omega / (TAU * pole))
 }
 
-/// Ten rows of a law for each decade from 100 Hz to 100 MHz. Few of them are frequencies of [`SWEEP`].
+/// Twenty rows of a law for each decade from 100 Hz to 100 MHz. Few of them are frequencies of [`SWEEP`].
 fn rows(law: impl Fn(f64) -> C64) -> Vec<[f64; 3]> {
     let row = |hertz: f64| [hertz, law(TAU * hertz).re, -law(TAU * hertz).im];
-    (20..=80).map(|step| row(10f64.powf(f64::from(step) / 10.0))).collect()
+    (40..=160).map(|step| row(10f64.powf(f64::from(step) / 20.0))).collect()
 }
 
 fn full_solves(results: &Results) -> usize {
@@ -81,7 +81,7 @@ fn a_ring_core_follows_its_file_in_a_sweep_and_in_an_export() {
 
 #[test]
 fn a_line_on_a_laminate_follows_the_wideband_debye_law() {
-    // The law is the mean of Debye poles over twenty-one e-folds, which are summed here one by one.
+    // The law is the mean of Debye poles from 1 kHz to 1 THz, which are summed here one by one.
     let spread = |omega: f64| -> C64 {
         let pole = |k: i32| 1e3 * 1e9f64.powf((f64::from(k) + 0.5) / 4000.0);
         (0..4000).map(|k| debye(omega, 0.0, 1.0, pole(k))).sum()
@@ -97,8 +97,9 @@ fn a_line_on_a_laminate_follows_the_wideband_debye_law() {
     let results = solve(&case("film_line"), &settings);
     let expected = |omega: f64| {
         let square = 2.0 * sheet(omega, COPPER, C64::ONE, 1e-6) + C64::I * omega * MU0 * 1e-4;
-        Line { series: 50.0 * square, shunt: kappa(omega, 0.0, laminate(omega)) * 0.5 }
-            .admittances()[0]
+        Line { series: 50.0 * square, shunt: kappa(omega, 0.0, laminate(omega)) * 0.5 }.impedances()
+            [0]
+        .inv()
     };
     admittance_matches("line on a laminate", 2e-3, &results, ["in"; 2], expected);
 }

@@ -6,7 +6,7 @@
 use std::collections::BTreeSet;
 
 use cotree_geometry::{Face, Found, Geometry, Mesh, Metal, Point, Zone, Zoned};
-use cotree_maxwell::{Direction, Material, Place, Tensor};
+use cotree_maxwell::{Direction, Place};
 
 use super::names::Names;
 use super::remarks::Remarks;
