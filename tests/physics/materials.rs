@@ -57,7 +57,7 @@ fn a_ring_core_follows_its_file_in_a_sweep_and_in_an_export() {
     let settings = [
         "material.1.relative_permeability={table='ferrite.csv'}",
         "material.0.conductivity={expression='1e3 + 0 * omega'}",
-        "probe=[{name='core',points=[[3,0,2]]}]",
+        "probe=[{name='across',points=[[3,0,2],[1,0,2]]}]",
         "output={fields=[],report=false,coefficients=true}",
         "solve.frequencies={from=1e3,to=4e6,points=12}",
         SWEEP[1],
@@ -67,12 +67,14 @@ fn a_ring_core_follows_its_file_in_a_sweep_and_in_an_export() {
     impedance_matches("ring core of a table", 1e-3, &results, ["in"; 2], expected);
     assert!(full_solves(&results) <= 6);
 
-    // The export needs the laws for H and J, and has only the stored ones.
+    // The export needs the laws for J, and has only the stored ones.
     sandbox.write("ferrite.csv", "1e3,100,0\n1e7,100,0\n");
     sandbox.run(1, &words("export out -o exported")).exits(0);
     let exported = sandbox.results("exported");
-    for (probe, _) in paired(exported.table("probes"), results.frequencies()) {
-        assert_close(probe.number("Hy_re").abs(), 1.0 / (TAU * 3e-3), 1e-2);
+    for (found, solved) in paired(exported.table("probes"), results.table("probes")) {
+        let current = if found.number("x") < 2e-3 { 1.0 / (PI * 4e-6) } else { 0.0 };
+        assert_close(found.number("Jz_re").abs(), current, 1e-2);
+        assert_close(found.number("By_re"), solved.number("By_re"), 1e-9);
     }
     let mut resume = words("solve core.toml -o out --resume");
     resume.extend(settings.iter().flat_map(|setting| ["--set", setting]));
