@@ -51,6 +51,7 @@ pub use fields::names::{field_file_name, second_name};
 pub use fields::probes::{Probe, ProbeTable};
 pub use fields::vtk::write_fields;
 pub use network::{ErrorEstimate, error_estimate};
+pub use picture::write_picture;
 pub use plan::{Notes, Outcome, Plan, Start};
 pub use plot::{Axis, Plot, Series};
 pub use run::{Folder, Run};

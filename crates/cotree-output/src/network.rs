@@ -26,7 +26,7 @@ pub(crate) fn missing_values(results: &Results, ports: &[&str]) -> Vec<String> {
     for (port, name) in ports.iter().enumerate() {
         if impedance(network, port, port).is_none() {
             notes.push(format!(
-                "port {name:?} is open at {hertz} Hz: no conductor leads from it to ground, so it \
+                "port {name:?} is open at {hertz} Hz: no conductor joins its two ends, so it \
                  has no finite impedance and impedance.csv says nan; admittance.csv has its \
                  conductance and capacitance"
             ));

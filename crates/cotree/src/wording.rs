@@ -2,6 +2,7 @@
 
 use std::fmt::Display;
 
+use cotree_geometry::Point;
 use cotree_output::grouped;
 pub(crate) use cotree_output::quantity;
 
@@ -64,6 +65,17 @@ pub(crate) fn number(value: f64) -> String {
     } else {
         format!("{value:e}")
     }
+}
+
+/// A point of a model with these `bounds`, to six digits, in a unit of that many `metres`.
+pub(crate) fn position(point: Point, [low, high]: [Point; 2], metres: f64) -> String {
+    let shown = (0..3).map(|axis| {
+        // A coordinate that is zero but for rounding is shown as zero.
+        let is_zero = point[axis].abs() <= 1e-12 * (high[axis] - low[axis]);
+        let x = if is_zero { 0.0 } else { point[axis] / metres };
+        number(format!("{x:.5e}").parse().unwrap_or(x))
+    });
+    format!("[{}]", list(shown))
 }
 
 /// A frequency as messages show it.

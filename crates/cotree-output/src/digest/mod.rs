@@ -5,6 +5,7 @@
 
 mod contents;
 pub(crate) mod costs;
+mod parts;
 mod report;
 mod summary;
 mod tables;
@@ -24,10 +25,13 @@ use crate::write_atomically;
 const IMPEDANCE: &str = "impedance.csv";
 const ADMITTANCE: &str = "admittance.csv";
 const REGIONS: &str = "regions.csv";
+const LUMPED: &str = "lumped.csv";
+const SURFACES: &str = "surfaces.csv";
 const PROBES: &str = "probes.csv";
 const SUMMARY: &str = "summary.json";
 const REPORT: &str = "report.html";
-pub(crate) const FILE_NAMES: [&str; 6] = [IMPEDANCE, ADMITTANCE, REGIONS, PROBES, SUMMARY, REPORT];
+pub(crate) const FILE_NAMES: [&str; 8] =
+    [IMPEDANCE, ADMITTANCE, REGIONS, LUMPED, SURFACES, PROBES, SUMMARY, REPORT];
 
 impl Digest<'_> {
     /// Writes all files but the report. The summary is written last, so that every frequency that
@@ -41,6 +45,13 @@ impl Digest<'_> {
             write(IMPEDANCE, &tables::impedance(&ports, &results))?;
             write(ADMITTANCE, &tables::admittance(&ports, &results))?;
             write(REGIONS, &tables::regions(&self.model.problem().geometry, &results))?;
+            let problem = self.model.problem();
+            if !problem.lumped.is_empty() {
+                write(LUMPED, &parts::lumped_table(&results))?;
+            }
+            if parts::lossy_surfaces(problem).next().is_some() {
+                write(SURFACES, &parts::surface_table(problem, &results))?;
+            }
             if !ports.is_empty() {
                 let networks = results.iter().map(|at| (at.frequency, &at.network)).collect();
                 let ohms: Vec<f64> =

@@ -6,6 +6,7 @@ use serde_json::{Map, Value, json};
 use crate::cells::SHAPE_NAMES;
 use crate::digest::Digest;
 use crate::digest::costs::{Costs, RankCost, Spread};
+use crate::digest::parts::surface_powers;
 use crate::solution::Record;
 use crate::{Outcome, field_file_name};
 
@@ -69,6 +70,14 @@ fn frequency(digest: &Digest, index: usize, record: &Record) -> Value {
         region["core_loss_w"] = json!(core.core_loss);
         *region = without_nulls(region.take());
     }
+    let lumped = object(results.lumped.iter().map(|part| {
+        let mut state = power(&part.power);
+        state["voltage"] = json!([part.voltage.re, part.voltage.im]);
+        state["current"] = json!([part.current.re, part.current.im]);
+        (&part.name, state)
+    }));
+    let surfaces = surface_powers(digest.model.problem(), results);
+    let surfaces = object(surfaces.map(|(name, of)| (name, power(of))));
     let errors = &results.errors;
     let errors = without_nulls(json!({
         "a_hcurl": errors.a_hcurl,
@@ -90,6 +99,8 @@ fn frequency(digest: &Digest, index: usize, record: &Record) -> Value {
         "magnetic_energy_j": results.total.magnetic_energy,
         "terminals": object(terminals),
         "regions": object(regions.into_iter()),
+        "lumped": (lumped != json!({})).then_some(lumped),
+        "surfaces": (surfaces != json!({})).then_some(surfaces),
         "errors": (errors != json!({})).then_some(errors),
         "error_estimate": record.estimate.map(|estimate| without_nulls(json!(estimate))),
         "field_file": (!digest.plan.fields.is_empty()).then(|| field_file_name(index)),

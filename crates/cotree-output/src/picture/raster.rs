@@ -67,16 +67,29 @@ pub(super) fn blend(from: [u8; 3], to: [u8; 3], share: f64) -> [u8; 3] {
     [0, 1, 2].map(|c| (f64::from(from[c]) * (1.0 - share) + f64::from(to[c]) * share).round() as u8)
 }
 
-/// A `data:` address of the PNG whose pixels index `palette`. Index 0 is transparent.
-pub(super) fn png(size: [usize; 2], palette: &[[u8; 3]], pixels: &[u8]) -> String {
+/// The PNG whose pixels index `palette`. Index 0 may be made transparent.
+pub(super) fn png_file(
+    size: [usize; 2],
+    palette: &[[u8; 3]],
+    pixels: &[u8],
+    is_clear: bool,
+) -> Vec<u8> {
     let mut bytes = Vec::new();
     let mut encoder = png::Encoder::new(&mut bytes, size[0] as u32, size[1] as u32);
     encoder.set_color(png::ColorType::Indexed);
     encoder.set_palette(palette.as_flattened());
-    encoder.set_trns(&[0][..]);
+    if is_clear {
+        encoder.set_trns(&[0][..]);
+    }
     encoder.set_compression(png::Compression::Fastest);
     let written = encoder.write_header().and_then(|mut writer| writer.write_image_data(pixels));
     written.expect("the pixels match the size");
+    bytes
+}
+
+/// A `data:` address of the PNG whose pixels index `palette`. Index 0 is transparent.
+pub(super) fn png(size: [usize; 2], palette: &[[u8; 3]], pixels: &[u8]) -> String {
+    let bytes = png_file(size, palette, pixels, true);
     format!("data:image/png;base64,{}", base64::engine::general_purpose::STANDARD.encode(bytes))
 }
 

@@ -1,16 +1,16 @@
-//! The surfaces that a picture of the device shows: those of its solid regions and its windings.
+//! The surfaces that a picture of the device shows: those of its solids, windings, ports and sheets.
 
-use std::collections::{BTreeSet, HashSet};
+use std::collections::BTreeSet;
 use std::f64::consts::FRAC_PI_2;
 
 use cotree_maxwell::geometry::{Cells, Face, Point, Shape};
 use cotree_maxwell::{Comm, Problem, Racetrack};
 
+use super::places::{SURFACE, TERMINAL, marked_faces};
 use super::raster::fractions;
 use super::regions::{region_colours, solid_regions};
 use crate::cells::once_each;
 
-pub(super) const TERMINAL: [u8; 3] = [60, 66, 78];
 pub(super) const WINDING: [u8; 3] = [230, 180, 40];
 /// Faces are outlined only up to this number, because more outlines would hide the faces.
 const MOST_OUTLINES: usize = 3000;
@@ -30,10 +30,18 @@ pub(super) struct Surface {
 /// Collective. The surfaces, on rank 0.
 pub(super) fn surfaces(comm: &Comm, problem: &Problem) -> Vec<Surface> {
     let (geometry, bodies) = (&problem.geometry, problem.geometry.bodies());
-    let solid = solid_regions(problem);
+    let (mut solid, marked) = (solid_regions(problem), marked_faces(problem));
+    let is_inside = |(face, (colour, _)): (&Face, &([u8; 3], bool))| {
+        [SURFACE, TERMINAL].contains(colour) && !bodies.is_outer(*face)
+    };
+    if !solid.contains(&false) && marked.iter().any(is_inside) {
+        // The conductors are surfaces, which the regions round them would hide.
+        solid.fill(false);
+    }
     let is_solid = |body: usize| solid[geometry.region_of(body)];
     let is_shown = |face: &Face| {
-        is_solid(face.patch) && bodies.neighbour(*face).is_none_or(|to| !is_solid(to.patch))
+        let is_bare = bodies.neighbour(*face).is_none_or(|to| !is_solid(to.patch));
+        (is_solid(face.patch) && is_bare) || marked.get(face).is_some_and(|&(_, always)| always)
     };
     let grids = match problem.mesh.cells() {
         Some(cells) => cell_faces(comm, cells, is_shown),
@@ -47,15 +55,10 @@ pub(super) fn surfaces(comm: &Comm, problem: &Problem) -> Vec<Surface> {
     // Where the cells' faces are too many to outline, the geometry's faces may not be.
     let faces = Vec::from_iter(grids.iter().map(|grid| grid.face).collect::<BTreeSet<_>>());
     let (count, colours) = (grids.len(), region_colours(problem));
-    let terminals: HashSet<&Face> =
-        problem.terminals.iter().flat_map(|terminal| &terminal.faces).collect();
     let surface = |(index, Grid { face, points, width }): (usize, Grid)| Surface {
         points,
         width,
-        colour: match terminals.contains(&face) {
-            true => TERMINAL,
-            false => colours[geometry.region_of(face.patch)],
-        },
+        colour: marked.get(&face).map_or(colours[geometry.region_of(face.patch)], |own| own.0),
         outline: match count <= MOST_OUTLINES {
             true => index as u32,
             false => faces.partition_point(|&other| other < face) as u32,

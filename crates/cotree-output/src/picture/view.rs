@@ -1,11 +1,16 @@
 //! The device in three dimensions.
 
+use std::path::Path;
+
 use cotree_maxwell::geometry::Point;
 use cotree_maxwell::geometry::vector::{self, cross, dot, sub};
 use cotree_maxwell::{Comm, Problem};
 
+use super::places::{self, ARROW_LENGTH, Arrow, LUMPED, PORT, SURFACE, TERMINAL};
 use super::raster::{self, blend, is_edge};
-use super::surfaces::{Surface, TERMINAL, WINDING, surfaces};
+use super::surfaces::{Surface, WINDING, surfaces};
+use crate::error::{Result, on_root};
+use crate::write_atomically;
 
 // The largest size of the picture, in pixels.
 const WIDTH: f64 = 900.0;
@@ -19,13 +24,31 @@ const LIGHT: Point = [0.2, -0.45, 0.87];
 const MOST_ASPECT: f64 = 6.0;
 /// How many levels of brightness each colour has. More give smoother surfaces, but all shades of
 /// all colours must fit a palette of 256 entries.
-const SHADES: usize = 24;
+const SHADES: usize = 20;
 
 /// A picture of the device, with a legend for the colours that do not belong to a region.
 pub(crate) struct View {
-    pub png: String,
+    size: [usize; 2],
+    palette: Vec<[u8; 3]>,
+    pixels: Vec<u8>,
     pub legend: Vec<(&'static str, [u8; 3])>,
     pub to_scale: bool,
+}
+
+impl View {
+    /// The picture as a `data:` address.
+    pub(crate) fn png(&self) -> String {
+        raster::png(self.size, &self.palette, &self.pixels)
+    }
+}
+
+/// Collective. Writes the picture of the device that the report shows, as a PNG file.
+pub fn write_picture(comm: &Comm, problem: &Problem, path: &Path) -> Result<()> {
+    let view = view(comm, problem);
+    let write = |view: &View| {
+        write_atomically(path, &raster::png_file(view.size, &view.palette, &view.pixels, false))
+    };
+    on_root(comm, || view.as_ref().map_or(Ok(()), write)).map(drop)
 }
 
 /// The smallest box around `points`, if there are any.
@@ -36,21 +59,27 @@ pub(super) fn bounds(points: impl Iterator<Item = Point>) -> Option<[Point; 2]> 
 /// Collective. Rank 0 gets the picture.
 pub(crate) fn view(comm: &Comm, problem: &Problem) -> Option<View> {
     let surfaces = surfaces(comm, problem);
-    (comm.rank() == 0).then(|| paint(surfaces))
+    (comm.rank() == 0).then(|| paint(surfaces, places::arrows(problem)))
 }
 
-fn paint(mut surfaces: Vec<Surface>) -> View {
-    let to_scale = !shorten(&mut surfaces);
+fn paint(mut surfaces: Vec<Surface>, mut arrows: Vec<Arrow>) -> View {
+    let to_scale = !shorten(&mut surfaces, &mut arrows);
+    let margin = if arrows.is_empty() { 2.0 } else { 0.5 * ARROW_LENGTH };
     let seen = |point: Point| CAMERA.map(|direction| dot(direction, point));
     let points = surfaces.iter().flat_map(|surface| &surface.points);
     let [low, high] = bounds(points.copied().map(seen)).unwrap_or([[0.0; 3], [1.0; 3]]);
     let scale = (WIDTH / (high[0] - low[0])).min(HEIGHT / (high[1] - low[1]));
-    let size = [0, 1].map(|d| (scale * (high[d] - low[d])) as usize + 4);
+    let size = [0, 1].map(|d| (scale * (high[d] - low[d]) + 2.0 * margin) as usize);
+    let placed = |point: Point| sub(seen(point), low).map(|length| scale * length);
+    let on_screen = |at: Point| [at[0] + margin, size[1] as f64 - margin - at[1]];
 
     let mut colours: Vec<[u8; 3]> = Vec::new();
     let mut pixels = vec![0_u8; size[0] * size[1]];
     let mut nearest = vec![f32::NEG_INFINITY; pixels.len()];
     let mut owners = vec![u32::MAX; pixels.len()];
+    // Ports come last, so that they can show through what lies in front of them.
+    let shows_through = |surface: &Surface| [PORT, LUMPED].contains(&surface.colour);
+    surfaces.sort_by_key(shows_through);
     for surface in &surfaces {
         let colour =
             colours.iter().position(|&known| known == surface.colour).unwrap_or_else(|| {
@@ -60,13 +89,17 @@ fn paint(mut surfaces: Vec<Surface>) -> View {
         for triangle in raster::triangles(surface.width, surface.points.len()) {
             let corners = triangle.map(|at| surface.points[at]);
             let index = (1 + colour * SHADES + shade(corners)) as u8;
-            let [a, b, c] = corners.map(|at| sub(seen(at), low).map(|length| scale * length));
-            let on_screen = [a, b, c].map(|at| [at[0] + 2.0, size[1] as f64 - 2.0 - at[1]]);
-            raster::fill(size, on_screen, |pixel, weights| {
+            let [a, b, c] = corners.map(placed);
+            raster::fill(size, [a, b, c].map(on_screen), |pixel, weights| {
                 let nearness = dot(weights, [a[2], b[2], c[2]]) as f32;
                 if nearness > nearest[pixel] {
                     (nearest[pixel], owners[pixel], pixels[pixel]) =
                         (nearness, surface.outline, index);
+                } else if shows_through(surface)
+                    && usize::from(pixels[pixel].max(1) - 1) / SHADES != colour
+                    && (pixel % size[0] + pixel / size[0]).is_multiple_of(2)
+                {
+                    pixels[pixel] = index;
                 }
             });
         }
@@ -78,25 +111,38 @@ fn paint(mut surfaces: Vec<Surface>) -> View {
             }
         }
     }
+    for Arrow { centre, direction, colour } in arrows {
+        // An arrow has the darkest shade of its port, which shows on the port itself too.
+        let index = colours.iter().position(|&known| known == colour).unwrap_or(0) * SHADES + 1;
+        let ([right, up, _], centre) = (seen(direction), on_screen(placed(centre)));
+        places::fill_arrow(size, centre, [right, -up], |pixel| pixels[pixel] = index as u8);
+    }
     let shades = colours.iter().flat_map(|&colour| {
         (0..SHADES)
             .map(move |shade| blend([0; 3], colour, 0.4 + 0.6 * shade as f64 / (SHADES - 1) as f64))
     });
     let palette: Vec<[u8; 3]> = [[255; 3]].into_iter().chain(shades).collect();
-    let mut legend = vec![("terminals", TERMINAL), ("windings", WINDING)];
+    let mut legend = vec![
+        ("terminals", TERMINAL),
+        ("windings", WINDING),
+        ("ports", PORT),
+        ("lumped parts", LUMPED),
+        ("conducting surfaces", SURFACE),
+    ];
     legend.retain(|(_, colour)| colours.contains(colour));
-    View { png: raster::png(size, &palette, &pixels), legend, to_scale }
+    View { size, palette, pixels, legend, to_scale }
 }
 
 /// Shrinks a long, thin device along its length, because it would otherwise show as a line. Returns
 /// whether it did.
-fn shorten(surfaces: &mut [Surface]) -> bool {
+fn shorten(surfaces: &mut [Surface], arrows: &mut [Arrow]) -> bool {
     let points = surfaces.iter().flat_map(|surface| &surface.points);
     let Some([low, high]) = bounds(points.copied()) else { return false };
     let lengths = sub(high, low);
     let limit = |axis: usize| MOST_ASPECT * lengths[(axis + 1) % 3].max(lengths[(axis + 2) % 3]);
     let Some(axis) = (0..3).find(|&axis| lengths[axis] > 2.0 * limit(axis)) else { return false };
-    for point in surfaces.iter_mut().flat_map(|surface| &mut surface.points) {
+    let centres = arrows.iter_mut().map(|arrow| &mut arrow.centre);
+    for point in surfaces.iter_mut().flat_map(|surface| &mut surface.points).chain(centres) {
         point[axis] *= limit(axis) / lengths[axis];
     }
     true

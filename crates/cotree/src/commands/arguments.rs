@@ -29,7 +29,7 @@ pub(super) struct Arguments {
 pub(super) enum Command {
     /// Solve a case and write its results
     Solve(SolveArguments),
-    /// Validate a case, and print its regions, boundaries, terminals, unknowns and memory estimate
+    /// Validate a case, and print its regions, boundaries, ports, unknowns and memory estimate
     Check(CheckArguments),
     /// Write a commented example case, with the files that it needs
     Init(InitArguments),
@@ -106,6 +106,10 @@ pub(super) struct CheckArguments {
     #[arg(short = 'N', long, value_name = "N", default_value_t = 1)]
     #[arg(value_parser = count_up_to(limits::RANKS))]
     pub(super) nodes: usize,
+
+    /// Draw the part, with its ports, into this PNG file
+    #[arg(long, value_name = "FILE.png", value_hint = ValueHint::FilePath)]
+    pub(super) picture: Option<PathBuf>,
 }
 
 #[derive(Debug, Args)]

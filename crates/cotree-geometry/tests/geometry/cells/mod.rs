@@ -5,6 +5,7 @@ mod files;
 mod numbering;
 mod refinement;
 mod skeleton;
+mod zones;
 
 use std::array::from_fn;
 use std::collections::BTreeMap;

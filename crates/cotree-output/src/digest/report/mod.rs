@@ -10,7 +10,7 @@ mod ports;
 mod solver;
 mod sweep;
 
-use cotree_maxwell::Power;
+use cotree_maxwell::{Power, Results};
 use markup::{block, css_colour, folded, section};
 use maud::{DOCTYPE, Markup, PreEscaped, html};
 use sweep::{MOST_CURVES, curve, hertz, sweep_plot, values};
@@ -18,6 +18,7 @@ use sweep::{MOST_CURVES, curve, hertz, sweep_plot, values};
 use crate::Outcome;
 use crate::cells::SHAPE_NAMES;
 use crate::digest::Digest;
+use crate::digest::parts::surface_powers;
 use crate::network::is_capacitive;
 use crate::picture::{HEAT, View};
 use crate::solution::Record;
@@ -49,6 +50,7 @@ pub(crate) fn page(digest: &Digest, view: View) -> String {
                 (cards(digest, &records))
                 (messages(digest))
                 (section("Ports", ports::markup(&digest.model.port_names(), &records)))
+                (section("Lumped parts", ports::lumped(&records)))
                 (section("Losses and energies", losses(digest, &records)))
                 (section("Magnetic regions", cores::markup(digest.model.problem(), &records)))
                 (section("Geometry", pictures::geometry(digest.model.problem(), view)))
@@ -142,14 +144,22 @@ fn messages(digest: &Digest) -> Markup {
 
 fn losses(digest: &Digest, records: &[&Record]) -> Markup {
     let Some(last) = records.last() else { return Markup::default() };
-    let names: Vec<String> =
-        digest.model.problem().geometry.regions().iter().map(ToString::to_string).collect();
-    let mut lossiest: Vec<usize> = (0..names.len()).collect();
-    let loss = |region: usize| last.results.regions[region].loss;
-    lossiest.sort_by(|&a, &b| loss(b).total_cmp(&loss(a)));
+    let problem = digest.model.problem();
+    let regions = problem.geometry.regions().iter().map(ToString::to_string);
+    let lumped = problem.lumped.iter().map(|part| format!("{} (lumped)", part.name));
+    let surfaces =
+        surface_powers(problem, &last.results).map(|(name, _)| format!("{name} (surface)"));
+    let names: Vec<String> = regions.chain(lumped).chain(surfaces).collect();
+    let powers = |results: &Results| -> Vec<Power> {
+        let lumped = results.lumped.iter().map(|part| &part.power);
+        let surfaces = surface_powers(problem, results).map(|(_, power)| power);
+        results.regions.iter().chain(lumped).chain(surfaces).copied().collect()
+    };
+    let (mut lossiest, at_last) = (Vec::from_iter(0..names.len()), powers(&last.results));
+    lossiest.sort_by(|&a, &b| at_last[b].loss.total_cmp(&at_last[a].loss));
     let by_region = lossiest.iter().take(MOST_CURVES);
     let by_region =
-        by_region.map(|&at| curve(&names[at], records, |r| Some(r.results.regions[at].loss)));
+        by_region.map(|&at| curve(&names[at], records, |r| Some(powers(&r.results)[at].loss)));
     let energies = vec![
         curve("magnetic", records, |at| Some(at.results.total.magnetic_energy)),
         curve("electric", records, |at| Some(at.results.total.electric_energy)),
@@ -159,8 +169,8 @@ fn losses(digest: &Digest, records: &[&Record]) -> Markup {
         (sweep_plot("Stored energy", "J", energies))
     };
     let rows = records.iter().flat_map(|record| {
-        let regions = names.iter().map(String::as_str).zip(&record.results.regions);
-        regions.chain([("(all)", &record.results.total)]).map(|(name, power): (&str, &Power)| {
+        let regions = names.iter().map(String::as_str).zip(powers(&record.results));
+        regions.chain([("(all)", record.results.total)]).map(|(name, power): (&str, Power)| {
             let energies =
                 [power.magnetic_energy, power.electric_energy].map(|e| rounded(e, 5, "J"));
             [vec![hertz(record), name.to_owned(), rounded(power.loss, 5, "W")], energies.to_vec()]

@@ -15,7 +15,7 @@ const MOST_LEGEND_ENTRIES: usize = 24;
 pub(super) fn geometry(problem: &Problem, view: View) -> Markup {
     let names: Vec<String> = problem.geometry.regions().iter().map(ToString::to_string).collect();
     let regions = names.iter().map(String::as_str).zip(picture::region_colours(problem));
-    let legend = regions.take(MOST_LEGEND_ENTRIES).chain(view.legend);
+    let legend = regions.take(MOST_LEGEND_ENTRIES).chain(view.legend.iter().copied());
     let rows = problem.materials.iter().enumerate().map(|(region, material)| {
         let mut values = [
             tensor(&material.conductivity, "S/m"),
@@ -39,7 +39,7 @@ pub(super) fn geometry(problem: &Problem, view: View) -> Markup {
     html! {
         .columns {
             .view {
-                img alt="The device, with z up" src=(view.png);
+                img alt="The device, with z up" src=(view.png());
                 .legend {
                     @for (name, colour) in legend {
                         span { i style={ "background: " (css_colour(colour)) } {} (name) }

@@ -1,6 +1,6 @@
-//! The report's section on the ports.
+//! The report's sections on the ports and the lumped parts.
 
-use cotree_maxwell::Network;
+use cotree_maxwell::{C64, LumpedState, Network};
 use maud::{Markup, html};
 
 use super::markup::block;
@@ -71,6 +71,34 @@ pub(super) fn markup(ports: &[&str], records: &[&Record]) -> Markup {
         (matrices(ports, records, !capacitive.is_empty()))
         (estimates(records))
     }
+}
+
+/// The peak voltage and current of each lumped part, with all ports driven as the case says.
+pub(super) fn lumped(records: &[&Record]) -> Markup {
+    let parts = records.first().map_or(&[][..], |first| &first.results.lumped);
+    if parts.is_empty() {
+        return Markup::default();
+    }
+    let plot = |title: &str, unit: &str, figure: fn(&LumpedState) -> C64| {
+        let curves = parts.iter().enumerate().take(MOST_CURVES).map(|(index, part)| {
+            curve(&part.name, records, |at| Some(figure(&at.results.lumped[index]).norm()))
+        });
+        sweep_plot(title, unit, curves.collect())
+    };
+    let plots = html! {
+        (plot("Voltage |U|", "V", |part| part.voltage))
+        (plot("Current |I|", "A", |part| part.current))
+    };
+    let rows = records.iter().flat_map(|record| {
+        record.results.lumped.iter().map(|part| {
+            let sizes =
+                [(part.voltage.norm(), "V"), (part.current.norm(), "A"), (part.power.loss, "W")];
+            let sizes = sizes.map(|(value, unit)| rounded(value, 5, unit));
+            [hertz(record), part.name.clone()].into_iter().chain(sizes).collect()
+        })
+    });
+    let header = ["Frequency", "Part", "|U|", "|I|", "Loss"];
+    html! { (block("columns", plots)) (values(records, "lumped.csv", &header, 2, rows)) }
 }
 
 /// Ends each curve of L or C where it triples or changes sign, because the pole at a resonance

@@ -13,7 +13,7 @@ use super::remarks::Remarks;
 use crate::case::error::{Fault, Key};
 use crate::case::keys::{CaseFile, DirectionName, DirectionValue, OneOrMany, Selector, Unit};
 use crate::case::text::files::Readers;
-use crate::wording::{list, number};
+use crate::wording::{list, position};
 
 /// The keys by which one entry of the case is placed.
 pub(super) struct Placing<'a> {
@@ -187,18 +187,7 @@ fn review(
     unit: Unit,
 ) -> Result<Option<String>, Fault> {
     let [low, high] = geometry.bounding_box();
-    let show = |point: Point| {
-        let shown = (0..3).map(|axis| {
-            // A coordinate that is zero but for rounding is shown as zero.
-            let x = if point[axis].abs() > 1e-12 * (high[axis] - low[axis]) {
-                point[axis]
-            } else {
-                0.0
-            };
-            number(format!("{:.5e}", x / unit.metres()).parse().unwrap_or(x))
-        });
-        format!("[{}]", list(shown))
-    };
+    let show = |point: Point| position(point, [low, high], unit.metres());
     let (title, key) = (&placing.title, placing.key.child("min"));
     match found {
         Found::Bodies(_) | Found::Faces(_) => Ok(None),

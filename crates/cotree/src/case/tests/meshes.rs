@@ -108,15 +108,12 @@ fn elementary_volumes_are_regions_unless_only_region_one_is_named() {
 #[test]
 fn inner_faces_are_never_dropped_in_silence() {
     for elements in ["mesh.elements=native", "mesh.elements=patches"] {
-        let message = refusal(TUBE, &[elements, "terminal.1.on=interface"]);
+        let with = |on: &str| format!("{TUBE}[[boundary]]\non = '{on}'\nkind = 'magnetic'");
+        let message = refusal(with("interface"), &[elements]);
         assert!(message.contains("`interface` has no outer face: it has faces inside the model"));
-        let case =
-            load(TUBE, &[elements, "geometry.file=groups.msh", "terminal.1.on=planes"]).unwrap();
-        assert!(
-            case.input_warnings()
-                .concat()
-                .contains("terminal.1.on applies only to the outer faces of `planes`")
-        );
+        let case = load(with("planes"), &[elements, "geometry.file=groups.msh"]).unwrap();
+        let warnings = case.input_warnings().concat();
+        assert!(warnings.contains("boundary.0.on applies only to the outer faces of `planes`"));
     }
 }
 

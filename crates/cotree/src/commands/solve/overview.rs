@@ -21,6 +21,12 @@ impl Rows {
     pub(super) fn new(ports: &[&str], results: &Results, finer: Option<&Results>) -> Self {
         let cell = |heading: &str, value: String| (heading.to_owned(), value);
         let mut shared = vec![cell("loss", quantity(results.total.loss, DIGITS, "W"))];
+        let lumped = results.lumped.iter().map(|part| part.power.loss).collect::<Vec<_>>();
+        let surfaces = results.surfaces.iter().map(|power| power.loss).collect();
+        for (heading, losses) in [("in lumped parts", lumped), ("in surfaces", surfaces)] {
+            let loss = quantity(losses.iter().sum(), DIGITS, "W");
+            shared.extend((!losses.is_empty()).then(|| cell(heading, loss)));
+        }
         if ports.is_empty() {
             shared.push(cell(
                 "electric energy",

@@ -1,8 +1,10 @@
 //! `cotree check`.
 
+mod places;
+
 use std::collections::BTreeMap;
 
-use cotree_geometry::{Label, LeftOut, Shape, Spread};
+use cotree_geometry::{Geometry, Label, LeftOut, Point, Shape, Spread};
 use cotree_maxwell::{C64, Comm, Drive, Model, Problem, Tensor, Wall};
 
 use super::arguments::CheckArguments;
@@ -11,7 +13,7 @@ use crate::Case;
 use crate::case::DefaultElements;
 use crate::console::Console;
 use crate::failure::Failure;
-use crate::wording::{bytes, count, hertz, list, number, quantity, shorten, table};
+use crate::wording::{bytes, count, hertz, list, number, position, quantity, shorten, table};
 
 const SHAPES: [(Shape, &str, &str); 4] = [
     (Shape::Tetrahedron, "tetrahedron", "tetrahedra"),
@@ -30,6 +32,10 @@ impl Unit {
     fn of(case: &Case) -> Self {
         let (name, metres) = case.unit();
         Self { name, metres }
+    }
+
+    fn point(&self, point: Point, geometry: &Geometry) -> String {
+        position(point, geometry.bounding_box(), self.metres)
     }
 
     /// An area or a volume, given in metres to that power.
@@ -74,6 +80,9 @@ pub(super) fn run(
         ("walls", walls(problem)),
         ("terminals", terminals(problem, &unit)),
         ("windings", windings(problem)),
+        ("ports", places::ports(case.model(), &unit)),
+        ("lumped parts", places::lumped(case.model(), &unit)),
+        ("conducting surfaces", places::surfaces(problem, &unit)),
         ("quality", quality(problem, &unit)),
     ];
     for (heading, rows) in sections.iter().filter(|(_, rows)| !rows.is_empty()) {
@@ -99,6 +108,10 @@ pub(super) fn run(
     console.say(format_args!("ask Slurm for {}", slurm_options(&by_rank, arguments.nodes)));
     case.notes().iter().for_each(|note| console.say(format_args!("note: {note}")));
     case.warnings().iter().for_each(|warning| console.warn(warning));
+    if let Some(path) = &arguments.picture {
+        cotree_output::write_picture(world, problem, path)?;
+        console.say(format_args!("picture: {}", path.display()));
+    }
     Ok(())
 }
 
@@ -169,23 +182,14 @@ fn region_groups(problem: &Problem) -> Vec<Vec<String>> {
 }
 
 fn quality(problem: &Problem, unit: &Unit) -> Vec<Vec<String>> {
-    let (quality, [low, high]) = (problem.geometry.quality(), problem.geometry.bounding_box());
+    let quality = problem.geometry.quality();
     let row = |name: &str, Spread { median, worst, worst_at, .. }, suffix: &str| {
-        // A coordinate that is zero but for rounding is shown as zero.
-        let cleaned = |axis: usize| {
-            if worst_at[axis].abs() > 1e-12 * (high[axis] - low[axis]) {
-                worst_at[axis]
-            } else {
-                0.0
-            }
-        };
-        let place = list((0..3).map(|axis| rounded(cleaned(axis) / unit.metres, 6)));
         let [median, worst] = [median, worst].map(|value| rounded(value, 4) + suffix);
         vec![
             name.to_owned(),
             format!("median {median}"),
             format!("worst {worst}"),
-            format!("at [{place}] {}", unit.name),
+            format!("at {} {}", unit.point(worst_at, &problem.geometry), unit.name),
         ]
     };
     vec![
@@ -266,7 +270,11 @@ fn boundaries(problem: &Problem, unit: &Unit) -> Vec<Vec<String>> {
 fn walls(problem: &Problem) -> Vec<Vec<String>> {
     let wall_of = |face| (face, problem.walls.get(&face).copied().unwrap_or(Wall::Insulating));
     let mut walls: BTreeMap<_, _> = problem.geometry.outer_faces().map(wall_of).collect();
-    for face in problem.terminals.iter().flat_map(|terminal| &terminal.faces) {
+    let terminals = problem.terminals.iter().flat_map(|terminal| &terminal.faces);
+    let surfaces = problem.surfaces.iter().flat_map(|surface| &surface.faces);
+    let ports = problem.ports.iter().flat_map(|port| &port.place.faces);
+    let lumped = problem.lumped.iter().flat_map(|part| &part.place.faces);
+    for face in terminals.chain(surfaces).chain(ports).chain(lumped) {
         walls.remove(face);
     }
     let kinds = [
