@@ -8,11 +8,12 @@
 //! otherwise, a *field* (coefficients) must have valid ghosts, and a *load* (integrals against the
 //! basis) is valid in its owned entries only.
 //!
-//! Each module uses only those before it: `terms`, `dofs`, `patches`, `cells`, `space`.
+//! Each module uses only those before it: `terms`, `dofs`, `sheets`, `patches`, `cells`, `space`.
 
 mod cells;
 mod dofs;
 mod patches;
+mod sheets;
 mod space;
 mod terms;
 
@@ -31,6 +32,7 @@ pub use patches::lor::transfer::LorTransfer;
 pub use patches::partition::{PatchWork, partition, patch_work};
 pub use patches::pattern::GridPattern;
 pub use patches::space::{LocalPatch, PatchSpace};
+pub use sheets::{FaceEntry, SheetFace, Sheets};
 pub use space::Space;
 pub use space::evaluator::Evaluator;
 pub use space::operators::Operators;

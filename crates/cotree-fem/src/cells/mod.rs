@@ -5,6 +5,7 @@
 
 pub(crate) mod blocks;
 pub(crate) mod evaluator;
+mod face_mass;
 mod kernels;
 pub(crate) mod matrices;
 mod numbering;

@@ -7,6 +7,7 @@ use crate::cells::operators::CellOperators;
 use crate::cells::space::CellSpace;
 use crate::dofs::Dofs;
 use crate::dofs::low_order::LowOrder;
+use crate::sheets::SheetFace;
 use crate::terms::{Form, MaterialTensors, Matrix3, Weights};
 
 /// The space of degree 1 on the cells of a [`CellSpace`], whose functions are among that space's.
@@ -65,6 +66,19 @@ impl WhitneySpace {
     }
 }
 
+/// Adds to Gᵀ M G, between the vertices of a cell, the entry of M between two edges.
+fn add_link_entry(
+    matrix: &mut [[f64; 8]; 8],
+    [tail, head]: [usize; 2],
+    other: [usize; 2],
+    value: f64,
+) {
+    matrix[head][other[1]] += value;
+    matrix[tail][other[0]] += value;
+    matrix[head][other[0]] -= value;
+    matrix[tail][other[1]] -= value;
+}
+
 impl LowOrder for WhitneySpace {
     fn dofs(&self) -> &Dofs {
         &self.space
@@ -86,6 +100,30 @@ impl LowOrder for WhitneySpace {
         vec![self.space.volume(tile) / count as f64; count]
     }
 
+    fn face_areas(&self, face: &SheetFace) -> Vec<(usize, f64)> {
+        let corners = self.space.cells().shape(face.tile).faces()[face.side];
+        let share = self.space.face_area(face.tile, face.side) / corners.len() as f64;
+        corners.iter().map(|&corner| (corner, share)).collect()
+    }
+
+    fn face_links(&self, face: &SheetFace) -> Vec<([usize; 2], f64)> {
+        let (shape, map) = (self.space.cells().shape(face.tile), self.space.nodes.map(face.tile));
+        let mut matrix = [[0.0; 8]; 8];
+        for &(places, value) in &face.entries {
+            if let [Some(&row), Some(&column)] =
+                places.map(|place| shape.edges().get(place as usize))
+            {
+                add_link_entry(&mut matrix, row, column, value);
+            }
+        }
+        let corners = shape.faces()[face.side];
+        let pairs =
+            (0..corners.len()).flat_map(|k| corners[..k].iter().map(move |&low| [corners[k], low]));
+        pairs
+            .map(|pair| (pair.map(|corner| map[corner].index()), -matrix[pair[0]][pair[1]]))
+            .collect()
+    }
+
     /// It is Gᵀ M G, from the mass matrix of the Whitney functions.
     fn laplacian(
         &self,
@@ -97,12 +135,9 @@ impl LowOrder for WhitneySpace {
         let (edges, vertices) = (shape.edges(), shape.vertices().len());
         let mass = self.space.matrix(tile, Form::Edge, tensor, &Vec::from_iter(0..edges.len()));
         let mut matrix = [[0.0; 8]; 8];
-        for (&[tail, head], row) in edges.iter().zip(mass.chunks(edges.len())) {
-            for (&[other_tail, other_head], value) in edges.iter().zip(row) {
-                matrix[head][other_head] += value;
-                matrix[tail][other_tail] += value;
-                matrix[head][other_tail] -= value;
-                matrix[tail][other_head] -= value;
+        for (&edge, row) in edges.iter().zip(mass.chunks(edges.len())) {
+            for (&other, &value) in edges.iter().zip(row) {
+                add_link_entry(&mut matrix, edge, other, value);
             }
         }
         let mut others = Vec::with_capacity(vertices);

@@ -10,9 +10,11 @@ use cotree_spline::{Banded, Family, KnotVector, contract};
 
 use crate::dofs::Dofs;
 use crate::patches::assembly::PatchMatrices;
+use crate::patches::face_mass::face_entries;
 use crate::patches::grid::Grid;
 use crate::patches::space::{Axis, PatchSpace, number_grid};
 use crate::patches::tables::Tables;
+use crate::sheets::{FaceEntry, SheetFace};
 use crate::terms::{Form, MaterialTensors};
 
 struct CoarseAxis {
@@ -90,6 +92,12 @@ impl CoarseSpace {
     ) -> PatchMatrices<'_> {
         let tables = self.axes[local].each_ref().map(|axis| &axis.tables);
         PatchMatrices::on(&space.patches()[local], tables, tensors)
+    }
+
+    /// The Galerkin mass matrix of a sheet's face, like [`SheetFace::entries`].
+    pub fn face_entries(&self, space: &PatchSpace, face: &SheetFace) -> Vec<FaceEntry> {
+        let tables = self.axes[face.tile].each_ref().map(|axis| &axis.tables);
+        face_entries(&space.patches()[face.tile], tables, face.side)
     }
 
     /// Sets the coarse load to Pᵀ of a fine one. Collective.

@@ -7,6 +7,7 @@
 pub(crate) mod assembly;
 pub(crate) mod coarse;
 pub(crate) mod evaluator;
+pub(crate) mod face_mass;
 mod grid;
 pub(crate) mod lor;
 mod mass;

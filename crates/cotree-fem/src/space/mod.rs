@@ -7,14 +7,16 @@ pub(crate) mod operators;
 
 use std::ops::Deref;
 
-use cotree_geometry::{Geometry, Mesh};
+use cotree_geometry::{Face, Geometry, Mesh};
 use cotree_linalg::Comm;
 
 use crate::cells::space::CellSpace;
 use crate::dofs::Dofs;
 use crate::patches::assembly::PatchMatrices;
+use crate::patches::face_mass::face_entries;
 use crate::patches::partition::partition;
 use crate::patches::space::PatchSpace;
+use crate::sheets::FaceEntry;
 use crate::terms::{Entry, MaterialTensors};
 
 /// The nodal and edge spaces on this rank's tiles, which are numbered from zero.
@@ -75,6 +77,29 @@ impl Space {
         match self {
             Self::Patches(space) => space.patches()[tile].id,
             Self::Cells(space) => space.cells().body(tile),
+        }
+    }
+
+    /// The sides of a tile that lie in a face of the geometry, each with that face.
+    pub fn faces(&self, tile: usize) -> Vec<(usize, Face)> {
+        match self {
+            Self::Patches(_) => {
+                (0..6).map(|side| (side, Face { patch: self.body(tile), side })).collect()
+            }
+            Self::Cells(space) => (0..space.cells().shape(tile).faces().len())
+                .filter_map(|side| Some((side, space.cells().face(tile, side)?)))
+                .collect(),
+        }
+    }
+
+    /// The mass matrix of the tangential field on one side of a tile, in both triangles.
+    pub fn face_entries(&self, tile: usize, side: usize) -> Vec<FaceEntry> {
+        match self {
+            Self::Cells(space) => space.face_entries(tile, side),
+            Self::Patches(space) => {
+                let patch = &space.patches()[tile];
+                face_entries(patch, patch.tables(), side)
+            }
         }
     }
 

@@ -6,6 +6,7 @@ use crate::cells::operators::CellOperators;
 use crate::cells::space::CellSpace;
 use crate::dofs::Dofs;
 use crate::patches::operators::PatchOperators;
+use crate::sheets::Sheets;
 use crate::space::Space;
 use crate::terms::{MaterialTensors, Weights};
 
@@ -13,7 +14,8 @@ use crate::terms::{MaterialTensors, Weights};
 pub struct Operators<'a> {
     family: FamilyOperators<'a>,
     dofs: &'a Dofs,
-    regions: usize,
+    media: usize,
+    sheets: Sheets,
 }
 
 enum FamilyOperators<'a> {
@@ -22,7 +24,8 @@ enum FamilyOperators<'a> {
 }
 
 impl<'a> Operators<'a> {
-    /// `tensors` has one entry for each region, and so have the weights of all later calls.
+    /// `tensors` has one entry for each *medium*: the regions, and then any sheets. So have the
+    /// weights of all later calls.
     pub fn new(space: &'a Space, tensors: &[MaterialTensors]) -> Self {
         let family = match space {
             Space::Cells(space) => {
@@ -30,7 +33,17 @@ impl<'a> Operators<'a> {
             }
             Space::Patches(space) => FamilyOperators::Patches(PatchOperators::new(space, tensors)),
         };
-        Self { family, dofs: space, regions: tensors.len() }
+        Self { family, dofs: space, media: tensors.len(), sheets: Sheets::default() }
+    }
+
+    /// With the sheets' terms in M.
+    pub fn with_sheets(self, sheets: Sheets) -> Self {
+        Self { sheets, ..self }
+    }
+
+    /// The sheets.
+    pub fn sheets(&self) -> &Sheets {
+        &self.sheets
     }
 
     /// Adds (K + M) `field` to a load, each term times its weight. A term with no weight costs
@@ -40,6 +53,7 @@ impl<'a> Operators<'a> {
             FamilyOperators::Patches(operators) => operators.add(weights, field, load),
             FamilyOperators::Cells(space, operators) => operators.add(space, weights, field, load),
         }
+        self.sheets.add(&self.dofs.edges, weights, field, load);
     }
 
     /// Sets a load to what [`Operators::add`] adds. Collective.
@@ -61,8 +75,9 @@ impl<'a> Operators<'a> {
         weights: &[Weights],
         nodal: &mut [C64],
         [gradient, flux]: [&mut [C64]; 2],
-        add_more: Option<impl FnOnce(&mut [C64])>,
+        add_more: Option<impl Fn(&mut [C64])>,
     ) {
+        let on_sheets = self.sheets.fluxes(self.dofs, weights, nodal, gradient, add_more.as_ref());
         match &self.family {
             FamilyOperators::Patches(operators) => {
                 gradient.fill(C64::ZERO);
@@ -79,17 +94,21 @@ impl<'a> Operators<'a> {
                 let more = add_more.map(|add_more| {
                     operators.clear_whitney([gradient, flux]);
                     add_more(gradient);
-                    (&*gradient, flux)
+                    (&*gradient, &mut *flux)
                 });
                 operators.laplacian(space, weights, nodal, more);
             }
         }
+        if let Some(on_sheets) = on_sheets {
+            on_sheets.iter().for_each(|&(edge, term)| flux[edge] += term);
+            Sheets::add_divergence(self.dofs, &on_sheets, nodal);
+        }
     }
 
-    /// For each region, this rank's share of the Hermitian forms xᴴ K x of `curled` and xᴴ M x of
+    /// For each medium, this rank's share of the Hermitian forms xᴴ K x of `curled` and xᴴ M x of
     /// `weighed`, before the weights: the curl-curl term, then the mass terms.
     pub fn energies(&self, curled: &[C64], weighed: &[C64]) -> Vec<[f64; 3]> {
-        let mut sums = vec![[0.0; 3]; self.regions];
+        let mut sums = vec![[0.0; 3]; self.media];
         match &self.family {
             FamilyOperators::Cells(space, operators) => {
                 operators.add_energies(space, curled, weighed, &mut sums)
@@ -98,6 +117,7 @@ impl<'a> Operators<'a> {
                 operators.add_energies(curled, weighed, &mut sums)
             }
         }
+        self.sheets.each_energy(&self.dofs.edges, weighed, |medium, term| sums[medium][1] += term);
         sums
     }
 }

@@ -7,6 +7,8 @@ use crate::dofs::Dofs;
 use crate::dofs::low_order::LowOrder;
 use crate::patches::grid::{Grid, flat, indices, strides};
 use crate::patches::lor::transfer::{Line, LorTransfer};
+use crate::patches::space::LocalPatch;
+use crate::sheets::SheetFace;
 use crate::terms::{Form, Matrix3, packed, pull_back};
 
 /// A node on the patch's surface takes its Jacobian this far into its cell, because it may vanish on the
@@ -15,11 +17,12 @@ const INSET: f64 = 0.1;
 
 /// The geometry at the LOR grid's nodes. Indices are places in the patch's nodal or edge array.
 pub struct LorPatch<'a> {
-    grid: Grid,
-    lines: [&'a Line; 3],
+    pub(super) patch: &'a LocalPatch,
+    pub(super) grid: Grid,
+    pub(super) lines: [&'a Line; 3],
     /// One node stands for all along an extruded direction; `step` finds a node's tangents.
-    tangents: Vec<[Point; 3]>,
-    step: [usize; 3],
+    pub(super) tangents: Vec<[Point; 3]>,
+    pub(super) step: [usize; 3],
 }
 
 impl LorTransfer<'_> {
@@ -37,7 +40,7 @@ impl LorTransfer<'_> {
         let step = [0, 1, 2].map(|d| if patch.extruded[d] { 0 } else { full[d] });
         let map = patch.shape.map_grid(inset.each_ref().map(Vec::as_slice));
         let tangents = map.into_iter().map(|(_, tangents)| tangents).collect();
-        LorPatch { grid: patch.grid, lines, tangents, step }
+        LorPatch { patch, grid: patch.grid, lines, tangents, step }
     }
 }
 
@@ -57,6 +60,17 @@ impl LowOrder for LorTransfer<'_> {
 
     fn node_volumes(&self, tile: usize) -> Vec<f64> {
         self.patch(tile).node_volumes()
+    }
+
+    fn face_areas(&self, face: &SheetFace) -> Vec<(usize, f64)> {
+        self.patch(face.tile).face_areas(face.side)
+    }
+
+    fn face_links(&self, face: &SheetFace) -> Vec<([usize; 2], f64)> {
+        let map = self.space.edges.map(face.tile);
+        let ends = |place: usize| self.space.ends()[map[place].index()].map(|node| node as usize);
+        let edges = self.patch(face.tile).face_conductances(face.side);
+        edges.into_iter().map(|(place, conductance)| (ends(place), conductance)).collect()
     }
 
     fn positions(&self) -> Vec<Point> {

@@ -4,5 +4,6 @@
 //! In: a spline space. Out: sparse matrices that resemble the splines' own, for multigrid, and the
 //! change of basis between the two.
 
+mod faces;
 pub(crate) mod matrices;
 pub(crate) mod transfer;
