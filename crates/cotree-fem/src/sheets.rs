@@ -22,6 +22,8 @@ pub struct SheetFace {
     pub tile: usize,
     /// The side of the geometry's patch, or the face of the native cell's shape.
     pub side: usize,
+    /// The caller's number for the face of the geometry that it lies in.
+    pub part: usize,
     /// The sheet's place in the lists of weights.
     pub medium: usize,
     /// The part of the sheet's nominal thickness that this tile has. An inner face has two tiles.

@@ -4,6 +4,7 @@ use cotree_fem::{MaterialTensors, Operators, SpanningTree};
 use cotree_linalg::C64;
 
 use crate::discrete::discretisation::Discretisation;
+use crate::discrete::sheets::sheets;
 use crate::discrete::timings::{Phase, Timings};
 use crate::discrete::winding_load::winding_load;
 use crate::problem::material::Material;
@@ -13,7 +14,7 @@ use crate::problem::settings::Settings;
 pub(crate) struct DiscreteModel<'a> {
     pub(crate) discretisation: &'a Discretisation<'a>,
     pub(crate) settings: Settings,
-    /// For each region.
+    /// For each medium.
     pub(crate) tensors: Vec<MaterialTensors>,
     pub(crate) operators: Operators<'a>,
 
@@ -39,8 +40,11 @@ impl<'a> DiscreteModel<'a> {
                 .spread(|entity| boundary.piece_of[entity].filter(|_| boundary.is_root[entity]));
             SpanningTree::new(space, &roots, &on_wall, settings.tree_seed)
         });
-        let tensors: Vec<_> = model.problem().materials.iter().map(Material::tensors).collect();
-        let operators = timings.time(Phase::Operators, || Operators::new(space, &tensors));
+        let mut tensors: Vec<_> = model.problem().materials.iter().map(Material::tensors).collect();
+        tensors.extend(model.parts().sheets.surfaces.iter().map(|_| Material::default().tensors()));
+        let operators = timings.time(Phase::Operators, || {
+            Operators::new(space, &tensors).with_sheets(sheets(discretisation))
+        });
         let winding_loads = timings.time(Phase::Sources, || {
             model
                 .problem()

@@ -4,6 +4,8 @@ use cotree_fem::{Block, Space};
 use cotree_geometry::Cells;
 use cotree_linalg::Comm;
 
+use crate::discrete::profile::Profile;
+use crate::discrete::series::{MediaGroup, media_groups};
 use crate::model::checked::Model;
 
 /// One of the two finite element spaces.
@@ -19,13 +21,26 @@ pub enum Basis {
 pub struct Discretisation<'a> {
     pub(crate) model: &'a Model,
     pub(crate) space: Space,
+    /// For each of the model's ports that has a place.
+    profiles: Vec<Option<Profile>>,
+    pub(crate) groups: Vec<MediaGroup>,
 }
 
 impl<'a> Discretisation<'a> {
     /// Partitions and numbers the model. Collective.
     pub fn new(comm: &Comm, model: &'a Model) -> Self {
         let problem = model.problem();
-        Self { model, space: Space::new(comm, &problem.geometry, &problem.mesh) }
+        let space = Space::new(comm, &problem.geometry, &problem.mesh);
+        let profile = |site| {
+            let profile = Profile::new(model, &space, site);
+            profile.expect("the Laplacian of a port is small, and definite between its two ends")
+        };
+        let profiles = model.ports().map(|port| port.site().map(profile)).collect();
+        Self { model, space, profiles, groups: media_groups(model) }
+    }
+
+    pub(crate) fn profile(&self, port: usize) -> &Profile {
+        self.profiles[port].as_ref().expect("the port has a place")
     }
 
     /// The ranks that share the model.

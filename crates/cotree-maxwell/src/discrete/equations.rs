@@ -2,6 +2,7 @@
 
 use cotree_linalg::C64;
 
+use crate::discrete::port_loads::Lift;
 use crate::discrete::system::{Nodal, System};
 use crate::discrete::vectors::norm;
 
@@ -10,14 +11,23 @@ use crate::discrete::vectors::norm;
 const STRONG_SKIN_EFFECT: f64 = 1e-3;
 
 /// Gᵀ M(κ) G u = `rows`, in one of the nodal spaces.
-pub(crate) struct ScalarProblem {
+pub(crate) struct ScalarProblem<'a> {
     pub(crate) nodal: Nodal,
     pub(crate) rows: Vec<C64>,
     /// The |κ| of the material that limits the currents. In a material with a larger κ, u varies less by
     /// the same ratio.
     pub(crate) kappa: f64,
-    /// For a port, the island whose indicator it raises to one volt. None for a source.
-    pub(crate) lift: Option<usize>,
+    /// None for a source.
+    pub(crate) feed: Option<ScalarFeed<'a>>,
+}
+
+/// What a mode of the ports puts into step 1.
+#[derive(Clone, Copy)]
+pub(crate) enum ScalarFeed<'a> {
+    /// The solution is added to this lift.
+    Voltage(&'a Lift),
+    /// The rows are the divergence of this edge load.
+    Current(&'a [C64]),
 }
 
 /// The square system: W a = `load` in the cotree rows, and Gᵀ M(κ) a = 0.

@@ -14,7 +14,7 @@ pub struct Fields {
     pub(crate) phi: Vec<C64>,
     pub(crate) grad_phi: Vec<C64>,
     pub(crate) a: Vec<C64>,
-    winding_currents: Vec<C64>,
+    pub(crate) amplitudes: Vec<C64>,
     /// The numbers of owned nodes and edges.
     owned: [usize; 2],
 }
@@ -40,9 +40,10 @@ impl Fields {
         &self.a[..self.owned[1]]
     }
 
-    /// The current in each winding.
+    /// The current in each winding. After those come the problem's ports and its lumped parts, each with
+    /// its voltage if it lies in metal, and otherwise with its current.
     pub fn winding_currents(&self) -> &[C64] {
-        &self.winding_currents
+        &self.amplitudes
     }
 }
 
@@ -73,7 +74,7 @@ impl Discretisation<'_> {
             phi: with_ghosts(nodes, phi),
             grad_phi: with_ghosts(edges, grad_phi),
             a: with_ghosts(edges, a),
-            winding_currents,
+            amplitudes: winding_currents,
             owned: [nodes.owned(), edges.owned()],
         }
     }

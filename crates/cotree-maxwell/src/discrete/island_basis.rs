@@ -7,7 +7,7 @@
 use cotree_fem::Dofs;
 use cotree_linalg::C64;
 
-use crate::model::boundary::{Equipotentials, Role};
+use crate::model::equipotentials::{Equipotentials, Role};
 use crate::model::islands::Islands;
 
 /// The indicator of a floating island.
@@ -197,10 +197,10 @@ impl<'a> IslandBasis<'a> {
         potential
     }
 
-    /// The floating indicators that hold a node of a body but not the body, smallest first.
-    pub(crate) fn indicators_at(&self, body: usize, node: usize) -> impl Iterator<Item = usize> {
+    /// The floating indicators that hold a node of a part but not the part, smallest first.
+    pub(crate) fn indicators_at(&self, part: usize, node: usize) -> impl Iterator<Item = usize> {
         self.islands
-            .seen_from(body, self.island_of[node])
+            .seen_from(part, self.island_of[node])
             .filter_map(|island| self.indicator_of[island])
     }
 

@@ -14,6 +14,7 @@
 //! regions can be given κ = 0. The gradients in them then drop out, and the solution is right up to
 //! a gradient, which the scalar factors find.
 
+use cotree_fem::Weights;
 use cotree_linalg::{C64, DirectSolver, Layout, LinalgError, Symmetry, modulus};
 
 use crate::discrete::assembled::{NodalNumbers, in_basis, in_cotree};
@@ -30,7 +31,7 @@ use crate::problem::material::{Coefficients, i_omega};
 /// factors small up to a higher frequency, but they must more often be made again with all regions.
 const LIGHT_MASS: f64 = 1e-2;
 
-/// For each region, whether it is heavy at this frequency.
+/// For each medium, whether it is heavy at this frequency.
 pub(crate) fn heavy_regions(model: &Model, hertz: f64) -> Vec<bool> {
     let materials = model.coefficients(hertz);
     let permeability = materials.iter().map(|of| of.largest_permeability).fold(0.0, f64::max);
@@ -52,7 +53,7 @@ pub(crate) struct SymmetricFactors<'a> {
 }
 
 impl<'a> SymmetricFactors<'a> {
-    /// `is_heavy` is by region. No light region may have a larger |κ| than a heavy one. Collective.
+    /// `is_heavy` is by medium. No light region may have a larger |κ| than a heavy one. Collective.
     pub(crate) fn new(system: &'a System<'a>, is_heavy: &[bool]) -> Result<Self, LinalgError> {
         let (space, equipotentials) = (system.space(), &system.model().boundary.gauge);
         let mut materials = system.model().coefficients(system.hertz);
@@ -125,17 +126,18 @@ fn assemble(
     gradients: impl Fn(usize) -> Terms,
 ) -> Triplets {
     let mut triplets = Triplets::default();
+    let of_medium =
+        |(weights, &heavy): (&Weights, &bool)| weights.scaled(C64::ONE, f64::from(heavy).into());
+    let weights: Vec<Weights> = system.weights.iter().zip(is_heavy).map(of_medium).collect();
     for tile in 0..system.space().tile_count() {
-        let region = system.discrete.discretisation.region(tile);
+        let has_heavy = system.media_of(tile).any(|medium| is_heavy[medium]);
         let edges = || system.space().edges.map(tile).iter().map(|edge| edge.index());
         let own = |edge: usize| (of_edge[edge] != NONE).then_some((of_edge[edge], 1.0));
         let cotree: Vec<Terms> = edges().map(|edge| own(edge).into_iter().collect()).collect();
-        let wanted: Vec<bool> =
-            edges().map(|edge| is_heavy[region] || of_edge[edge] != NONE).collect();
-        let weights = system.weights[region].scaled(C64::ONE, f64::from(is_heavy[region]).into());
-        let matrices = TileMatrices::weighted(system, tile, weights, &wanted, |_| C64::ZERO);
+        let wanted: Vec<bool> = edges().map(|edge| has_heavy || of_edge[edge] != NONE).collect();
+        let matrices = TileMatrices::weighted(system, tile, &weights, &wanted, |_| C64::ZERO);
         matrices.project(Matrix::W, [&cotree; 2], Symmetry::Symmetric, &mut triplets);
-        if is_heavy[region] {
+        if has_heavy {
             let (nodal, first): (Vec<Terms>, _) =
                 (edges().map(&gradients).collect(), triplets.values.len());
             matrices.project(Matrix::M, [&nodal, &cotree], Symmetry::General, &mut triplets);

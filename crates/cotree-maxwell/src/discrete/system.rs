@@ -1,6 +1,7 @@
 //! The discrete equations at one frequency.
 
-use cotree_fem::{Numbering, Space, Weights};
+use cotree_fem::{Numbering, SheetFace, Sheets, Space, Weights};
+use cotree_geometry::vector::distance;
 use cotree_linalg::{C64, modulus};
 
 use crate::discrete::discrete_model::DiscreteModel;
@@ -33,9 +34,9 @@ pub(crate) struct System<'a> {
     pub(crate) discrete: &'a DiscreteModel<'a>,
     pub(crate) hertz: f64,
     pub(crate) i_omega: C64,
-    /// For each region.
+    /// For each medium.
     pub(crate) coefficients: Vec<Coefficients>,
-    /// Of K(ν) and M(κ), for each region.
+    /// Of K(ν) and M(κ), for each medium.
     pub(crate) weights: Vec<Weights>,
     pub(crate) ports: PortModes,
     scalar: IslandBasis<'a>,
@@ -75,6 +76,12 @@ impl<'a> System<'a> {
         &self.coefficients[self.discrete.discretisation.region(tile)]
     }
 
+    /// The region of a tile, and the sheets on its faces.
+    pub(crate) fn media_of(&self, tile: usize) -> impl Iterator<Item = usize> {
+        let sheets = self.sheets().of_tile(tile).iter().map(|face| face.medium);
+        [self.discrete.discretisation.region(tile)].into_iter().chain(sheets)
+    }
+
     /// The distance between nodes, if they filled the model evenly.
     pub(crate) fn typical_length(&self) -> f64 {
         self.model().diameter() / libm::cbrt(self.space().nodes.layout().global_len() as f64)
@@ -85,7 +92,7 @@ impl<'a> System<'a> {
         self.coefficients.iter().map(|of| modulus(of.reluctivity)).fold(f64::INFINITY, f64::min)
     }
 
-    /// Whether the mass term of W outweighs the curl-curl term across some body. Collective.
+    /// Whether the mass term of W outweighs the curl-curl term across some body or sheet. Collective.
     pub(crate) fn has_strong_mass(&self) -> bool {
         let geometry = &self.model().problem().geometry;
         let is_strong = |body: usize| {
@@ -96,7 +103,13 @@ impl<'a> System<'a> {
             squared_wavenumber * lengths[0] * lengths[1] > STRONG_MASS
         };
         let mut own = (0..self.space().tile_count()).map(|tile| self.space().body(tile));
-        self.space().comm().any(own.any(is_strong))
+        let is_shield = |face: &SheetFace| {
+            let material = &self.coefficients[face.medium];
+            let [low, high] = self.model().parts().bounding_box(face.part);
+            let area = face.thickness * distance(low, high);
+            (self.i_omega * material.kappa / material.reluctivity).norm() * area > STRONG_MASS
+        };
+        self.space().comm().any(own.any(is_strong) || self.sheets().faces().iter().any(is_shield))
     }
 
     /// An index for what is built for a nodal space: 0 or 1. Where the two spaces are the same, both
@@ -112,6 +125,21 @@ impl<'a> System<'a> {
     /// Sets `load` to M `field`. Collective.
     pub(crate) fn mass(&self, field: &[C64], load: &mut [C64]) {
         self.discrete.operators.apply(&self.scaled_weights(C64::ZERO, C64::ONE), field, load);
+    }
+
+    /// [`DiscreteModel::weigh`] with the weights of M.
+    pub(crate) fn mass_in_series(
+        &self,
+        field: &[C64],
+        across: &[C64],
+        load: &mut [C64],
+    ) -> Vec<C64> {
+        self.discrete.weigh(&self.scaled_weights(C64::ZERO, C64::ONE), field, across, load)
+    }
+
+    /// This rank's faces of the sheets.
+    pub(crate) fn sheets(&self) -> &'a Sheets {
+        self.discrete.operators.sheets()
     }
 
     /// Sets `rows` to Gᵀ M G `potential` in one of the nodal spaces. `scratch` holds two edge
@@ -148,20 +176,19 @@ impl<'a> System<'a> {
         self.weights.iter().map(|weights| weights.scaled(curl, mass)).collect()
     }
 
-    /// For each local coefficient, `of_region` of the best conducting region that it touches.
+    /// For each local coefficient, `of_medium` of the best conducting medium that it touches.
     pub(crate) fn spread_best<T: Clone>(
         &self,
         numbering: &Numbering,
-        of_region: impl Fn(usize) -> T,
+        of_medium: impl Fn(usize) -> T,
     ) -> Vec<T> {
-        let geometry = &self.model().problem().geometry;
+        let parts = self.model().parts();
         let sizes: Vec<f64> =
             self.coefficients.iter().map(|material| modulus(material.kappa)).collect();
         numbering.spread(|entity| {
-            let regions =
-                geometry.bodies().at(entity).iter().map(|&body| geometry.region_of(body as usize));
-            of_region(
-                regions
+            let media = parts.at(entity).map(|part| parts.medium(part));
+            of_medium(
+                media
                     .max_by(|&a, &b| sizes[a].total_cmp(&sizes[b]))
                     .expect("an entity lies in a body"),
             )

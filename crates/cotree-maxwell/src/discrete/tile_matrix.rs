@@ -40,7 +40,8 @@ pub(crate) enum Matrix {
     M,
 }
 
-/// One tile's W and M by rows, with the signs of the shared edges.
+/// One tile's W and M by rows, with the signs of the shared edges. They include its sheets, and
+/// repeats add up.
 pub(crate) struct TileMatrices(Vec<Vec<(usize, [C64; 2])>>);
 
 impl TileMatrices {
@@ -51,27 +52,36 @@ impl TileMatrices {
         wanted: &[bool],
         regularisation: impl Fn(&Entry) -> C64,
     ) -> Self {
-        let weights = system.weights[system.discrete.discretisation.region(tile)];
-        Self::weighted(system, tile, weights, wanted, regularisation)
+        Self::weighted(system, tile, &system.weights, wanted, regularisation)
     }
 
-    /// With other weights than those of the tile's material.
+    /// With other weights than those of the system, for each medium.
     pub(crate) fn weighted(
         system: &System<'_>,
         tile: usize,
-        weights: Weights,
+        of_media: &[Weights],
         wanted: &[bool],
         regularisation: impl Fn(&Entry) -> C64,
     ) -> Self {
         let (map, region) =
             (system.space().edges.map(tile), system.discrete.discretisation.region(tile));
-        let mut rows = vec![Vec::new(); map.len()];
+        let (mut rows, weights) = (vec![Vec::new(); map.len()], of_media[region]);
         system.space().each_entry(tile, &system.discrete.tensors[region], wanted, |entry| {
             let sign = map[entry.row].sign() * map[entry.column].sign();
             let mass = weights.mass[0] * entry.mass[0] + weights.mass[1] * entry.mass[1];
             let w = entry.curl * weights.curl + system.i_omega * mass + regularisation(&entry);
             rows[entry.row].push((entry.column, [sign * w, sign * mass]));
         });
+        for face in system.sheets().of_tile(tile) {
+            let weight = face.thickness * of_media[face.medium].mass[0];
+            for &(places, value) in &face.entries {
+                let [row, column] = places.map(|place| place as usize);
+                if wanted[row] && wanted[column] {
+                    let mass = weight * (value * map[row].sign() * map[column].sign());
+                    rows[row].push((column, [system.i_omega * mass, mass]));
+                }
+            }
+        }
         Self(rows)
     }
 

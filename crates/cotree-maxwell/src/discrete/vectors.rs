@@ -8,6 +8,11 @@ pub(crate) fn owned_dot(numbering: &Numbering, left: &[C64], right: &[C64]) -> C
     left[..numbering.layout().owned()].iter().zip(right).map(|(left, right)| left * right).sum()
 }
 
+/// The sum of `left` times `right`, with no conjugate, for lists that every rank has whole.
+pub(crate) fn dot(left: &[C64], right: &[C64]) -> C64 {
+    left.iter().zip(right).map(|(left, right)| left * right).sum()
+}
+
 /// The Euclidean norm of a distributed vector. Collective.
 pub(crate) fn norm(numbering: &Numbering, entries: impl IntoIterator<Item = C64>) -> f64 {
     let mut square = [entries

@@ -3,8 +3,15 @@
 use std::collections::BTreeSet;
 
 use cotree_geometry::vector::distance;
+use cotree_linalg::modulus;
 
 use crate::model::boundary::Boundary;
+use crate::model::circuit::Circuit;
+use crate::model::faces::Faces;
+use crate::model::parts::{Parts, SheetFaces};
+use crate::model::placement::{check_places, conductor_at, place_ports};
+use crate::model::ports::{Ending, ModelPort};
+use crate::model::sites::Surroundings;
 use crate::problem::description::Problem;
 use crate::problem::drive::Drive;
 use crate::problem::input_error::{InputError, Subject};
@@ -13,28 +20,40 @@ use crate::problem::input_error::{InputError, Subject};
 pub struct Model {
     problem: Problem,
     pub(crate) boundary: Boundary,
+    sheets: SheetFaces,
+    /// The driven ones, then the lumped parts, then the conductors that are left open.
+    pub(crate) ports: Vec<ModelPort>,
+    pub(crate) circuit: Circuit,
 }
 
 impl Model {
-    /// Checks the materials, walls, terminals and windings.
+    /// Checks the materials, walls, surfaces, terminals, windings, ports and lumped parts.
     pub fn new(problem: Problem) -> Result<Self, InputError> {
         check_materials(&problem)?;
         problem.check_laws(&[])?;
         check_ports(&problem)?;
-        if problem.ports.len() + problem.lumped.len() + problem.surfaces.len() > 0 {
-            let message = "the solver does not take ports, lumped parts or surfaces yet";
-            return Err(InputError::new(Subject::Model, message));
-        }
-        let model = Self { boundary: Boundary::new(&problem)?, problem };
+        check_places(&problem)?;
+        let faces = Faces::new(&problem)?;
+        let (boundary, sheets) =
+            (Boundary::new(&problem, &faces)?, SheetFaces::new(&problem, &faces));
+        let mut model =
+            Self { problem, boundary, sheets, ports: Vec::new(), circuit: Circuit::default() };
+        (model.ports, model.circuit) =
+            model.with_surroundings(|around| place_ports(&model.problem, around))?;
         let problem = &model.problem;
-        if model.ports().next().is_none()
+        if model.port_names().is_empty()
             && problem.current_density.is_none()
             && problem.charge_density.is_none()
         {
-            let message = "no excitation: give a terminal a voltage or a current, or add a winding or a source";
+            let message = "no excitation: give a terminal a voltage or a current, or add a port, a winding or a source";
             return Err(InputError::new(Subject::Model, message));
         }
         Ok(model)
+    }
+
+    fn with_surroundings<T>(&self, work: impl FnOnce(Surroundings<'_>) -> T) -> T {
+        let sizes: Vec<f64> = self.coefficients(0.0).iter().map(|of| modulus(of.kappa)).collect();
+        work(Surroundings { parts: self.parts(), boundary: &self.boundary, conductivities: &sizes })
     }
 
     /// The problem.
@@ -42,13 +61,35 @@ impl Model {
         &self.problem
     }
 
-    /// The terminals that are not ground, then the windings.
+    /// The terminals that are not ground, then the windings, then the other ports.
     pub fn port_names(&self) -> Vec<&str> {
-        self.ports().map(|(_, name, _)| name).collect()
+        let driven = self.ports().filter(|port| matches!(port.ending, Ending::Driven(_)));
+        driven.map(|port| &port.name[..]).collect()
     }
 
-    pub(crate) fn ports(&self) -> impl Iterator<Item = (Subject, &str, Drive)> {
-        named(&self.problem).filter(|(.., drive)| *drive != Drive::Ground)
+    /// For each of [`Model::port_names`], whether it is open at 0 Hz.
+    pub fn open_ports(&self) -> Vec<bool> {
+        self.circuit.is_open[..self.port_names().len()].to_vec()
+    }
+
+    /// For a [`Subject::Port`] or a [`Subject::Lumped`], a phrase that says whether it lies in metal or
+    /// across a gap, and which conductors it joins.
+    pub fn joins(&self, subject: Subject) -> Option<String> {
+        let site = self.ports().find(|port| port.subject == subject)?.site()?;
+        let [minus, plus] = self.with_surroundings(|around| {
+            site.ends.each_ref().map(|end| conductor_at(&self.problem, around, end[0]))
+        });
+        let kind = if site.in_metal { "in series with the metal" } else { "across the gap" };
+        Some(format!("{kind} from {minus} to {plus}"))
+    }
+
+    /// All ports that the solver excites.
+    pub(crate) fn ports(&self) -> impl Iterator<Item = &ModelPort> {
+        self.ports.iter()
+    }
+
+    pub(crate) fn parts(&self) -> Parts<'_> {
+        Parts { geometry: &self.problem.geometry, sheets: &self.sheets }
     }
 
     /// The diagonal of the bounding box.
@@ -58,16 +99,17 @@ impl Model {
     }
 }
 
-/// All terminals, then all windings.
+/// All terminals, windings, ports and lumped parts.
 fn named(problem: &Problem) -> impl Iterator<Item = (Subject, &str, Drive)> {
     let terminals = problem.terminals.iter().enumerate();
+    let terminals = terminals.map(|(k, of)| (Subject::Terminal(k), &of.name[..], of.drive));
     let windings = problem.windings.iter().enumerate();
-    (terminals
-        .map(|(index, terminal)| (Subject::Terminal(index), &terminal.name[..], terminal.drive)))
-    .chain(
-        windings
-            .map(|(index, winding)| (Subject::Winding(index), &winding.name[..], winding.drive)),
-    )
+    let windings = windings.map(|(k, of)| (Subject::Winding(k), &of.name[..], of.drive));
+    let ports =
+        problem.ports.iter().enumerate().map(|(k, of)| (Subject::Port(k), &of.name[..], of.drive));
+    let lumped = problem.lumped.iter().enumerate();
+    let lumped = lumped.map(|(k, of)| (Subject::Lumped(k), &of.name[..], Drive::Ground));
+    terminals.chain(windings).chain(ports).chain(lumped)
 }
 
 fn check_materials(problem: &Problem) -> Result<(), InputError> {
@@ -94,7 +136,7 @@ fn check_ports(problem: &Problem) -> Result<(), InputError> {
         if !names.insert(name) {
             return Err(InputError::new(
                 subject,
-                format!("two terminals or windings are named \"{name}\""),
+                format!("two terminals, windings, ports or lumped parts are named \"{name}\""),
             ));
         }
         if !drive.value().is_finite() {

@@ -1,9 +1,10 @@
 //! The model's materials at one frequency. All of the solver gets them here.
 
 use cotree_fem::Weights;
+use cotree_linalg::{C64, modulus};
 
 use crate::model::checked::Model;
-use crate::problem::material::{Coefficients, i_omega};
+use crate::problem::material::{Coefficients, Material, Tensor, i_omega};
 
 impl Model {
     /// The coefficients of one region.
@@ -11,9 +12,21 @@ impl Model {
         self.problem().material(region, hertz)
     }
 
-    /// The coefficients of each region.
+    /// The coefficients of each medium: the regions, and then the sheets.
     pub(crate) fn coefficients(&self, hertz: f64) -> Vec<Coefficients> {
-        (0..self.problem().materials.len()).map(|region| self.material(region, hertz)).collect()
+        let (problem, sheets) = (self.problem(), self.parts().sheets);
+        let of_sheet = |&surface: &usize| {
+            let kappa = problem.surfaces[surface].kind.admittance(hertz) / sheets.thickness;
+            Coefficients {
+                conductivity: kappa,
+                permittivity: C64::ZERO,
+                kappa,
+                kappa_size: Tensor::from(modulus(kappa)).0,
+                ..Material::default().at(hertz)
+            }
+        };
+        let regions = (0..problem.materials.len()).map(|region| self.material(region, hertz));
+        regions.chain(sheets.surfaces.iter().map(of_sheet)).collect()
     }
 
     /// A warning for each table of a material that does not reach this frequency. They are among
@@ -28,7 +41,7 @@ impl Model {
         warnings
     }
 
-    /// The weights of K(ν) and M(κ), for each region. They are all that the operators and the reduced
+    /// The weights of K(ν) and M(κ), for each medium. They are all that the operators and the reduced
     /// model know of the frequency.
     pub(crate) fn weights(&self, hertz: f64) -> Vec<Weights> {
         let of = |material: &Coefficients| material.weights(1.0, i_omega(hertz));

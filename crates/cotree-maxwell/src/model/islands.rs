@@ -1,20 +1,22 @@
-//! Islands: sets of bodies whose potential is almost constant.
+//! Islands: sets of parts whose potential is almost constant.
 //!
 //! κ can span fifty orders of magnitude, so a sum of terms from a conductor and from air loses those of
 //! the air. Yet only the air's terms fix the potential of a conductor that touches no ground. Such a
-//! set of bodies therefore gets one more basis function, its *indicator*, which is one on the set. The
+//! set of parts therefore gets one more basis function, its *indicator*, which is one on the set. The
 //! indicator's gradient is exactly zero inside, so its equation holds only terms from outside. To keep
 //! the basis independent, it replaces one nodal function, or the indicator of an island inside it.
 
-use cotree_linalg::modulus;
 use std::collections::BTreeMap;
 
+use cotree_geometry::Face;
 use cotree_geometry::vector::{bounds, distance};
-use cotree_geometry::{Face, Geometry};
+use cotree_linalg::modulus;
 use petgraph::unionfind::UnionFind;
 
-use crate::model::boundary::{Equipotentials, Role};
 use crate::model::checked::Model;
+use crate::model::equipotentials::{Equipotentials, Role};
+use crate::model::parts::Parts;
+use crate::model::ports::ModelPort;
 use crate::problem::material::Coefficients;
 
 /// Values of |κ| within this factor of each other are one tier. Narrower tiers would find no more
@@ -38,17 +40,17 @@ pub(crate) struct Island {
 }
 
 /// The islands at one frequency, each before those that contain it. Terminals and floating walls
-/// are islands too, with no bodies.
+/// are islands too, with no parts.
 #[derive(Debug, Clone, PartialEq)]
 pub(crate) struct Islands {
     pub(crate) list: Vec<Island>,
-    /// The smallest island of each body.
-    pub(crate) of_body: Vec<Option<u32>>,
+    /// The smallest island of each part.
+    of_part: Vec<Option<u32>>,
     /// The smallest island of each entity.
     pub(crate) of_entity: Vec<Option<u32>>,
 }
 
-/// The tiers of |κ|, best conducting first: each region's tier, and each tier's largest value.
+/// The tiers of |κ|, best conducting first: each medium's tier, and each tier's largest value.
 pub(crate) fn tiers(coefficients: &[Coefficients]) -> (Vec<usize>, Vec<f64>) {
     let size = |region: usize| modulus(coefficients[region].kappa);
     let mut order: Vec<usize> = (0..coefficients.len()).collect();
@@ -63,10 +65,10 @@ pub(crate) fn tiers(coefficients: &[Coefficients]) -> (Vec<usize>, Vec<f64>) {
     (tier_of, largest)
 }
 
-/// A connected set of bodies whose tiers all lie above some cut. It may become an island.
+/// A connected set of parts whose tiers all lie above some cut. It may become an island.
 #[derive(Default)]
 struct Candidate {
-    bodies: Vec<usize>,
+    parts: Vec<usize>,
     /// The largest islands inside it.
     children: Vec<usize>,
 }
@@ -76,42 +78,61 @@ impl Islands {
         Self::of_materials(model, equipotentials, &model.coefficients(hertz))
     }
 
-    /// With these coefficients for the regions. Every floating set of bodies that has only κ = 0
-    /// round it is an island.
+    /// With these coefficients for the media. Every floating set of parts that has only κ = 0 round it
+    /// is an island.
     pub(crate) fn of_materials(
         model: &Model,
         equipotentials: &Equipotentials,
         coefficients: &[Coefficients],
     ) -> Self {
-        let geometry = &model.problem().geometry;
-        let (all, count) = (geometry.bodies(), geometry.bodies().count());
-        let (tier_of, sizes) = tiers(coefficients);
-        let tier = |body| tier_of[geometry.region_of(body)];
-        let kappa = |body| modulus(coefficients[geometry.region_of(body)].kappa);
-        let by_current: Vec<bool> = model.ports().map(|(.., drive)| drive.is_current()).collect();
+        Self::without(model, equipotentials, coefficients, &[])
+    }
+
+    /// The islands at 0 Hz, were the metal of all ports taken out.
+    pub(crate) fn with_ports_cut(model: &Model) -> Self {
+        let sites = model.ports().filter_map(ModelPort::site).filter(|site| site.in_metal);
+        let mut cut: Vec<usize> = sites.flat_map(|site| site.parts(model.parts())).collect();
+        cut.sort_unstable();
+        Self::without(model, &model.boundary.scalar, &model.coefficients(0.0), &cut)
+    }
+
+    /// The parts that are `absent` ascend.
+    fn without(
+        model: &Model,
+        equipotentials: &Equipotentials,
+        coefficients: &[Coefficients],
+        absent: &[usize],
+    ) -> Self {
+        let (parts, entities) = (model.parts(), equipotentials.of_entity.len());
+        let (count, (tier_of, sizes)) = (parts.count(), tiers(coefficients));
+        let is_present = |part: usize| absent.binary_search(&part).is_err();
+        let tier = |part| if is_present(part) { tier_of[parts.medium(part)] } else { sizes.len() };
+        let kappa = |part| {
+            if is_present(part) { modulus(coefficients[parts.medium(part)].kappa) } else { 0.0 }
+        };
+        let by_current: Vec<bool> = model.ports().map(ModelPort::has_given_current).collect();
 
         // The union-find has one member for each entity, followed by one for each equipotential.
-        let equipotential_member = |equipotential: usize| all.entity_count() + equipotential;
-        let body_member = |body| all.vertex(body);
+        let equipotential_member = |equipotential: usize| entities + equipotential;
         let mut sets = UnionFind::new(equipotential_member(equipotentials.roles.len()));
         let mut islands =
-            Self { list: Vec::new(), of_body: vec![None; count], of_entity: Vec::new() };
+            Self { list: Vec::new(), of_part: vec![None; count], of_entity: Vec::new() };
         let mut members: Vec<usize> =
             (1..equipotentials.roles.len()).map(equipotential_member).collect();
         equipotentials.roles[1..].iter().for_each(|&role| islands.push(role));
 
-        for cut in 0..sizes.len() - 1 {
-            for body in (0..count).filter(|&body| tier(body) == cut) {
-                for vertex in all.contacts(body) {
-                    sets.union(body_member(body), vertex);
+        for cut in 0..sizes.len() - usize::from(absent.is_empty()) {
+            for part in (0..count).filter(|&part| tier(part) == cut) {
+                for vertex in parts.contacts(part) {
+                    sets.union(parts.vertex(part), vertex);
                     if let Some(equipotential) = equipotentials.of_entity[vertex] {
                         sets.union(vertex, equipotential_member(equipotential as usize));
                     }
                 }
             }
             let mut candidates: BTreeMap<usize, Candidate> = BTreeMap::new();
-            for body in (0..count).filter(|&body| tier(body) <= cut) {
-                candidates.entry(sets.find_mut(body_member(body))).or_default().bodies.push(body);
+            for part in (0..count).filter(|&part| tier(part) <= cut) {
+                candidates.entry(sets.find_mut(parts.vertex(part))).or_default().parts.push(part);
             }
             for island in (0..members.len()).filter(|&island| islands.list[island].parent.is_none())
             {
@@ -121,33 +142,33 @@ impl Islands {
             }
             candidates.remove(&sets.find_mut(equipotential_member(0)));
             for (member, candidate) in candidates {
-                let outside = |body| (tier(body) > cut).then(|| kappa(body));
-                let own = |&&body: &&usize| islands.of_body[body].is_none();
-                let resistance = resistance(geometry, candidate.bodies.iter().filter(own), kappa);
+                let outside = |part| (tier(part) > cut).then(|| kappa(part));
+                let own = |&&part: &&usize| islands.of_part[part].is_none();
+                let resistance = resistance(parts, candidate.parts.iter().filter(own), kappa);
                 if resistance > 0.0
-                    && resistance * leakage(geometry, &candidate.bodies, outside)
-                        < LARGEST_VARIATION
+                    && resistance * leakage(parts, &candidate.parts, outside) < LARGEST_VARIATION
                 {
-                    islands.enclose(
-                        &candidate,
-                        Role::Floating(body_member(candidate.bodies[0])),
-                        &by_current,
-                    );
+                    let anchor = parts.vertex(candidate.parts[0]);
+                    islands.enclose(&candidate, Role::Floating(anchor), &by_current);
                     members.push(member);
                 }
             }
         }
 
         // Children come before their parents, so the least number is the smallest island.
-        islands.of_entity = (0..all.entity_count())
+        islands.of_entity = (0..entities)
             .map(|entity| match equipotentials.of_entity[entity] {
                 Some(equipotential) => equipotential.checked_sub(1),
-                None => {
-                    all.at(entity).iter().filter_map(|&body| islands.of_body[body as usize]).min()
-                }
+                None => parts.at(entity).filter_map(|part| islands.of_part[part]).min(),
             })
             .collect();
-        islands.look_outside(geometry, coefficients);
+        for part in (0..count).filter(|&part| is_present(part)) {
+            for island in islands.touched_by(parts, part) {
+                let island = &mut islands.list[island];
+                island.outer_kappa = island.outer_kappa.max(kappa(part));
+                island.insulated &= modulus(coefficients[parts.medium(part)].conductivity) == 0.0;
+            }
+        }
         islands
     }
 
@@ -161,9 +182,8 @@ impl Islands {
     }
 
     /// Makes an island of the candidate. If it has children, its indicator replaces the indicator
-    /// of one of them, and takes over that child's role. A port that is driven by a voltage is
-    /// chosen first, and then any other port. Each mode is then driven by voltages alone or by
-    /// currents alone.
+    /// of one of them, and takes over that child's role. A port is chosen before a floating child,
+    /// and one that is driven by a voltage before any other. Stored snapshots rely on this choice.
     fn enclose(&mut self, candidate: &Candidate, own_role: Role, by_current: &[bool]) {
         let island = Some(self.list.len() as u32);
         let preference = |&child: &usize| match self.list[child].role {
@@ -173,21 +193,10 @@ impl Islands {
         let replaced = candidate.children.iter().copied().min_by_key(preference);
         let role = replaced.and_then(|child| self.list[child].role.take()).unwrap_or(own_role);
         candidate.children.iter().for_each(|&child| self.list[child].parent = island);
-        for &body in &candidate.bodies {
-            self.of_body[body] = self.of_body[body].or(island);
+        for &part in &candidate.parts {
+            self.of_part[part] = self.of_part[part].or(island);
         }
         self.push(role);
-    }
-
-    fn look_outside(&mut self, geometry: &Geometry, coefficients: &[Coefficients]) {
-        for body in 0..geometry.bodies().count() {
-            let material = &coefficients[geometry.region_of(body)];
-            for island in self.touched_by(geometry, body) {
-                let island = &mut self.list[island];
-                island.outer_kappa = island.outer_kappa.max(modulus(material.kappa));
-                island.insulated &= modulus(material.conductivity) == 0.0;
-            }
-        }
     }
 
     /// An island and all that contain it, from the smallest up.
@@ -208,54 +217,68 @@ impl Islands {
         })
     }
 
-    /// The islands that hold a point of `body` but do not hold the body itself. `smallest` is the
+    /// The islands that hold a point of `part` but do not hold the part itself. `smallest` is the
     /// smallest island that holds the point.
     pub(crate) fn seen_from(
         &self,
-        body: usize,
+        part: usize,
         smallest: Option<u32>,
     ) -> impl Iterator<Item = usize> {
-        self.chain(smallest).take_while(move |&island| Some(island as u32) != self.of_body[body])
+        self.chain(smallest).take_while(move |&island| Some(island as u32) != self.of_part[part])
     }
 
-    /// The islands whose indicators have a gradient in a body.
-    pub(crate) fn touched_by(&self, geometry: &Geometry, body: usize) -> Vec<usize> {
-        let vertices = geometry.bodies().contacts(body);
-        let seen =
-            vertices.into_iter().flat_map(|vertex| self.seen_from(body, self.of_entity[vertex]));
-        let mut touched: Vec<usize> = seen.collect();
+    /// The islands whose indicators have a gradient in a part.
+    pub(crate) fn touched_by(&self, parts: Parts<'_>, part: usize) -> Vec<usize> {
+        let vertices = parts.contacts(part).into_iter();
+        let mut touched: Vec<usize> =
+            vertices.flat_map(|vertex| self.seen_from(part, self.of_entity[vertex])).collect();
         touched.sort_unstable();
         touched.dedup();
         touched
     }
 
-    /// The island whose indicator is a port's mode.
+    /// Whether an island holds an entity.
+    pub(crate) fn holds(&self, island: usize, entity: usize) -> bool {
+        self.chain(self.of_entity[entity]).any(|holder| holder == island)
+    }
+
+    /// The island whose indicator is a terminal's mode.
     pub(crate) fn mode(&self, port: usize) -> usize {
         let found = self.list.iter().position(|island| island.role == Some(Role::Port(port)));
-        found.expect("every port's place is held by one island")
+        found.expect("every terminal's place is held by one island")
     }
 }
 
-/// A rough bound on the resistance from end to end of some bodies; zero if there are none.
+/// A rough bound on the resistance from end to end of some parts; zero if there are none.
 fn resistance<'a>(
-    geometry: &Geometry,
-    bodies: impl Iterator<Item = &'a usize>,
+    parts: Parts<'_>,
+    members: impl Iterator<Item = &'a usize>,
     kappa: impl Fn(usize) -> f64,
 ) -> f64 {
     let mut worst: f64 = 0.0;
-    let [low, high] = bounds(bodies.flat_map(|&body| {
-        let [a, b, c] = geometry.bodies().lengths(body);
-        worst = worst.max(a.max(b).max(c) / (a * b * c * kappa(body)));
-        geometry.bodies().bounding_box(body)
+    let [low, high] = bounds(members.flat_map(|&part| {
+        worst = worst.max(1.0 / (parts.cross_section(part) * kappa(part)));
+        parts.bounding_box(part)
     }));
     if worst > 0.0 { worst * distance(low, high) } else { 0.0 }
 }
 
-/// The admittance from some bodies through the layer of elements round them, for which `outside`
-/// gives |κ|.
-fn leakage(geometry: &Geometry, bodies: &[usize], outside: impl Fn(usize) -> Option<f64>) -> f64 {
-    let all = geometry.bodies();
-    let faces = bodies.iter().flat_map(|&body| all.faces(body));
+/// The admittance from some parts through the layer of elements round them, and through one square of
+/// each sheet that touches them. `outside` gives |κ| of those.
+fn leakage(parts: Parts<'_>, members: &[usize], outside: impl Fn(usize) -> Option<f64>) -> f64 {
+    let all = parts.geometry.bodies();
     let through = |face: Face| Some(outside(face.patch)? * all.area_over_depth(face));
-    faces.filter_map(|face| all.neighbour(face)).filter_map(through).sum()
+    let of_part = |&part: &usize| -> f64 {
+        let beyond: Vec<Face> = match parts.face(part) {
+            Some(face) => [face].into_iter().chain(all.neighbour(face)).collect(),
+            None => all.faces(part).filter_map(|face| all.neighbour(face)).collect(),
+        };
+        let contacts =
+            if parts.sheets.faces.is_empty() { Vec::new() } else { parts.contacts(part) };
+        let touching = contacts.into_iter().flat_map(|entity| parts.at(entity));
+        let sheets = touching.filter(|&other| parts.face(other).is_some()).filter_map(&outside);
+        beyond.into_iter().filter_map(through).sum::<f64>()
+            + parts.sheets.thickness * sheets.fold(0.0, f64::max)
+    };
+    members.iter().map(of_part).sum()
 }

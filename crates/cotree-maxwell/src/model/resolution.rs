@@ -7,8 +7,8 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use cotree_geometry::Face;
 
-use crate::model::boundary::Role;
 use crate::model::checked::Model;
+use crate::model::surface_warnings::surface_warnings;
 use crate::problem::description::{Problem, Terminal, Wall};
 
 /// A wavelength needs this many elements, divided by the degree.
@@ -32,13 +32,7 @@ impl Model {
     pub fn warnings(&self, hertz: f64) -> Vec<String> {
         let mut warnings = mesh_warnings(self, hertz);
         warnings.extend(self.table_warnings(hertz));
-        if self.boundary.scalar.roles.iter().any(|role| matches!(role, Role::Floating(_))) {
-            warnings.push(
-                "a metal wall is not joined to the terminals by other walls, so it can return no current: \
-                 its potential floats"
-                    .into(),
-            );
-        }
+        warnings.extend(surface_warnings(self, hertz));
         warnings
     }
 }

@@ -1,13 +1,15 @@
-//! Refuses a frequency at which a port would have an infinite voltage or current.
+//! Refuses a frequency at which a port would have an infinite voltage or current, or no way back for it.
 
 use cotree_linalg::C64;
 
 use crate::model::checked::Model;
-use crate::ports::modes::PortModes;
+use crate::model::circuit::cancels;
+use crate::model::ports::{Feed, ModelPort};
 use crate::problem::input_error::{InputError, Subject};
 
 impl Model {
-    /// Refuses a frequency at which the drives have no finite answer. Only 0 Hz can be one.
+    /// Refuses a frequency at which the drives have no finite answer, which only 0 Hz can be. A model
+    /// whose terminals have no return path has an answer at 0 Hz alone.
     pub fn check_frequency(&self, hertz: f64) -> Result<(), InputError> {
         if !(hertz.is_finite() && hertz >= 0.0) {
             let message =
@@ -15,26 +17,43 @@ impl Model {
             return Err(InputError::new(Subject::Model, message));
         }
         self.problem().check_laws(&[hertz])?;
+        let mut ports = self.ports().zip(&self.circuit.is_open);
+        let has_current =
+            hertz > 0.0 || ports.any(|(port, open)| matches!(port.feed, Feed::Terminal) && !open);
+        if let Some(error) = self.boundary.missing_return.as_ref().filter(|_| has_current) {
+            return Err(error.clone());
+        }
         if hertz > 0.0 {
             return Ok(());
         }
-        let basis = PortModes::at(self, hertz);
-        let drives = basis.drives();
-        let impossible = self.ports().enumerate().find(|&(port, (subject, _, drive))| {
-            let is_winding = matches!(subject, Subject::Winding(_));
-            basis.is_singular(port) && drive.is_current() != is_winding && drives[port] != C64::ZERO
-        });
-        let Some((_, (subject, name, _))) = impossible else { return Ok(()) };
-        let message = match subject {
-            Subject::Winding(_) => format!(
-                "winding \"{name}\" has a voltage but no resistance, so its current is infinite at 0 Hz; \
-                 give it a resistance, or drive it by a current"
-            ),
-            _ => format!(
-                "terminal \"{name}\" is driven by a current, but no conductor joins it to ground, so \
-                 its voltage is infinite at 0 Hz; drive it by a voltage, or leave out 0 Hz"
-            ),
+        let cuts = self.circuit.current_cuts.iter().filter(|cut| !cancels(cut, &self.ports));
+        let mut charging = cuts.flatten().map(|&(port, _)| &self.ports[port]);
+        if let Some(port) = charging.find(|port| port.given() != C64::ZERO) {
+            let ends =
+                if matches!(port.feed, Feed::Terminal) { "it to ground" } else { "its ends" };
+            let message = format!(
+                "{} is driven by a current, but no conductor joins {ends}, so its voltage is infinite at \
+                 0 Hz; drive it by a voltage, or leave out 0 Hz",
+                port.title()
+            );
+            return Err(InputError::new(port.subject, message));
+        }
+        let is_short = |port: &&ModelPort| {
+            matches!(port.feed, Feed::Winding(_)) && port.own_impedance(self.problem()) == C64::ZERO
         };
-        Err(InputError::new(subject, message))
+        let mut shorts = self.ports().filter(is_short);
+        shorts
+            .find(|port| !port.has_given_current() && port.given() != C64::ZERO)
+            .map_or(Ok(()), |port| Err(infinite_current(port)))
     }
+}
+
+/// The error for a voltage across no resistance at 0 Hz.
+pub(crate) fn infinite_current(port: &ModelPort) -> InputError {
+    let message = format!(
+        "{} has a voltage but no resistance, so its current is infinite at 0 Hz; give it a resistance, or \
+         drive it by a current",
+        port.title()
+    );
+    InputError::new(port.subject, message)
 }

@@ -4,5 +4,7 @@
 //! that turns their reactions into Z, Y, voltages and currents.
 
 pub(crate) mod frequency_check;
+pub(crate) mod hybrid;
 pub(crate) mod modes;
 pub(crate) mod network;
+mod wide;

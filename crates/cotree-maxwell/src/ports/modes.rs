@@ -1,41 +1,40 @@
-//! From the reactions between unit excitations to Z, Y and the ports' voltages and currents.
+//! The combinations of ports that are excited one by one.
 //!
-//! The unit excitations are *modes*, and not single terminals. Where one conductor joins several ports
+//! The unit excitations are *modes*, and not single ports. Where one conductor joins several terminals
 //! and no ground, one mode raises them all together. The admittance of that mode is tiny, and would be
-//! lost in a sum over the terminals. The modal matrix is inverted by exchanging one diagonal pivot at a
-//! time, which never adds a tiny entry to a huge one.
+//! lost in a sum over the terminals. For the same reason, ports in metal get a mode that raises the
+//! conductor between them. Ports across gaps are driven by currents, so theirs is the mirror image: as
+//! few modes as possible charge a conductor, and the others send a current round a loop.
+//!
+//! Mode k is a voltage if port k is excited by one, and otherwise a current.
 
-use cotree_linalg::{C64, modulus};
-use nalgebra::DMatrix;
+use cotree_linalg::C64;
+use nalgebra::{DMatrix, DVector};
 
-use crate::model::boundary::Role;
 use crate::model::checked::Model;
-use crate::model::islands::Islands;
-use crate::ports::network::Network;
-use crate::problem::drive::Drive;
+use crate::model::equipotentials::Role;
+use crate::model::islands::{Island, Islands};
+use crate::model::ports::{Feed, ModelPort};
 use crate::problem::material::{VANISHING_OMEGA, i_omega};
 
-/// The modes of the terminals' ports, then the windings.
+/// The modes at one frequency. Only those of the terminals depend on it.
 #[derive(Clone)]
 pub(crate) struct PortModes {
-    hertz: f64,
-    /// T: the ports' voltages, when one mode has a unit voltage.
-    voltages: DMatrix<f64>,
-    /// T⁻¹.
-    inverse: DMatrix<f64>,
-    terminals: usize,
-    drives: Vec<Drive>,
-    /// For each mode, whether it has no finite Z at this frequency, and then for each winding,
-    /// whether it has no finite Y. Both can happen only at 0 Hz.
-    singular: Vec<bool>,
+    pub(crate) hertz: f64,
+    /// Column k has the ports' voltages or currents for a unit amplitude of mode k. All are whole numbers.
+    pub(crate) at_ports: DMatrix<f64>,
+    /// The inverse of that, which has whole numbers too.
+    pub(crate) from_ports: DMatrix<f64>,
+    modes: Vec<Mode>,
 }
 
-/// The modes' amplitudes, and what they mean at the ports.
-pub(crate) struct Response {
-    /// A voltage for each mode, then a current for each winding.
-    pub(crate) amplitudes: Vec<C64>,
-    pub(crate) voltages: Vec<C64>,
-    pub(crate) currents: Vec<C64>,
+#[derive(Clone)]
+struct Mode {
+    by_voltage: bool,
+    /// Whether its current passes through insulators.
+    insulated: bool,
+    /// For a mode of ports in metal, the one of [`Islands::with_ports_cut`] that it raises.
+    raised: Option<usize>,
 }
 
 impl PortModes {
@@ -45,104 +44,84 @@ impl PortModes {
     }
 
     pub(crate) fn new(model: &Model, islands: &Islands, hertz: f64) -> Self {
-        let drives: Vec<Drive> = model.ports().map(|(.., drive)| drive).collect();
-        let windings = &model.problem().windings;
-        let terminals = drives.len() - windings.len();
-        let mut voltages = DMatrix::identity(drives.len(), drives.len());
-        let mut inverse = voltages.clone();
-        for port in 0..terminals {
-            let holders = islands.chain(Some(islands.mode(port) as u32)).skip(1);
-            let modes = holders.filter_map(|island| match islands.list[island].role {
-                Some(Role::Port(mode)) => Some(mode),
-                _ => None,
-            });
-            for (depth, mode) in modes.enumerate() {
-                voltages[(port, mode)] = 1.0;
-                if depth == 0 {
-                    inverse[(port, mode)] = -1.0;
-                }
+        let count = model.ports.len();
+        let mode = |port: &ModelPort| Mode {
+            by_voltage: port.by_voltage(),
+            insulated: false,
+            raised: None,
+        };
+        let mut modes: Vec<Mode> = model.ports().map(mode).collect();
+        let mut voltages = DMatrix::identity(count, count);
+        for port in (0..count).filter(|&port| matches!(model.ports[port].feed, Feed::Terminal)) {
+            modes[port].insulated = islands.list[islands.mode(port)].insulated;
+            voltages.set_column(port, &terminal_voltages(model, islands, islands.mode(port)));
+        }
+        for in_metal in [true, false] {
+            let is_own =
+                |port: &ModelPort| port.site().is_some_and(|site| site.in_metal == in_metal);
+            if !model.ports().any(is_own) {
+                continue;
+            }
+            let at_rest = match in_metal {
+                true => Islands::with_ports_cut(model),
+                false => Islands::new(model, &model.boundary.scalar, 0.0),
+            };
+            for (port, island, pattern) in weakest_islands(model, &at_rest, in_metal) {
+                modes[port].insulated = at_rest.list[island].insulated;
+                modes[port].raised = in_metal.then_some(island);
+                let on_terminals = f64::from(in_metal) * terminal_voltages(model, &at_rest, island);
+                voltages.set_column(port, &(pattern + on_terminals));
             }
         }
-        let open = (0..terminals).map(|port| islands.list[islands.mode(port)].insulated);
-        let lossless = windings.iter().map(|winding| winding.resistance == 0.0);
-        let singular = open.chain(lossless).map(|singular| singular && hertz == 0.0).collect();
-        Self { hertz, voltages, inverse, terminals, drives, singular }
-    }
-
-    pub(crate) fn terminals(&self) -> usize {
-        self.terminals
+        // The currents of the modes are the dual basis of their voltages.
+        let inverse =
+            voltages.clone().try_inverse().expect("the modes are independent").map(f64::round);
+        let by_kind = |voltages: &DMatrix<f64>, dual: &DMatrix<f64>| {
+            DMatrix::from_fn(count, count, |row, column| match modes[column].by_voltage {
+                true => voltages[(row, column)],
+                false => dual[(column, row)],
+            })
+        };
+        let (at_ports, from_ports) = (by_kind(&voltages, &inverse), by_kind(&inverse, &voltages));
+        Self { hertz, at_ports, from_ports, modes }
     }
 
     pub(crate) fn len(&self) -> usize {
-        self.drives.len()
+        self.modes.len()
     }
 
-    pub(crate) fn is_singular(&self, mode: usize) -> bool {
-        self.singular[mode]
+    pub(crate) fn by_voltage(&self, mode: usize) -> bool {
+        self.modes[mode].by_voltage
+    }
+
+    /// Whether a mode only charges conductors, however low the frequency.
+    pub(crate) fn is_insulated(&self, mode: usize) -> bool {
+        self.modes[mode].insulated
+    }
+
+    /// Whether a mode has no current at 0 Hz for a finite voltage, and this is 0 Hz.
+    pub(crate) fn is_static(&self, mode: usize) -> bool {
+        self.hertz == 0.0 && self.is_insulated(mode)
+    }
+
+    /// See [`Mode::raised`].
+    pub(crate) fn raised(&self, mode: usize) -> Option<usize> {
+        self.modes[mode].raised
+    }
+
+    /// The factor that an amplitude of a mode has at low frequency if the potentials are real: iω for
+    /// the current that charges a conductor, and otherwise one.
+    pub(crate) fn natural_amplitude(&self, mode: usize) -> C64 {
+        if self.is_insulated(mode) && !self.by_voltage(mode) {
+            i_omega(self.hertz)
+        } else {
+            C64::ONE
+        }
     }
 
     /// Each mode, as a column of amplitudes of `other`'s modes.
     pub(crate) fn in_terms_of(&self, other: &Self) -> DMatrix<f64> {
-        &other.inverse * &self.voltages
-    }
-
-    /// What is prescribed for each mode: a voltage or a current, as for the port of its number.
-    pub(crate) fn drives(&self) -> Vec<C64> {
-        let of_mode = |mode: usize| {
-            let by_current = self.drives[mode].is_current();
-            let share = |port| {
-                if by_current { self.voltages[(port, mode)] } else { self.inverse[(mode, port)] }
-            };
-            let terms = || (0..self.len()).map(|port| share(port) * self.drives[port].value());
-            // Currents that cancel but for rounding count as zero. Otherwise the rest would charge an open
-            // conductor to a huge voltage.
-            let (sum, size) = (terms().sum::<C64>(), terms().map(modulus).sum::<f64>());
-            if modulus(sum) <= 8.0 * f64::EPSILON * size { C64::ZERO } else { sum }
-        };
-        (0..self.len()).map(of_mode).collect()
-    }
-
-    /// `reactions` is the symmetric matrix F that takes the amplitudes to the modes' currents and
-    /// the windings' negated voltages. A source has one more row and column, and the amplitude one.
-    pub(crate) fn network(&self, reactions: &DMatrix<C64>) -> Network {
-        let (count, terminals) = (self.len(), self.terminals);
-        let square = || reactions.view((0, 0), (count, count)).into_owned();
-        let modal_impedance = -exchange_pivots(square(), 0..terminals);
-        let modal_admittance =
-            exchange_pivots(square(), terminals..count).map_with_location(|row, column, value| {
-                if (row < terminals) == (column < terminals) { value } else { -value }
-            });
-        let (forward, back) = (self.voltages.map(C64::from), self.inverse.map(C64::from));
-        let impedance = &forward * modal_impedance * forward.transpose();
-        let admittance = back.transpose() * modal_admittance * &back;
-
-        let is_open = |port: usize| {
-            (0..terminals).any(|mode| self.singular[mode] && self.voltages[(port, mode)] != 0.0)
-        };
-        let is_short = |port: usize| port >= terminals && self.singular[port];
-        let [resistance, reactance, inductance] = self.parts(&impedance, is_open);
-        let [conductance, susceptance, capacitance] = self.parts(&admittance, is_short);
-        Network { resistance, reactance, inductance, conductance, susceptance, capacitance }
-    }
-
-    /// The real part, the imaginary part, and the latter over ω.
-    fn parts(
-        &self,
-        matrix: &DMatrix<C64>,
-        infinite: impl Fn(usize) -> bool,
-    ) -> [Vec<Vec<Option<f64>>>; 3] {
-        let omega = i_omega(self.hertz).im;
-        let parts = |value: C64| [self.cleaned(value).re, self.cleaned(value).im, value.im / omega];
-        [0, 1, 2].map(|part| {
-            let entry = |row, column| {
-                let value: C64 = (matrix[(row, column)] + matrix[(column, row)]) / 2.0;
-                (!infinite(row) && !infinite(column) && value.is_finite())
-                    .then(|| parts(value)[part])
-            };
-            (0..self.len())
-                .map(|row| (0..self.len()).map(|column| entry(row, column)).collect())
-                .collect()
-        })
+        &other.from_ports * &self.at_ports
     }
 
     /// At 0 Hz, sets to zero a part that is there only because [`VANISHING_OMEGA`] is not zero.
@@ -153,67 +132,55 @@ impl PortModes {
         // tiny, so the real part has the smaller margin.
         C64::new(part(value.re, 1e3), part(value.im, 1e10))
     }
-
-    /// Drives all ports as the problem says.
-    pub(crate) fn respond(&self, reactions: &DMatrix<C64>) -> Response {
-        let is_winding = |mode: usize| mode >= self.terminals;
-        // An amplitude is a voltage for a terminal and a current for a winding. Where the other quantity is
-        // prescribed, the two change places.
-        let exchanged = |mode: usize| self.drives[mode].is_current() != is_winding(mode);
-        let matrix =
-            exchange_pivots(reactions.clone(), (0..self.len()).filter(|&mode| exchanged(mode)));
-        let mut given = self.drives();
-        for mode in (self.terminals..self.len()).filter(|&mode| exchanged(mode)) {
-            given[mode] = -given[mode];
-        }
-        given.resize(matrix.nrows(), C64::ONE);
-        let found =
-            |mode: usize| (0..given.len()).map(|k| matrix[(mode, k)] * given[k]).sum::<C64>();
-        let (amplitudes, answers): (Vec<C64>, Vec<C64>) = (0..self.len())
-            .map(|mode| {
-                if exchanged(mode) {
-                    (-found(mode), given[mode])
-                } else {
-                    (given[mode], found(mode))
-                }
-            })
-            .unzip();
-        let modal_voltage =
-            |mode: usize| if is_winding(mode) { -answers[mode] } else { amplitudes[mode] };
-        let modal_current =
-            |mode: usize| if is_winding(mode) { amplitudes[mode] } else { answers[mode] };
-        let modes = || 0..self.len();
-        let (voltages, currents) = modes()
-            .map(|port| {
-                let voltage =
-                    modes().map(|mode| self.voltages[(port, mode)] * modal_voltage(mode)).sum();
-                let current =
-                    modes().map(|mode| self.inverse[(mode, port)] * modal_current(mode)).sum();
-                match self.drives[port] {
-                    Drive::Current(current) => (self.cleaned(voltage), current),
-                    drive => (drive.value(), self.cleaned(current)),
-                }
-            })
-            .unzip();
-        Response {
-            amplitudes: amplitudes.into_iter().map(|value| self.cleaned(value)).collect(),
-            voltages,
-            currents,
-        }
-    }
 }
 
-/// Exchanges the roles of x and y at each pivot of y = F x. Afterward the matrix takes the pivots' y and
-/// the others' x to the pivots' −x and the others' y. It stays symmetric.
-fn exchange_pivots(mut matrix: DMatrix<C64>, pivots: impl Iterator<Item = usize>) -> DMatrix<C64> {
-    for pivot in pivots {
-        let column = matrix.column(pivot).into_owned();
-        let inverse = column[pivot].finv();
-        matrix = matrix.map_with_location(|i, j, value| match (i == pivot, j == pivot) {
-            (true, true) => -inverse,
-            (false, false) => value - column[i] * inverse * column[j],
-            _ => value * inverse,
-        });
+/// By port, the terminals' voltages when an island is raised by one volt.
+fn terminal_voltages(model: &Model, islands: &Islands, island: usize) -> DVector<f64> {
+    let mut voltages = DVector::zeros(model.ports.len());
+    // The equipotentials after ground are the first islands.
+    for (own, role) in model.boundary.scalar.roles[1..].iter().enumerate() {
+        if let Role::Port(port) = *role {
+            voltages[port] =
+                f64::from(islands.chain(Some(own as u32)).any(|holder| holder == island));
+        }
     }
-    matrix
+    voltages
+}
+
+/// The worst connected islands that put independent voltages on the ports in metal, or on those across
+/// gaps. Each comes after a port of its own, and before those voltages.
+fn weakest_islands(
+    model: &Model,
+    islands: &Islands,
+    in_metal: bool,
+) -> Vec<(usize, usize, DVector<f64>)> {
+    // A port across a gap sees the terminals shorted, so only floating islands can take a charge.
+    let is_free = |island: &Island| in_metal || matches!(island.role, Some(Role::Floating(_)));
+    let mut order: Vec<usize> =
+        (0..islands.list.len()).rev().filter(|&k| is_free(&islands.list[k])).collect();
+    order.sort_by(|&a, &b| {
+        let [a, b] = [a, b].map(|island| &islands.list[island]);
+        b.insulated.cmp(&a.insulated).then(a.outer_kappa.total_cmp(&b.outer_kappa))
+    });
+    let (mut chosen, mut reduced) = (Vec::new(), Vec::<(usize, DVector<f64>)>::new());
+    for island in order {
+        let across = |port: &ModelPort| match port.site().filter(|site| site.in_metal == in_metal) {
+            Some(site) => {
+                let [minus, plus] =
+                    site.ends.each_ref().map(|end| f64::from(islands.holds(island, end[0])));
+                plus - minus
+            }
+            None => 0.0,
+        };
+        let pattern = DVector::from_iterator(model.ports.len(), model.ports().map(across));
+        let rest = reduced.iter().fold(pattern.clone(), |rest, (port, earlier)| {
+            let factor = rest[*port] / earlier[*port];
+            rest - earlier * factor
+        });
+        if let Some(port) = rest.iter().position(|voltage| *voltage != 0.0) {
+            reduced.push((port, rest));
+            chosen.push((port, island, pattern));
+        }
+    }
+    chosen
 }

@@ -4,7 +4,7 @@ use serde::{Deserialize, Serialize};
 
 /// Z = R + iX and Y = G + iB, as `[row][column]` in the order of [`crate::Model::port_names`].
 ///
-/// An entry is `None` where no finite value exists: at 0 Hz, Z of an open port and Y of a winding
+/// An entry is `None` where no finite value exists: at 0 Hz, Z of an open port and Y of a port
 /// with no resistance.
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
 #[non_exhaustive]

@@ -1,5 +1,6 @@
 //! The fields at points, from the potentials.
 
+use std::borrow::Cow;
 use std::f64::consts::TAU;
 
 use cotree_fem::{Evaluator, Form, Space};
@@ -8,6 +9,7 @@ use cotree_linalg::C64;
 
 use crate::discrete::discretisation::Discretisation;
 use crate::discrete::fields::Fields;
+use crate::model::ports::Feed;
 use crate::problem::material::{Tensor, i_omega};
 
 /// The fields at a point. Vectors are Cartesian.
@@ -29,7 +31,7 @@ pub struct PointFields {
     pub e: [C64; 3],
     /// D = εE.
     pub d: [C64; 3],
-    /// J = σE, with the currents of the source and the windings.
+    /// J = σE, with the currents of the source, the windings and the ports that have a volume.
     pub j: [C64; 3],
     /// Step 1's part of D.
     pub d_eqs: [C64; 3],
@@ -76,7 +78,7 @@ impl Discretisation<'_> {
         evaluator: &Evaluator<'_>,
     ) -> Vec<PointFields> {
         let phi = evaluator.scalar(&fields.phi);
-        let gradient = evaluator.vector(Form::Edge, &fields.grad_phi);
+        let (gradient, in_gaps) = self.with_ports(fields, tile, evaluator);
         let (a, b) =
             (evaluator.vector(Form::Edge, &fields.a), evaluator.vector(Form::Face, &fields.a));
 
@@ -99,6 +101,7 @@ impl Discretisation<'_> {
             let e = [0, 1, 2].map(|x| e_eqs[x] + e_maxwell[x]);
             let mut j = conduction(e);
             let mut add = |density: [C64; 3]| (0..3).for_each(|x| j[x] += density[x]);
+            in_gaps.get(k).into_iter().for_each(|&density| add(density));
             problem.current_density.iter().for_each(|density| add(density(position, omega)));
             for (winding, current) in problem.windings.iter().zip(fields.winding_currents()) {
                 add(winding.current_density(position).map(|x| current * x));
@@ -119,6 +122,33 @@ impl Discretisation<'_> {
             }
         };
         evaluator.positions().into_iter().enumerate().map(at_point).collect()
+    }
+
+    /// At an evaluator's points, the gradient of φ less the field of any source in series with the tile's
+    /// metal. Then the current density of the ports across a gap in the tile, if there are any.
+    fn with_ports(
+        &self,
+        fields: &Fields,
+        tile: usize,
+        evaluator: &Evaluator<'_>,
+    ) -> (Vec<[C64; 3]>, Vec<[C64; 3]>) {
+        let ports =
+            self.model.ports().enumerate().filter(|(_, of)| !matches!(of.feed, Feed::Terminal));
+        let (mut gradient, mut current) = (Cow::Borrowed(&fields.grad_phi[..]), Vec::new());
+        for ((port, of), &amplitude) in ports.zip(&fields.amplitudes) {
+            if of.site().is_some_and(|site| site.bodies.contains(&self.space.body(tile))) {
+                let profile = self.profile(port);
+                if of.is_in_metal() {
+                    profile.gradient.add_to(gradient.to_mut(), -amplitude);
+                } else {
+                    current.resize(gradient.len(), C64::ZERO);
+                    profile.gradient.add_to(&mut current, profile.density * amplitude);
+                }
+            }
+        }
+        let current =
+            if current.is_empty() { Vec::new() } else { evaluator.vector(Form::Edge, &current) };
+        (evaluator.vector(Form::Edge, &gradient), current)
     }
 
     /// The fields at any points, on all ranks; `None` outside the model. Collective.

@@ -3,19 +3,29 @@
 use cotree_linalg::C64;
 
 use crate::discrete::system::System;
-use crate::outcome::results::Power;
+use crate::outcome::results::{LumpedState, Power};
+use crate::ports::hybrid::Response;
 use crate::problem::material::VANISHING_OMEGA;
 
-/// By region, and in all.
+pub(crate) struct Powers {
+    pub(crate) regions: Vec<Power>,
+    /// For each of the problem's surfaces.
+    pub(crate) surfaces: Vec<Power>,
+    /// With the lumped parts and the windings' wires.
+    pub(crate) total: Power,
+}
+
+/// `electric` is a stored field with the series voltages `across`. Collective.
 pub(crate) fn powers(
     system: &System<'_>,
     a: &[C64],
-    electric: &[C64],
-    winding_currents: &[C64],
-) -> (Vec<Power>, Power) {
+    (electric, across): (&[C64], &[C64]),
+    response: &Response,
+    lumped: &[LumpedState],
+) -> Powers {
     let (omega, mean) = if system.hertz > 0.0 { (system.i_omega.im, 0.5) } else { (0.0, 1.0) };
     let mut sums = vec![0.0; 3 * system.coefficients.len()];
-    let forms = system.discrete.operators.energies(a, electric);
+    let forms = system.discrete.energies(a, electric, across);
     for (region, [curl, mass @ ..]) in forms.into_iter().enumerate() {
         let material = &system.coefficients[region];
         let (electric, magnetic) = (material.permittivity * mass[0], material.reluctivity * curl);
@@ -40,8 +50,22 @@ pub(crate) fn powers(
         magnetic_energy,
     };
     let mut total = power([0, 1, 2].map(|k| sums.iter().skip(k).step_by(3).sum()));
-    for (winding, current) in system.model().problem().windings.iter().zip(winding_currents) {
-        total.loss += mean * winding.resistance * current.norm_sqr();
+    let (model, problem) = (system.model(), system.model().problem());
+    for (port, &current) in model.ports().zip(&response.currents) {
+        total.loss +=
+            mean * port.own_impedance(problem).re * system.ports.cleaned(current).norm_sqr();
     }
-    (sums.as_chunks().0.iter().copied().map(power).collect(), total)
+    for LumpedState { power, .. } in lumped {
+        total.loss += power.loss;
+        total.electric_energy += power.electric_energy;
+        total.magnetic_energy += power.magnetic_energy;
+    }
+    let mut regions: Vec<Power> = sums.as_chunks().0.iter().copied().map(power).collect();
+    let mut surfaces = vec![Power::default(); problem.surfaces.len()];
+    for (power, &surface) in
+        regions.drain(problem.materials.len()..).zip(&model.parts().sheets.surfaces)
+    {
+        surfaces[surface] = power;
+    }
+    Powers { regions, surfaces, total }
 }

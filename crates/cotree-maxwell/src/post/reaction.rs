@@ -6,15 +6,17 @@ use nalgebra::DMatrix;
 
 use crate::discrete::source_loads::SourceLoads;
 use crate::discrete::system::{Nodal, System};
-use crate::discrete::vectors::{norm, owned_dot};
-use crate::model::checked::Model;
+use crate::discrete::vectors::{dot, norm, owned_dot};
+use crate::model::ports::{Feed, ModelPort};
 use crate::outcome::error::SolveError;
 use crate::outcome::results::{Power, Results, Solution};
+use crate::ports::frequency_check::infinite_current;
+use crate::ports::hybrid::Response;
 use crate::ports::network::Network;
 use crate::post::cores::cores;
 use crate::post::exact_errors::exact_errors;
-use crate::post::port_states::port_states;
-use crate::post::powers::powers;
+use crate::post::port_states::{lumped_states, port_states};
+use crate::post::powers::{Powers, powers};
 use crate::problem::input_error::{InputError, Subject};
 use crate::problem::settings::Formulation;
 use crate::solve::excitation::{Effort, Excitation};
@@ -32,34 +34,37 @@ pub(crate) fn solution_of(
     effort: Effort,
 ) -> Result<Solution, SolveError> {
     let (reactions, gauge_residual) = reactions(system, excitations, source);
-    let response = system.ports.respond(&reactions);
+    let (model, discretisation) = (system.model(), system.discrete.discretisation);
+    let response = respond(system, &reactions)?;
     let mut driven = Excitation::zero(system);
     for (amplitude, excitation) in response.amplitudes.iter().chain([&C64::ONE]).zip(excitations) {
         driven.add(*amplitude, excitation);
     }
     let electric = driven.electric(if system.hertz > 0.0 { system.i_omega } else { C64::ZERO });
-    let winding_currents = response.currents[system.ports.terminals()..].to_vec();
-    let (regions, total) = powers(system, &driven.a, &electric, &winding_currents);
-    let terminals = port_states(system, &response, &electric, source);
+    let lumped = lumped_states(system, &response);
+    let Powers { regions, surfaces, total } =
+        powers(system, &driven.a, (&electric, &driven.across), &response, &lumped);
+    let terminals = port_states(system, &response, (&electric, &driven.across), source);
 
-    let discretisation = system.discrete.discretisation;
-    let fields = discretisation.fields(
-        system.hertz,
-        driven.phi,
-        driven.gradient,
-        driven.a,
-        winding_currents,
-    );
+    let amplitude = |(index, port): (usize, &ModelPort)| match port.feed {
+        Feed::Terminal => None,
+        _ if port.by_voltage() => Some(driven.across[index]),
+        _ => Some(system.ports.cleaned(response.currents[index])),
+    };
+    let amplitudes = model.ports().enumerate().filter_map(amplitude).collect();
+    discretisation.add_series_fields(&mut driven.gradient, &driven.across);
+    let fields =
+        discretisation.fields(system.hertz, driven.phi, driven.gradient, driven.a, amplitudes);
     let results = Results {
         frequency: system.hertz,
         iterations: effort.iterations,
         residuals: effort.residuals,
         gauge_residual,
-        network: system.ports.network(&reactions),
+        network: system.ports.network(model, &reactions),
         terminals,
         regions,
-        lumped: Vec::new(),
-        surfaces: Vec::new(),
+        lumped,
+        surfaces,
         total,
         cores: cores(discretisation, system.hertz, &fields.a),
         errors: exact_errors(discretisation, &fields),
@@ -70,7 +75,26 @@ pub(crate) fn solution_of(
 
 /// Only the port matrices of [`solution_of`], for a model with no source. Collective.
 pub(crate) fn network_of(system: &System<'_>, excitations: &[Excitation]) -> Network {
-    system.ports.network(&reactions(system, excitations, &SourceLoads::default()).0)
+    system.ports.network(system.model(), &reactions(system, excitations, &SourceLoads::default()).0)
+}
+
+/// Refuses drives that have no finite answer.
+fn respond(system: &System<'_>, reactions: &DMatrix<C64>) -> Result<Response, InputError> {
+    let (model, modes) = (system.model(), &system.ports);
+    let response = modes.respond(model, reactions).ok_or_else(|| overflow(system.hertz))?;
+    let is_short = |(port, current): &(&ModelPort, &C64)| {
+        !port.has_given_current() && modes.is_infinite(**current)
+    };
+    match model.ports().zip(&response.currents).find(is_short) {
+        Some((port, _)) => Err(infinite_current(port)),
+        None => Ok(response),
+    }
+}
+
+fn overflow(hertz: f64) -> InputError {
+    let message =
+        format!("the fields overflow at {hertz} Hz; check the drives, the sources and the unit");
+    InputError::new(Subject::Model, message)
 }
 
 /// Refuses results that rounding or overflow has ruined.
@@ -84,10 +108,7 @@ fn checked(system: &System<'_>, results: Results) -> Result<Results, SolveError>
     }
     let Power { loss, electric_energy, magnetic_energy } = results.total;
     if !(loss + electric_energy + magnetic_energy).is_finite() {
-        let message = format!(
-            "the fields overflow at {hertz} Hz; check the drives, the sources and the unit"
-        );
-        return Err(InputError::new(Subject::Model, message).into());
+        return Err(overflow(hertz).into());
     }
     Ok(results)
 }
@@ -104,35 +125,39 @@ fn reactions(
     let mut matrix = DMatrix::zeros(count, count);
     let (mut curl, mut flux) = (edges.zeros(), edges.zeros());
     let electrics: Vec<_> = excitations.iter().map(|each| each.electric(i_omega)).collect();
+    // This rank's share of the voltage that an excitation has across a current mode.
+    let voltage = |mode: usize, of: &Excitation| match mode < ports.len() && !ports.by_voltage(mode)
+    {
+        true => {
+            i_omega * system.current_dot(mode, &of.a)
+                + f64::from(space.comm().rank() == 0) * of.across[mode]
+        }
+        false => C64::ZERO,
+    };
     let mut gauge_residual: f64 = 0.0;
     for (k, excitation) in excitations.iter().enumerate() {
         system.curl_and_mass(&excitation.a, &mut curl, &mut flux);
         let residual = relative_divergence(system, &flux);
         gauge_residual =
             if residual.is_nan() { f64::INFINITY } else { gauge_residual.max(residual) };
-        system.mass(&electrics[k], &mut flux);
+        let tested = system.mass_in_series(&electrics[k], &excitation.across, &mut flux);
         for (j, (other, electric)) in excitations[..=k].iter().zip(&electrics).enumerate() {
-            let mut reaction =
-                owned_dot(edges, electric, &flux) + i_omega * owned_dot(edges, &other.a, &curl);
-            for (port, tested) in [(j, excitation), (k, other)] {
-                if let Some(load) = port
-                    .checked_sub(ports.terminals())
-                    .and_then(|w| system.discrete.winding_loads.get(w))
-                {
-                    reaction -= i_omega * owned_dot(edges, load, &tested.a);
-                }
-            }
+            let mut reaction = owned_dot(edges, electric, &flux)
+                + dot(&other.across, &tested)
+                + i_omega * owned_dot(edges, &other.a, &curl);
+            reaction -= voltage(j, excitation) + voltage(k, other);
             if let (true, Some(charge)) = (k == ports.len(), &source.charge) {
                 reaction -= i_omega * owned_dot(&space.nodes, charge, &other.phi);
             }
             if let (true, Some(current)) = (j < k && k == ports.len(), &source.current) {
-                // At 0 Hz the reactions of an open port are ω times a charge, and the rounding of this term
-                // would swamp them.
-                let is_open = j < ports.terminals() && ports.is_singular(j);
-                reaction = if is_open {
-                    C64::ZERO
+                // The potential of a charged conductor is huge toward 0 Hz, or its reactions are tiny, and
+                // the rounding of this term would swamp them.
+                reaction = if ports.natural_amplitude(j) != C64::ONE || ports.is_static(j) {
+                    -voltage(j, excitation)
                 } else {
-                    reaction - owned_dot(edges, current, electric)
+                    let mut outside = electric.clone();
+                    system.discrete.discretisation.add_series_fields(&mut outside, &other.across);
+                    reaction - owned_dot(edges, current, &outside)
                 };
             }
             (matrix[(j, k)], matrix[(k, j)]) = (reaction, reaction);
@@ -140,7 +165,6 @@ fn reactions(
     }
     space.comm().sum(matrix.as_mut_slice());
     take_small_parts_from_losses(system, excitations, &electrics, &mut matrix);
-    subtract_winding_resistances(system.model(), &mut matrix);
     (matrix, gauge_residual)
 }
 
@@ -174,27 +198,23 @@ fn take_small_parts_from_losses(
     });
     for &k in &small {
         let mut loads = [edges.zeros(), edges.zeros()];
-        system.discrete.operators.apply(&electric, &electrics[k], &mut loads[0]);
+        let tested =
+            system.discrete.weigh(&electric, &electrics[k], &excitations[k].across, &mut loads[0]);
         system.discrete.operators.apply(&magnetic, &excitations[k].a, &mut loads[1]);
         loads.iter_mut().flatten().for_each(|load| *load = load.conj());
-        let is_winding = |port: usize| port >= ports.terminals();
-        let peers = || small.iter().copied().filter(|&j| is_winding(j) == is_winding(k));
+        let tested: Vec<C64> = tested.iter().map(C64::conj).collect();
+        let peers =
+            || small.iter().copied().filter(|&j| ports.by_voltage(j) == ports.by_voltage(k));
         let loss = |j: usize| {
             owned_dot(edges, &electrics[j], &loads[0])
+                + dot(&excitations[j].across, &tested)
                 + owned_dot(edges, &excitations[j].a, &loads[1])
         };
         let mut losses: Vec<C64> = peers().map(loss).collect();
         system.space().comm().sum(&mut losses);
         for (j, loss) in peers().zip(losses) {
-            matrix[(j, k)].re = if is_winding(k) { -loss.re } else { loss.re };
+            matrix[(j, k)].re = if ports.by_voltage(k) { loss.re } else { -loss.re };
         }
-    }
-}
-
-pub(crate) fn subtract_winding_resistances(model: &Model, reactions: &mut DMatrix<C64>) {
-    let windings = &model.problem().windings;
-    for (port, winding) in (model.ports().count() - windings.len()..).zip(windings) {
-        reactions[(port, port)] -= winding.resistance;
     }
 }
 

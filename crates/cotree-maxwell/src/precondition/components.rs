@@ -107,6 +107,17 @@ fn vector_laplacian(
             }
         });
     }
+    for face in system.sheets().faces() {
+        let material = &system.coefficients[face.medium];
+        let density = face.thickness * (system.i_omega * material.kappa).norm();
+        for (place, area) in low.face_areas(face) {
+            let node = nodes.map(face.tile)[place].index();
+            if !on_wall[node] {
+                rows.push(node, [(node, density * area)]);
+                shift[node] += (mass_phase(material, system.i_omega) - 1.0) * density * area;
+            }
+        }
+    }
     nodes.add_ghosts(&mut shift);
     let layout = nodes.layout();
     Multigrid::new(

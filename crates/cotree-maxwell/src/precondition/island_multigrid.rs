@@ -28,39 +28,53 @@ impl IslandMultigrid {
         // The indicators' rows follow the local nodes'.
         let mut diagonal = vec![C64::ZERO; layout.len() + basis.floating.len()];
         let mut rows = MatrixBuilder::default();
-        let mut leading = Vec::new();
-        for tile in 0..system.space().tile_count() {
-            let (material, map, body) =
-                (system.material(tile), nodes.map(tile), system.space().body(tile));
-            let phase = material.kappa / material.kappa.norm();
-            // In a tile outside an island, all nodes on the island count as one unknown, which is
-            // the outermost indicator that does not hold the tile. The tile also has terms for
-            // those nodes' own functions and for nested indicators. These are small beside the
-            // terms from inside the island, so only their diagonal is kept. The matrix then stays a
-            // graph Laplacian.
-            leading.clear();
-            leading.extend(map.iter().map(|node| {
-                let outermost = basis.indicators_at(body, node.index()).last();
-                outermost
-                    .map(|k| layout.len() + k)
-                    .or(basis.is_free[node.index()].then_some(node.index()))
-            }));
-            low.laplacian(tile, &material.kappa_size, |place, entry, others| {
-                let Some(row) = leading[place] else { return };
-                let others =
-                    others.iter().filter_map(|&(other, value)| Some((leading[other]?, value)));
-                rows.push(row, others.chain([(row, entry)]));
-                diagonal[row] += phase * entry;
+        // In a part outside an island, all nodes on the island count as one unknown, which is the
+        // outermost indicator that does not hold the part. The part also has terms for those nodes' own
+        // functions and for nested indicators. These are small beside the terms from inside the island,
+        // so only their diagonal is kept. The matrix then stays a graph Laplacian.
+        let leading_of = |part: usize, node: usize| {
+            let outermost = basis.indicators_at(part, node).last();
+            outermost.map(|k| layout.len() + k).or(basis.is_free[node].then_some(node))
+        };
+        let add_nested =
+            |rows: &mut MatrixBuilder, part: usize, node: usize, row: usize, entry: f64| {
                 if row >= layout.len() {
-                    let node = map[place].index();
-                    let nested = basis.indicators_at(body, node).map(|k| layout.len() + k);
+                    let nested = basis.indicators_at(part, node).map(|k| layout.len() + k);
                     for inner in
                         nested.filter(|&k| k != row).chain(basis.is_free[node].then_some(node))
                     {
                         rows.push(inner, [(inner, entry)]);
                     }
                 }
+            };
+        let mut leading = Vec::new();
+        for tile in 0..system.space().tile_count() {
+            let (material, map, body) =
+                (system.material(tile), nodes.map(tile), system.space().body(tile));
+            let phase = material.kappa / material.kappa.norm();
+            leading.clear();
+            leading.extend(map.iter().map(|node| leading_of(body, node.index())));
+            low.laplacian(tile, &material.kappa_size, |place, entry, others| {
+                let Some(row) = leading[place] else { return };
+                let others =
+                    others.iter().filter_map(|&(other, value)| Some((leading[other]?, value)));
+                rows.push(row, others.chain([(row, entry)]));
+                diagonal[row] += phase * entry;
+                add_nested(&mut rows, body, map[place].index(), row, entry);
             });
+        }
+        for face in system.sheets().faces() {
+            let kappa = face.thickness * system.coefficients[face.medium].kappa;
+            for ([first, second], conductance) in low.face_links(face) {
+                let entry = kappa.norm() * conductance;
+                for (node, other) in [(first, second), (second, first)] {
+                    let Some(row) = leading_of(face.part, node) else { continue };
+                    let other = leading_of(face.part, other).map(|other| (other, -entry));
+                    rows.push(row, other.into_iter().chain([(row, entry)]));
+                    diagonal[row] += kappa * conductance;
+                    add_nested(&mut rows, face.part, node, row, entry);
+                }
+            }
         }
         let anchor_ids = basis.anchor_numbers(|anchor| layout.global(anchor));
         let multigrid =

@@ -9,7 +9,7 @@ use cotree_linalg::C64;
 use crate::problem::drive::Drive;
 use crate::problem::material::Material;
 use crate::problem::material_laws::MaterialLaws;
-use crate::problem::port::{Lumped, Port};
+use crate::problem::port::{Lumped, Place, Port};
 use crate::problem::surface::Surface;
 use crate::problem::winding::Winding;
 
@@ -69,6 +69,11 @@ impl Problem {
             charge_density: None,
             exact: Exact::default(),
         }
+    }
+
+    /// The places of the ports, and then of the lumped parts.
+    pub(crate) fn places(&self) -> impl Iterator<Item = &Place> {
+        self.ports.iter().map(|port| &port.place).chain(self.lumped.iter().map(|part| &part.place))
     }
 }
 

@@ -2,7 +2,7 @@
 
 use cotree_linalg::C64;
 
-/// What is prescribed at a terminal or winding.
+/// What is prescribed at a terminal, a winding or a port.
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub enum Drive {
     /// The reference of all voltages.
@@ -19,9 +19,5 @@ impl Drive {
             Self::Ground => C64::ZERO,
             Self::Voltage(value) | Self::Current(value) => value,
         }
-    }
-
-    pub(crate) fn is_current(self) -> bool {
-        matches!(self, Self::Current(_))
     }
 }

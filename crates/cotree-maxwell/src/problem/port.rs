@@ -115,6 +115,23 @@ impl Lumped {
         ]
     }
 
+    /// The impedance of all its elements.
+    pub(crate) fn impedance(&self, i_omega: C64) -> C64 {
+        let elements = self.elements(i_omega).into_iter().flatten();
+        match self.connection {
+            Connection::Series => elements.sum(),
+            Connection::Parallel => elements.map(C64::finv).sum::<C64>().finv(),
+        }
+    }
+
+    /// Whether it passes a direct current.
+    pub(crate) fn conducts(&self) -> bool {
+        match self.connection {
+            Connection::Series => self.capacitance.is_none(),
+            Connection::Parallel => self.resistance.or(self.inductance).is_some(),
+        }
+    }
+
     /// What is out of range.
     pub(crate) fn fault(&self) -> Option<String> {
         let values = [

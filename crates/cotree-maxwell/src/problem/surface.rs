@@ -1,6 +1,9 @@
 //! Conductors that are drawn as surfaces.
 
 use cotree_geometry::Face;
+use cotree_linalg::C64;
+
+use crate::problem::material::{MU0, i_omega};
 
 /// What a [`Surface`] is made of.
 #[derive(Debug, Clone, Copy, PartialEq)]
@@ -48,5 +51,62 @@ impl Surface {
     /// A surface on `faces`.
     pub fn new(name: impl Into<String>, faces: Vec<Face>, kind: SurfaceKind) -> Self {
         Self { name: name.into(), faces, kind }
+    }
+}
+
+impl SurfaceKind {
+    /// What is out of range.
+    pub(crate) fn fault(self) -> Option<String> {
+        let values = match self {
+            Self::Metal | Self::Conductor => Vec::new(),
+            Self::Sheet { resistance, thickness } => {
+                vec![("thickness", thickness.unwrap_or(1.0)), ("sheet resistance", resistance)]
+            }
+            Self::Impedance { conductivity, thickness, relative_permeability } => vec![
+                ("conductivity", conductivity),
+                ("thickness", thickness),
+                ("relative permeability", relative_permeability),
+            ],
+        };
+        let (key, value) =
+            values.into_iter().find(|(_, value)| !(value.is_finite() && *value > 0.0))?;
+        Some(format!("needs a finite {key} above 0, but has {value}"))
+    }
+
+    /// None for a perfect conductor, and for a sheet whose thickness is not known.
+    pub(crate) fn thickness_and_skin_depth(self, hertz: f64) -> Option<(f64, f64)> {
+        let (thickness, conductivity, permeability) = match self {
+            Self::Metal | Self::Conductor => return None,
+            Self::Sheet { resistance, thickness } => {
+                (thickness?, 1.0 / (resistance * thickness?), 1.0)
+            }
+            Self::Impedance { conductivity, thickness, relative_permeability } => {
+                (thickness, conductivity, relative_permeability)
+            }
+        };
+        Some((thickness, (2.0 / (i_omega(hertz).im * MU0 * permeability * conductivity)).sqrt()))
+    }
+
+    /// The surface current for a unit tangential E, in S; zero stands for a perfect conductor.
+    ///
+    /// A wall of thickness t with no field behind it has σt tanh(x) / x, where x = (1 + i) t / δ.
+    pub(crate) fn admittance(self, hertz: f64) -> C64 {
+        match (self, self.thickness_and_skin_depth(hertz)) {
+            (Self::Sheet { resistance, .. }, _) => (1.0 / resistance).into(),
+            (Self::Impedance { conductivity, .. }, Some((thickness, depth))) => {
+                let s = thickness / depth;
+                let x = C64::new(s, s);
+                // The series keeps the small imaginary part, which holds the internal inductance.
+                let ratio = if s < 0.01 {
+                    1.0 - x * x * (1.0 / 3.0 - x * x * (2.0 / 15.0 - x * x * 17.0 / 315.0))
+                } else {
+                    let decay =
+                        libm::exp(-2.0 * s) * C64::new(libm::cos(2.0 * s), -libm::sin(2.0 * s));
+                    (1.0 - decay) / ((1.0 + decay) * x)
+                };
+                conductivity * thickness * ratio
+            }
+            _ => C64::ZERO,
+        }
     }
 }

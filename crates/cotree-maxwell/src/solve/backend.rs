@@ -26,7 +26,7 @@ pub(crate) trait LinearBackend {
     /// Collective.
     fn scalar(
         &mut self,
-        problem: ScalarProblem,
+        problem: ScalarProblem<'_>,
         monitor: &mut dyn Monitor,
     ) -> Result<Solved, SolveError>;
 

@@ -129,7 +129,7 @@ impl<'a> Direct<'a> {
 impl LinearBackend for Direct<'_> {
     fn scalar(
         &mut self,
-        problem: ScalarProblem,
+        problem: ScalarProblem<'_>,
         monitor: &mut dyn Monitor,
     ) -> Result<Solved, SolveError> {
         let (system, space) = (self.system, self.system.space());

@@ -1,11 +1,13 @@
-//! The two steps for one unit excitation: a mode of the ports, a winding, or the source.
+//! The two steps for one unit excitation: a mode of the ports, or the source.
 
-use cotree_linalg::{C64, Comm, Traffic};
+use cotree_linalg::{C64, Comm, Traffic, modulus};
 
-use crate::discrete::equations::{ScalarProblem, VectorProblem, shielded_guess};
+use crate::discrete::equations::{ScalarFeed, ScalarProblem, VectorProblem, shielded_guess};
+use crate::discrete::port_loads::{GapSource, Lift};
 use crate::discrete::source_loads::SourceLoads;
 use crate::discrete::system::{Nodal, System};
-use crate::discrete::vectors::{add_scaled, norm, owned_dot};
+use crate::discrete::vectors::{add_scaled, dot, norm, owned_dot};
+use crate::model::ports::Feed;
 use crate::outcome::error::SolveError;
 use crate::outcome::monitor::Monitor;
 use crate::outcome::results::Iterations;
@@ -18,8 +20,12 @@ const NOTABLE_DIVERGENCE: f64 = 0.02;
 /// The potentials of one excitation, as local fields.
 pub(crate) struct Excitation {
     pub(crate) phi: Vec<C64>,
+    /// As [`crate::discrete::series`] stores it.
     pub(crate) gradient: Vec<C64>,
     pub(crate) a: Vec<C64>,
+    /// By port: the series voltage of a port in metal, and the voltage that φ has across a mode of the
+    /// ports across gaps. The others have zero.
+    pub(crate) across: Vec<C64>,
 }
 
 /// What the solves have cost.
@@ -33,20 +39,28 @@ pub(crate) struct Effort {
 impl Excitation {
     pub(crate) fn zero(system: &System<'_>) -> Self {
         let space = system.space();
-        Self { phi: space.nodes.zeros(), gradient: space.edges.zeros(), a: space.edges.zeros() }
+        let across = vec![C64::ZERO; system.ports.len()];
+        Self {
+            phi: space.nodes.zeros(),
+            gradient: space.edges.zeros(),
+            a: space.edges.zeros(),
+            across,
+        }
     }
 
-    pub(crate) fn parts(&mut self) -> [&mut Vec<C64>; 3] {
-        [&mut self.phi, &mut self.gradient, &mut self.a]
+    pub(crate) fn parts(&mut self) -> [&mut Vec<C64>; 4] {
+        [&mut self.phi, &mut self.gradient, &mut self.a, &mut self.across]
     }
 
-    /// e = grad φ + iωA, which is −E.
+    /// e = grad φ + iωA, which is −E, as the metal of the ports has it.
     pub(crate) fn electric(&self, i_omega: C64) -> Vec<C64> {
         self.gradient.iter().zip(&self.a).map(|(gradient, a)| gradient + i_omega * a).collect()
     }
 
     pub(crate) fn add(&mut self, factor: C64, other: &Self) {
-        for (sum, addend) in self.parts().into_iter().zip([&other.phi, &other.gradient, &other.a]) {
+        for (sum, addend) in
+            self.parts().into_iter().zip([&other.phi, &other.gradient, &other.a, &other.across])
+        {
             add_scaled(sum, factor, addend);
         }
     }
@@ -71,55 +85,97 @@ pub(crate) struct ExcitationSolver<'s> {
     pub(crate) backend: &'s mut dyn LinearBackend,
     pub(crate) monitor: &'s mut dyn Monitor,
     pub(crate) effort: Effort,
+    pub(crate) gaps: &'s [GapSource],
 }
 
 impl ExcitationSolver<'_> {
-    /// A unit voltage on a mode of the terminals, or a unit current in a winding.
-    pub(crate) fn port(&mut self, port: usize) -> Result<Excitation, SolveError> {
+    /// A unit voltage or a unit current in one mode.
+    pub(crate) fn mode(&mut self, mode: usize) -> Result<Excitation, SolveError> {
         let system = self.system;
-        let mut excitation = Excitation::zero(system);
-        match port.checked_sub(system.ports.terminals()) {
-            Some(winding) => {
-                let resistance = system.model().problem().windings[winding].resistance;
-                let load = system.discrete.winding_loads[winding].clone();
-                excitation.a = self.plain_vector(load, Some((-resistance).into()))?
-            }
-            None => self.mode(port, &mut excitation)?,
-        }
-        // At 0 Hz the exact potentials are real. Once they are, the imaginary part of a reaction is ω times
-        // its derivative, which gives L and C.
+        let mut excitation = match system.ports.by_voltage(mode) {
+            true => self.by_voltage(mode)?,
+            false => self.by_current(mode)?,
+        };
+        // At 0 Hz the exact potentials are real, for an amplitude that keeps them finite. Once they are,
+        // the imaginary part of a reaction is ω times its derivative, which gives L and C.
         if system.hertz == 0.0 {
-            excitation.parts().into_iter().flatten().for_each(|value| value.im = 0.0);
+            let is_real = system.ports.natural_amplitude(mode) == C64::ONE;
+            let values = excitation.parts().into_iter().flatten();
+            values.for_each(|value| if is_real { value.im = 0.0 } else { value.re = 0.0 });
         }
         Ok(excitation)
     }
 
-    fn mode(&mut self, port: usize, excitation: &mut Excitation) -> Result<(), SolveError> {
+    fn by_voltage(&mut self, mode: usize) -> Result<Excitation, SolveError> {
         let (system, edges) = (self.system, &self.system.space().edges);
-        let basis = system.basis(Nodal::Scalar);
-        let island = basis.islands.mode(port);
-        basis.add_indicator_gradient(island, C64::ONE, &mut excitation.gradient);
-        let lift_current = self.current_of(&excitation.gradient);
-        let mut potential = self.solenoidal_potential(
-            Nodal::Scalar,
-            &lift_current,
-            basis.islands.list[island].outer_kappa,
-            Some(island),
-        )?;
-        basis.add_gradient(&mut potential, &mut excitation.gradient);
-        excitation.phi = basis.values(potential, Some(island));
-        if system.ports.is_singular(port) {
-            return Ok(());
+        let (basis, lift, mut load) =
+            (system.basis(Nodal::Scalar), system.lift(mode), edges.zeros());
+        system.mass_in_series(&lift.gradient, &lift.across, &mut load);
+        negate(&mut load);
+        let kappa = match system.model().ports[mode].feed {
+            Feed::Terminal => basis.islands.list[basis.islands.mode(mode)].outer_kappa,
+            _ => largest_kappa(system, &lift),
+        };
+        let feed = Some(ScalarFeed::Voltage(&lift));
+        let potential = self.solenoidal_potential(Nodal::Scalar, &load, kappa, feed)?;
+        let Lift { phi, gradient, across } = lift;
+        let mut excitation = Excitation { phi, gradient, a: edges.zeros(), across };
+        self.add_potential(&mut excitation, potential);
+        if system.ports.is_static(mode) {
+            return Ok(excitation);
         }
 
         let (guess, absorbs_defect) = shielded_guess(system, &excitation.gradient);
-        let load = self.current_of(&excitation.gradient);
-        let mut reaction = [-owned_dot(edges, &excitation.gradient, &load)];
-        system.space().comm().sum(&mut reaction);
-        let reaction_at_rest = Some(reaction[0]);
+        let reaction_at_rest = Some(self.draw_current(&excitation, &mut load));
         excitation.a =
             self.vector(VectorProblem { load, absorbs_defect, guess, reaction_at_rest })?;
-        Ok(())
+        Ok(excitation)
+    }
+
+    fn by_current(&mut self, mode: usize) -> Result<Excitation, SolveError> {
+        let (system, space) = (self.system, self.system.space());
+        let (mut excitation, mut load) = (Excitation::zero(system), space.edges.zeros());
+        system.add_current(mode, &mut load);
+        let mut reaction = -system.model().ports[mode].own_impedance(system.model().problem());
+        if let Some(gap) = self.gaps.iter().find(|gap| gap.mode == mode) {
+            let mut rows = space.nodes.zeros();
+            gap.rows.add_to(&mut rows, C64::ONE);
+            // The current meets no resistance if both ends lie on one perfect conductor.
+            if let Some(kappa) = limiting_kappa(system, &rows) {
+                let feed = Some(ScalarFeed::Current(&load));
+                let potential =
+                    self.scalar(ScalarProblem { nodal: Nodal::Scalar, rows, kappa, feed })?;
+                self.add_potential(&mut excitation, potential);
+            }
+            if system.ports.is_static(mode) {
+                return Ok(excitation);
+            }
+            let mut drawn = space.edges.zeros();
+            reaction += self.draw_current(&excitation, &mut drawn) - 2.0 * excitation.across[mode];
+            add_scaled(&mut load, C64::ONE, &drawn);
+        }
+        excitation.a = self.plain_vector(load, Some(reaction))?;
+        Ok(excitation)
+    }
+
+    /// Adds a potential in the basis of step 1 to an excitation that has at most a lift.
+    fn add_potential(&self, excitation: &mut Excitation, mut potential: Vec<C64>) {
+        let basis = self.system.basis(Nodal::Scalar);
+        for gap in self.gaps {
+            excitation.across[gap.mode] = gap.voltage(self.system, &excitation.phi, &potential);
+        }
+        basis.add_gradient(&mut potential, &mut excitation.gradient);
+        add_scaled(&mut excitation.phi, C64::ONE, &basis.values(potential, None));
+    }
+
+    /// Sets `load` to −M(κ) times the gradient of φ, and returns the gradient's product with M.
+    fn draw_current(&self, excitation: &Excitation, load: &mut [C64]) -> C64 {
+        let (space, Excitation { gradient, across, .. }) = (self.system.space(), excitation);
+        let tested = self.system.mass_in_series(gradient, across, load);
+        let mut reaction = [owned_dot(&space.edges, gradient, load) + dot(across, &tested)];
+        space.comm().sum(&mut reaction);
+        negate(load);
+        reaction[0]
     }
 
     /// Solves for the impressed charge and current. On return, `loads` has the current that really acts,
@@ -135,10 +191,9 @@ impl ExcitationSolver<'_> {
         if let Some(charge) = &loads.charge {
             let basis = system.basis(Nodal::Scalar);
             let rows = basis.test(charge).into_iter().map(|row| system.i_omega * row).collect();
-            let mut potential =
-                self.scalar(ScalarProblem { nodal: Nodal::Scalar, rows, kappa, lift: None })?;
-            basis.add_gradient(&mut potential, &mut excitation.gradient);
-            excitation.phi = basis.values(potential, None);
+            let potential =
+                self.scalar(ScalarProblem { nodal: Nodal::Scalar, rows, kappa, feed: None })?;
+            self.add_potential(&mut excitation, potential);
         }
         let Some(current) = &mut loads.current else { return Ok(excitation) };
 
@@ -172,7 +227,7 @@ impl ExcitationSolver<'_> {
     fn current_of(&self, gradient: &[C64]) -> Vec<C64> {
         let mut load = self.system.space().edges.zeros();
         self.system.mass(gradient, &mut load);
-        load.iter_mut().for_each(|value| *value = -*value);
+        negate(&mut load);
         load
     }
 
@@ -182,14 +237,14 @@ impl ExcitationSolver<'_> {
         nodal: Nodal,
         load: &[C64],
         kappa: f64,
-        lift: Option<usize>,
+        feed: Option<ScalarFeed<'_>>,
     ) -> Result<Vec<C64>, SolveError> {
         let mut rows = self.system.space().nodes.zeros();
         self.system.basis(nodal).divergence(load, &mut rows);
-        self.scalar(ScalarProblem { nodal, rows, kappa, lift })
+        self.scalar(ScalarProblem { nodal, rows, kappa, feed })
     }
 
-    fn scalar(&mut self, problem: ScalarProblem) -> Result<Vec<C64>, SolveError> {
+    fn scalar(&mut self, problem: ScalarProblem<'_>) -> Result<Vec<C64>, SolveError> {
         let solved = self.backend.scalar(problem, self.monitor)?;
         self.effort.iterations.eqs = self.effort.iterations.eqs.max(solved.residuals.len());
         Ok(solved.values)
@@ -216,4 +271,26 @@ impl ExcitationSolver<'_> {
         }
         Ok(solved.values)
     }
+}
+
+fn negate(load: &mut [C64]) {
+    load.iter_mut().for_each(|value| *value = -*value);
+}
+
+/// The largest |κ| of the media in which a lift has a gradient. Collective.
+fn largest_kappa(system: &System<'_>, lift: &Lift) -> f64 {
+    let energies = system.discrete.energies(&lift.gradient, &lift.gradient, &lift.across);
+    let touched = system.coefficients.iter().zip(energies).filter(|(_, energy)| energy[1] > 0.0);
+    let mut largest = [touched.map(|(of, _)| modulus(of.kappa)).fold(0.0, f64::max)];
+    system.space().comm().max(&mut largest);
+    largest[0]
+}
+
+/// The least |κ| that the currents in some rows of step 1 must enter; none if all are zero. Collective.
+fn limiting_kappa(system: &System<'_>, rows: &[C64]) -> Option<f64> {
+    let fed =
+        rows.iter().zip(system.row_scales(Nodal::Scalar)).filter(|(row, _)| **row != C64::ZERO);
+    let mut largest = [fed.map(|(_, scale)| scale).fold(0.0, f64::max)];
+    system.space().comm().max(&mut largest);
+    (largest[0] > 0.0).then(|| 1.0 / largest[0])
 }

@@ -72,7 +72,7 @@ impl<'s, 'a> Iterative<'s, 'a> {
     /// Goes on with step 1 on its present rung.
     fn attempt_scalar(
         &mut self,
-        problem: &ScalarProblem,
+        problem: &ScalarProblem<'_>,
         progress: &mut Progress<'_>,
         monitor: &mut dyn Monitor,
     ) -> Result<(), SolveError> {
@@ -176,7 +176,7 @@ fn strength(rung: Rung) -> Strength {
 impl LinearBackend for Iterative<'_, '_> {
     fn scalar(
         &mut self,
-        problem: ScalarProblem,
+        problem: ScalarProblem<'_>,
         monitor: &mut dyn Monitor,
     ) -> Result<Solved, SolveError> {
         if self.ladder.rung(Step::Maxwell) == Rung::Direct {

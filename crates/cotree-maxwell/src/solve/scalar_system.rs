@@ -4,10 +4,10 @@ use std::cell::RefCell;
 
 use cotree_linalg::{C64, PreconditionedSystem};
 
-use crate::discrete::equations::{ScalarProblem, shielded_guess};
+use crate::discrete::equations::{ScalarFeed, ScalarProblem, shielded_guess};
 use crate::discrete::island_basis::IslandBasis;
 use crate::discrete::system::System;
-use crate::discrete::vectors::owned_dot;
+use crate::discrete::vectors::{add_scaled, dot, owned_dot};
 use crate::model::islands::tiers;
 use crate::outcome::monitor::{Monitor, Step};
 use crate::precondition::stages::Stages;
@@ -21,7 +21,7 @@ pub(crate) struct ScalarSystem<'s, 'a, 'm> {
     system: &'s System<'a>,
     basis: &'s IslandBasis<'a>,
     stages: &'s mut Stages<'a>,
-    problem: &'s ScalarProblem,
+    problem: &'s ScalarProblem<'s>,
     monitor: &'s RefCell<&'m mut dyn Monitor>,
     pub(crate) is_weighted: bool,
     pub(crate) patience: Option<usize>,
@@ -32,7 +32,7 @@ pub(crate) struct ScalarSystem<'s, 'a, 'm> {
 impl<'s, 'a, 'm> ScalarSystem<'s, 'a, 'm> {
     pub(crate) fn new(
         system: &'s System<'a>,
-        problem: &'s ScalarProblem,
+        problem: &'s ScalarProblem<'s>,
         stages: &'s mut Stages<'a>,
         monitor: &'s RefCell<&'m mut dyn Monitor>,
     ) -> Self {
@@ -57,18 +57,28 @@ impl<'s, 'a, 'm> ScalarSystem<'s, 'a, 'm> {
         self.nodal.iter_mut().zip(&self.problem.rows).for_each(|(row, given)| *row = given - *row);
     }
 
-    /// This rank's terms of gᵀ M g, where g is the gradient of a potential with an island raised to
-    /// one volt. It overwrites `self.nodal`, and leaves g and M g in `self.edges`.
-    fn reaction(&mut self, potential: &[C64], lift: Option<usize>) -> C64 {
-        let [gradient, flux] = &mut self.edges;
+    /// This rank's terms of the reaction of a potential, with the problem's feed. It overwrites
+    /// `self.nodal`, and leaves the gradient and the total current in `self.edges`.
+    fn reaction(&mut self, potential: &[C64]) -> C64 {
+        let (system, [gradient, flux]) = (self.system, &mut self.edges);
+        let (space, no_voltages) = (system.space(), vec![C64::ZERO; system.ports.len()]);
+        let across = match self.problem.feed {
+            Some(ScalarFeed::Voltage(lift)) => {
+                gradient.copy_from_slice(&lift.gradient);
+                &lift.across
+            }
+            _ => {
+                gradient.fill(C64::ZERO);
+                &no_voltages
+            }
+        };
         self.nodal.copy_from_slice(potential);
-        gradient.fill(C64::ZERO);
         self.basis.add_gradient(&mut self.nodal, gradient);
-        if let Some(island) = lift {
-            self.basis.add_indicator_gradient(island, C64::ONE, gradient);
-        }
-        self.system.mass(gradient, flux);
-        owned_dot(&self.system.space().edges, gradient, flux)
+        let tested = system.mass_in_series(gradient, across, flux);
+        let energy = owned_dot(&space.edges, gradient, flux) + dot(across, &tested);
+        let Some(ScalarFeed::Current(current)) = self.problem.feed else { return energy };
+        add_scaled(flux, -C64::ONE, current);
+        energy - 2.0 * owned_dot(&space.nodes, potential, &self.problem.rows)
     }
 
     /// Sets `out` from the rows in `self.nodal`.
@@ -90,10 +100,11 @@ impl PreconditionedSystem for ScalarSystem<'_, '_, '_> {
     }
 
     fn residual_and_doubt(&mut self, x: &[C64], change: &[C64], out: &mut [C64]) -> f64 {
-        let (system, ScalarProblem { nodal, lift, .. }) = (self.system, self.problem);
+        let (system, ScalarProblem { nodal, feed, .. }) = (self.system, self.problem);
         let mut witness = Witness::default();
-        witness.reaction = self.reaction(x, *lift);
-        if lift.is_some() && !shielded_guess(system, &self.edges[0]).1 {
+        witness.reaction = self.reaction(x);
+        witness.by_current = matches!(feed, Some(ScalarFeed::Current(_)));
+        if witness.by_current || (feed.is_some() && !shielded_guess(system, &self.edges[0]).1) {
             let [balanced, flux] = &mut self.edges;
             balanced.copy_from_slice(flux);
             system.discrete.tree.balance(balanced);
@@ -106,7 +117,7 @@ impl PreconditionedSystem for ScalarSystem<'_, '_, '_> {
         witness.change += 2.0 * owned_dot(&system.space().nodes, change, &self.nodal);
         witness.add_nodal_rows(system, *nodal, &self.nodal, C64::ONE);
         self.precondition(out);
-        witness.doubt(system, Step::Eqs, lift.map(|_| C64::ZERO))
+        witness.doubt(system, Step::Eqs, feed.map(|_| C64::ZERO))
     }
 
     fn patience(&self) -> Option<usize> {

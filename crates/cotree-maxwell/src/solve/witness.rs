@@ -42,6 +42,8 @@ pub(crate) fn least_real_share(system: &System<'_>) -> f64 {
 pub(crate) struct Witness {
     /// F at the iterate.
     pub(crate) reaction: C64,
+    /// Whether step 1 is driven by a current, so that F is an impedance and not an admittance.
+    pub(crate) by_current: bool,
     /// The change of F over the last iterations.
     pub(crate) change: C64,
     /// What F would change by if each row's residual were removed by itself, on a cell of the typical
@@ -113,7 +115,10 @@ impl Witness {
         // The defect's error is in the final F, to which step 2 adds an inductance in series.
         let reactance = system.i_omega.im * MU0 * INDUCTIVE_LENGTH * system.model().diameter();
         let fall = (1.0 + C64::I * reactance * reaction).norm_sqr().max(1.0);
-        let least = sizes[0].min(sizes[1].max(reactance * reaction.norm_sqr())) / fall;
+        let least = match self.by_current {
+            true => sizes[0].min(sizes[1].max(reactance)),
+            false => sizes[0].min(sizes[1].max(reactance * reaction.norm_sqr())) / fall,
+        };
         let of_defect = defect.re / (ROWS_SHARE * tolerance * least);
         // A part that is zero and has no error gives 0 / 0, which `max` passes over.
         ratios.into_iter().flatten().chain([of_defect]).fold(0.0, f64::max)

@@ -13,7 +13,7 @@ use crate::outcome::monitor::Monitor;
 use crate::outcome::results::Solution;
 use crate::ports::modes::PortModes;
 use crate::ports::network::Network;
-use crate::post::reaction::{network_of, solution_of, subtract_winding_resistances};
+use crate::post::reaction::{network_of, solution_of};
 use crate::problem::input_error::{InputError, Subject};
 use crate::problem::material::i_omega;
 use crate::problem::settings::Formulation;
@@ -218,9 +218,8 @@ fn network(
     ports: &PortModes,
     subspace: &DMatrix<C64>,
 ) -> Network {
-    let mut reactions = projected.solve(i_omega(hertz), &model.weights(hertz), ports, subspace).1;
-    subtract_winding_resistances(model, &mut reactions);
-    ports.network(&reactions)
+    let reactions = projected.solve(i_omega(hertz), &model.weights(hertz), ports, subspace).1;
+    ports.network(model, &reactions)
 }
 
 /// The one of `waiting` where the error estimate is largest. Both models are exact where a

@@ -6,6 +6,7 @@ use nalgebra::DVector;
 
 use crate::discrete::discrete_model::DiscreteModel;
 use crate::discrete::system::System;
+use crate::model::ports::Feed;
 use crate::problem::material::i_omega;
 use crate::solve::excitation::Excitation;
 use crate::sweep::reduced_system::{Coordinates, DEPENDENT, Kind, ReducedSystem};
@@ -17,6 +18,8 @@ struct BasisVector {
     phi: Vec<f64>,
     /// The gradient of φ, or A.
     edges: Vec<f64>,
+    /// See [`Excitation::across`]. A vector potential has zeros.
+    across: Vec<f64>,
 }
 
 pub(crate) struct ReducedBasis {
@@ -49,31 +52,37 @@ impl ReducedBasis {
 
     /// Adds the full solutions of one frequency. Collective.
     pub(crate) fn add(&mut self, system: &System<'_>, excitations: &[Excitation]) {
-        let (discrete, terminals) = (system.discrete, self.projected.modes.terminals());
-        let parts: [fn(&C64) -> f64; 2] = [|value| value.re, |value| value.im];
+        let (discrete, modes) = (system.discrete, &system.ports);
+        let parts @ [real, imaginary]: [fn(&C64) -> f64; 2] = [|value| value.re, |value| value.im];
         let potential = |kind, excitation: &Excitation, part: fn(&C64) -> f64| {
-            let [phi, edges] = [&excitation.phi, &excitation.gradient]
+            let [phi, edges, across] = [&excitation.phi, &excitation.gradient, &excitation.across]
                 .map(|field| field.iter().map(part).collect());
-            BasisVector { kind, phi, edges }
+            BasisVector { kind, phi, edges, across }
         };
+        let lifted: Vec<usize> = (0..modes.len()).filter(|&mode| modes.by_voltage(mode)).collect();
         if self.vectors.is_empty() {
-            excitations[..terminals].iter().for_each(|excitation| {
-                self.push(discrete, potential(Kind::Lift, excitation, parts[0]))
+            lifted.iter().for_each(|&mode| {
+                self.push(system, potential(Kind::Lift, &excitations[mode], real))
             });
+            // The potentials of charged conductors come before any that has a field in metal. They then
+            // stay free of it, and their tiny energies are not lost in its rounding.
+            for mode in (0..modes.len()).filter(|&mode| modes.natural_amplitude(mode) != C64::ONE) {
+                self.extend(system, potential(Kind::Scalar, &excitations[mode], imaginary), &[]);
+            }
         }
-        let amplitudes = system.ports.in_terms_of(&self.projected.modes);
-        for (port, excitation) in excitations.iter().enumerate() {
-            if port < terminals {
-                let lifts: Vec<f64> =
-                    amplitudes.column(port).iter().take(terminals).copied().collect();
-                self.extend(discrete, potential(Kind::Scalar, excitation, parts[0]), &lifts);
-                self.extend(discrete, potential(Kind::Scalar, excitation, parts[1]), &[]);
+        let amplitudes = modes.in_terms_of(&self.projected.modes);
+        for (mode, excitation) in excitations.iter().enumerate() {
+            if !matches!(discrete.discretisation.model.ports[mode].feed, Feed::Winding(_)) {
+                let lifts: Vec<f64> = lifted.iter().map(|&lift| amplitudes[(lift, mode)]).collect();
+                self.extend(system, potential(Kind::Scalar, excitation, real), &lifts);
+                self.extend(system, potential(Kind::Scalar, excitation, imaginary), &[]);
             }
             let [real, imaginary] = parts.map(|part| {
-                let edges = excitation.a.iter().map(part).collect();
+                let (edges, across) =
+                    (excitation.a.iter().map(part).collect(), vec![0.0; modes.len()]);
                 self.extend(
-                    discrete,
-                    BasisVector { kind: Kind::Vector, phi: Vec::new(), edges },
+                    system,
+                    BasisVector { kind: Kind::Vector, phi: Vec::new(), edges, across },
                     &[],
                 )
             });
@@ -85,12 +94,8 @@ impl ReducedBasis {
 
     /// Subtracts these multiples of the lifts from a vector, and adds to the basis the part of the rest
     /// that the vectors of its kind do not span. Returns the vector's coordinates.
-    fn extend(
-        &mut self,
-        discrete: &DiscreteModel<'_>,
-        mut vector: BasisVector,
-        lifts: &[f64],
-    ) -> Vec<f64> {
+    fn extend(&mut self, system: &System<'_>, mut vector: BasisVector, lifts: &[f64]) -> Vec<f64> {
+        let discrete = system.discrete;
         let size = self.inner_products(discrete, &vector).1;
         let mut coordinates = lifts.to_vec();
         coordinates.resize(self.vectors.len(), 0.0);
@@ -105,8 +110,9 @@ impl ReducedBasis {
         }
         let rest = self.inner_products(discrete, &vector).1;
         if rest > DEPENDENT * size {
-            vector.phi.iter_mut().chain(&mut vector.edges).for_each(|value| *value /= rest);
-            self.push(discrete, vector);
+            let values = vector.phi.iter_mut().chain(&mut vector.edges).chain(&mut vector.across);
+            values.for_each(|value| *value /= rest);
+            self.push(system, vector);
             coordinates.push(rest);
         }
         coordinates
@@ -116,9 +122,11 @@ impl ReducedBasis {
         for (other, factor) in
             self.vectors.iter().zip(factors).filter(|(_, factor)| **factor != 0.0)
         {
-            for (values, other) in
-                [(&mut vector.phi, &other.phi), (&mut vector.edges, &other.edges)]
-            {
+            for (values, other) in [
+                (&mut vector.phi, &other.phi),
+                (&mut vector.edges, &other.edges),
+                (&mut vector.across, &other.across),
+            ] {
                 values.iter_mut().zip(other).for_each(|(value, other)| *value -= factor * other);
             }
         }
@@ -130,38 +138,42 @@ impl ReducedBasis {
         discrete: &DiscreteModel<'_>,
         vector: &BasisVector,
     ) -> (Vec<f64>, f64) {
-        let edges = &discrete.discretisation.space.edges;
-        let mut load = edges.zeros();
-        discrete.operators.apply(
-            &self.energy[usize::from(vector.kind == Kind::Vector)],
-            &complex(&vector.edges),
-            &mut load,
-        );
+        let weights = &self.energy[usize::from(vector.kind == Kind::Vector)];
         let peers = self
             .vectors
             .iter()
             .chain([vector])
-            .map(|other| (other.kind == vector.kind).then_some(&other.edges[..]));
+            .map(|other| (other.kind == vector.kind).then_some(other));
         let mut products: Vec<f64> =
-            tested(discrete, peers, &load).iter().map(|product| product.re).collect();
+            products(discrete, weights, vector, peers).iter().map(|product| product.re).collect();
         let norm = products.pop().unwrap_or(0.0).max(0.0).sqrt();
         (products, norm)
     }
 
-    fn push(&mut self, discrete: &DiscreteModel<'_>, vector: BasisVector) {
-        let (kind, field) = (vector.kind, complex(&vector.edges));
-        let of_windings = (discrete.winding_loads.iter())
-            .map(|load| tested(discrete, [Some(&vector.edges[..])], load)[0].re)
-            .collect();
+    fn push(&mut self, system: &System<'_>, vector: BasisVector) {
+        let (kind, modes) = (vector.kind, 0..system.ports.len());
+        let loads = if kind == Kind::Vector {
+            let field = complex(&vector.edges);
+            let mut loads: Vec<f64> =
+                modes.map(|mode| system.current_dot(mode, &field).re).collect();
+            system.space().comm().sum(&mut loads);
+            loads
+        } else {
+            modes
+                .map(|mode| if system.ports.by_voltage(mode) { 0.0 } else { vector.across[mode] })
+                .collect()
+        };
         self.vectors.push(vector);
-        let mut load = discrete.discretisation.space.edges.zeros();
-        self.projected.push(kind, of_windings, |term| {
+        let vector = &self.vectors[self.vectors.len() - 1];
+        self.projected.push(kind, loads, |term| {
             // A gradient's curl is rounding, which must not enter K.
             if term.operator == Operator::Curl && kind != Kind::Vector {
                 return vec![C64::ZERO; self.vectors.len()];
             }
-            discrete.operators.apply(&term.weights, &field, &mut load);
-            tested(discrete, self.vectors.iter().map(|other| Some(&other.edges[..])), &load)
+            let peers = self.vectors.iter().map(|other| {
+                (term.operator == Operator::Mass || other.kind == kind).then_some(other)
+            });
+            products(system.discrete, &term.weights, vector, peers)
         });
     }
 
@@ -190,24 +202,30 @@ impl ReducedBasis {
             } else {
                 add(&mut excitation.phi, gradient[(k, port)], &vector.phi);
                 add(&mut excitation.gradient, gradient[(k, port)], &vector.edges);
+                add(&mut excitation.across, gradient[(k, port)], &vector.across);
             }
         }
         excitation
     }
 }
 
-/// A load tested with each field that is given. Collective.
-fn tested<'a>(
+/// The matrix of `weights` between `vector` and each of `others` that is given. Collective.
+fn products<'a>(
     discrete: &DiscreteModel<'_>,
-    fields: impl IntoIterator<Item = Option<&'a [f64]>>,
-    load: &[C64],
+    weights: &[Weights],
+    vector: &BasisVector,
+    others: impl IntoIterator<Item = Option<&'a BasisVector>>,
 ) -> Vec<C64> {
-    let layout = discrete.discretisation.space.edges.layout();
-    let dot = |field: &[f64]| {
-        load[..layout.owned()].iter().zip(field).map(|(load, value)| load * value).sum()
+    let edges = &discrete.discretisation.space.edges;
+    let mut load = edges.zeros();
+    let tested =
+        discrete.weigh(weights, &complex(&vector.edges), &complex(&vector.across), &mut load);
+    let dot = |other: &BasisVector| {
+        let terms = load[..edges.layout().owned()].iter().zip(&other.edges);
+        terms.chain(tested.iter().zip(&other.across)).map(|(load, value)| load * value).sum()
     };
     let mut values: Vec<C64> =
-        fields.into_iter().map(|field| field.map_or(C64::ZERO, dot)).collect();
-    layout.comm().sum(&mut values);
+        others.into_iter().map(|other| other.map_or(C64::ZERO, dot)).collect();
+    edges.layout().comm().sum(&mut values);
     values
 }

@@ -22,7 +22,7 @@ const REGULARISATION: f64 = 1e-14;
 pub(crate) enum Kind {
     /// A potential with a unit voltage on one mode.
     Lift,
-    /// A potential with no voltage on any port.
+    /// A potential with no voltage on any port that is excited by one.
     Scalar,
     /// A vector potential.
     Vector,
@@ -38,8 +38,8 @@ pub(crate) struct ReducedSystem {
     kinds: Vec<Kind>,
     /// Each term of K and M, with its matrix between the basis vectors.
     terms: Vec<(Term, DMatrix<C64>)>,
-    /// `[vector][winding]`.
-    winding_loads: Vec<Vec<f64>>,
+    /// `[vector][mode]`: the current of a mode tested with the vector; zero for a voltage mode.
+    loads: Vec<Vec<f64>>,
     /// The coordinates of each full solution's A, as far as the basis reached then.
     pub(crate) snapshots: Vec<DVector<C64>>,
 }
@@ -47,19 +47,19 @@ pub(crate) struct ReducedSystem {
 impl ReducedSystem {
     pub(crate) fn new(modes: PortModes, terms: Vec<Term>) -> Self {
         let terms = terms.into_iter().map(|term| (term, DMatrix::zeros(0, 0))).collect();
-        Self { modes, kinds: Vec::new(), terms, winding_loads: Vec::new(), snapshots: Vec::new() }
+        Self { modes, kinds: Vec::new(), terms, loads: Vec::new(), snapshots: Vec::new() }
     }
 
     /// Takes in a new basis vector. `column` gives a term between it and each vector, itself last.
     pub(crate) fn push(
         &mut self,
         kind: Kind,
-        winding_loads: Vec<f64>,
+        loads: Vec<f64>,
         mut column: impl FnMut(&Term) -> Vec<C64>,
     ) {
         let last = self.kinds.len();
         self.kinds.push(kind);
-        self.winding_loads.push(winding_loads);
+        self.loads.push(loads);
         for (term, matrix) in &mut self.terms {
             matrix.resize_mut(last + 1, last + 1, C64::ZERO);
             for (k, value) in column(term).into_iter().enumerate() {
@@ -113,22 +113,23 @@ impl ReducedSystem {
         ports: &PortModes,
         subspace: &DMatrix<C64>,
     ) -> (Coordinates, DMatrix<C64>) {
-        let (count, terminals) = (self.kinds.len(), ports.terminals());
+        let count = self.kinds.len();
         let [curl, mass] = [Operator::Curl, Operator::Mass].map(|of| self.matrix(of, weights));
         let amplitudes = ports.in_terms_of(&self.modes);
-        let lifts = DMatrix::from_fn(count, ports.len(), |k, port| {
-            C64::from(if k < terminals { amplitudes[(k, port)] } else { 0.0 })
+        let lifted: Vec<usize> = (0..ports.len()).filter(|&mode| ports.by_voltage(mode)).collect();
+        let lifts = DMatrix::from_fn(count, ports.len(), |k, mode| {
+            C64::from(lifted.get(k).map_or(0.0, |&lift| amplitudes[(lift, mode)]))
         });
-        let windings = DMatrix::from_fn(count, ports.len(), |k, port| {
-            let winding = port.checked_sub(terminals).filter(|_| self.kinds[k] == Kind::Vector);
-            C64::from(winding.map_or(0.0, |winding| self.winding_loads[k][winding]))
-        });
-        let gradient = &lifts - project(&mass, &self.subspace(Kind::Scalar), &(&mass * &lifts));
-        let a = project(&(&curl + &mass * i_omega), subspace, &(&windings - &mass * &gradient));
+        let loads = DMatrix::from_fn(count, ports.len(), |k, mode| C64::from(self.loads[k][mode]));
+        let gradient =
+            &lifts + project(&mass, &self.subspace(Kind::Scalar), &(&loads - &mass * &lifts));
+        let a = project(&(&curl + &mass * i_omega), subspace, &(&loads - &mass * &gradient));
         let electric = &gradient + &a * i_omega;
-        let coupling = windings.transpose() * &a;
+        let coupling = loads.transpose() * &electric;
         let reactions = electric.transpose() * &mass * &electric
-            + (a.transpose() * curl * &a - coupling.transpose() - coupling) * i_omega;
+            + a.transpose() * curl * &a * i_omega
+            - coupling.transpose()
+            - coupling;
         (Coordinates([gradient, a]), reactions)
     }
 }

@@ -1,6 +1,6 @@
 //! One full solve of an adaptive sweep, in a form that can be stored.
 
-use cotree_linalg::Traffic;
+use cotree_linalg::{C64, Traffic};
 
 use crate::discrete::fields::Fields;
 use crate::discrete::system::System;
@@ -11,7 +11,8 @@ use crate::solve::excitation::{Effort, Excitation};
 pub struct Snapshot {
     /// In Hz.
     pub frequency: f64,
-    /// This rank's share of the potentials of one unit excitation for each port.
+    /// This rank's share of the potentials of one unit excitation for each port. Their
+    /// [`Fields::winding_currents`] must be stored with them.
     pub excitations: Vec<Fields>,
     /// As in [`crate::Results`].
     pub iterations: Iterations,
@@ -34,8 +35,10 @@ impl Snapshot {
     /// Collective.
     pub(crate) fn of(system: &System<'_>, excitations: Vec<Excitation>, effort: Effort) -> Self {
         let (frequency, Effort { iterations, residuals, traffic }) = (system.hertz, effort);
-        let fields = |Excitation { phi, gradient, a }| {
-            system.discrete.discretisation.fields(frequency, phi, gradient, a, Vec::new())
+        let fields = |Excitation { phi, gradient, a, mut across }| {
+            // Terminals and windings alone have no such voltages, and their snapshots store none.
+            across.retain(|_| system.model().ports().any(|port| port.site().is_some()));
+            system.discrete.discretisation.fields(frequency, phi, gradient, a, across)
         };
         let excitations = excitations.into_iter().map(fields).collect();
         Self { frequency, excitations, iterations, residuals, traffic }
@@ -43,8 +46,11 @@ impl Snapshot {
 
     pub(crate) fn into_parts(self) -> (Vec<Excitation>, Effort) {
         let Self { excitations, iterations, residuals, traffic, .. } = self;
-        let excitation =
-            |Fields { phi, grad_phi, a, .. }| Excitation { phi, gradient: grad_phi, a };
+        let ports = excitations.len();
+        let excitation = |Fields { phi, grad_phi, a, amplitudes: mut across, .. }| {
+            across.resize(ports, C64::ZERO);
+            Excitation { phi, gradient: grad_phi, a, across }
+        };
         (
             excitations.into_iter().map(excitation).collect(),
             Effort { iterations, residuals, traffic },

@@ -97,14 +97,16 @@ impl PortSolver<'_> {
             }
             None => Box::new(Direct::new(system)),
         };
+        let gaps = system.gap_sources();
         let mut solver = ExcitationSolver {
+            gaps: &gaps,
             system,
             backend: backend.as_mut(),
             monitor,
             effort: Effort::default(),
         };
         let own = |port| {
-            if port % groups == group { solver.port(port) } else { Ok(Excitation::zero(system)) }
+            if port % groups == group { solver.mode(port) } else { Ok(Excitation::zero(system)) }
         };
         let solved = (0..system.ports.len()).map(own).collect::<Result<Vec<_>, _>>().and_then(
             |mut excitations| {

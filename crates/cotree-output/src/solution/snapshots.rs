@@ -5,7 +5,7 @@
 
 use std::path::{Path, PathBuf};
 
-use cotree_maxwell::{Comm, Discretisation, Iterations, Snapshot};
+use cotree_maxwell::{C64, Comm, Discretisation, Iterations, Snapshot};
 use hdf5_metno::Group;
 use serde::{Deserialize, Serialize};
 
@@ -15,7 +15,7 @@ use crate::disk::files::{names_in, number_in, sync_folder};
 use crate::disk::hdf5::{self, Format};
 use crate::error::{AtPath, Result, agree, from_root, to_json};
 
-const FORMAT: Format = Format { name: "cotree snapshot", newest: 1 };
+const FORMAT: Format = Format { name: "cotree snapshot", newest: 2 };
 
 /// The mesh that a snapshot was solved on. Each mesh has a reduced model of its own.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -46,6 +46,9 @@ struct Header {
     ports: usize,
     iterations: Iterations,
     residuals: Vec<f64>,
+    /// For each port's excitation, the voltages that go with its coefficients. Version 1 has none.
+    #[serde(default)]
+    voltages: Vec<Vec<C64>>,
 }
 
 /// The snapshots in a results folder.
@@ -105,9 +108,14 @@ impl Snapshots {
             ports: snapshot.excitations.len(),
             iterations: snapshot.iterations,
             residuals: snapshot.residuals.clone(),
+            voltages: snapshot
+                .excitations
+                .iter()
+                .map(|of| of.winding_currents().to_vec())
+                .collect(),
         };
         let small = |root: &Group| {
-            FORMAT.mark(root, FORMAT.newest)?;
+            FORMAT.mark(root, if header.voltages.iter().all(Vec::is_empty) { 1 } else { 2 })?;
             hdf5::put_text(root, "header", &to_json(&header))?;
             (0..header.ports).try_for_each(|port| root.create_group(&group_name(port)).map(drop))
         };
@@ -138,7 +146,8 @@ impl Snapshots {
         let (hertz, header, file) = agree(discretisation.comm(), opened)?;
         let coefficients = Coefficients::new(discretisation);
         let excitation = |port| {
-            coefficients.read(hertz, Vec::new(), |name, total, rows| {
+            let voltages = header.voltages.get(port).cloned().unwrap_or_default();
+            coefficients.read(hertz, voltages, |name, total, rows| {
                 let group = file.group(&group_name(port));
                 group.and_then(|group| read_rows(&group, name, total, rows)).reading(&path)
             })

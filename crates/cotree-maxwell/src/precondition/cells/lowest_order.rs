@@ -1,6 +1,6 @@
 //! The multigrid stages for the lowest-order functions of native cells.
 
-use cotree_fem::{CellSpace, Form, Weights, WhitneySpace};
+use cotree_fem::{CellSpace, Form, Sheets, Weights, WhitneySpace};
 use cotree_linalg::{C64, Layout, LinalgError, Multigrid, MultigridOptions};
 
 use crate::discrete::island_basis::IslandBasis;
@@ -57,8 +57,9 @@ impl Stage for VertexStage<'_> {
 /// multigrid cycle on the Cartesian components.
 pub(crate) struct WhitneyStage<'a> {
     low: &'a WhitneySpace,
+    sheets: &'a Sheets,
     stages: Stages<'a>,
-    /// The weights of −W for each region, with no mass term where `has_mass` is false.
+    /// The weights of −W for each medium, with no mass term where `has_mass` is false.
     weights: Vec<Weights>,
     vectors: [Vec<C64>; 3],
 }
@@ -66,7 +67,7 @@ pub(crate) struct WhitneyStage<'a> {
 impl<'a> WhitneyStage<'a> {
     /// Collective.
     pub(crate) fn new(
-        system: &System<'_>,
+        system: &System<'a>,
         low: &'a WhitneySpace,
         has_mass: &[bool],
     ) -> Result<Self, LinalgError> {
@@ -78,7 +79,13 @@ impl<'a> WhitneyStage<'a> {
             weights.scaled(-C64::ONE, if has_mass { -system.i_omega } else { C64::ZERO })
         };
         let weights = system.weights.iter().zip(has_mass).map(negated).collect();
-        Ok(Self { low, stages, weights, vectors: [(); 3].map(|()| low.space().edges.zeros()) })
+        Ok(Self {
+            low,
+            sheets: system.sheets(),
+            stages,
+            weights,
+            vectors: [(); 3].map(|()| low.space().edges.zeros()),
+        })
     }
 }
 
@@ -86,8 +93,10 @@ impl Stage for WhitneyStage<'_> {
     fn solve(&mut self, load: &[C64], field: &mut [C64]) -> Result<(), LinalgError> {
         let [rows, answer, scratch] = &mut self.vectors;
         self.low.restrict(Form::Edge, load, rows);
-        self.stages
-            .solve(rows, answer, scratch, |field, rows| self.low.add(&self.weights, field, rows));
+        self.stages.solve(rows, answer, scratch, |field, rows| {
+            self.low.add(&self.weights, field, rows);
+            self.sheets.add(&self.low.space().edges, &self.weights, field, rows);
+        });
         self.low.prolong(Form::Edge, answer, field);
         self.stages.take_failure()
     }
@@ -120,7 +129,7 @@ impl EdgeRelaxation {
             let map = edges.map(tile);
             let places: Vec<usize> =
                 (0..map.len()).filter(|&place| !on_wall[map[place].index()]).collect();
-            let terms = real_terms(system, space, tile, &places, has_mass[space.region(tile)]);
+            let terms = real_terms(system, space, tile, &places, has_mass);
             for (k, edge) in places.iter().map(|&place| map[place]).enumerate() {
                 let entries = (k * places.len()..).zip(&places).map(|(at, &place)| {
                     let value: f64 = terms.iter().map(|(_, matrix)| matrix[at]).sum();

@@ -103,7 +103,7 @@ impl<'a> CellPreconditioner<'a> {
 
     /// The exact solve for W, on the functions of the badly shaped cells and on the coarse
     /// problem's bundles. It includes a bad cell's gradient functions only if `has_mass` is set for
-    /// the cell's region, and otherwise leaves them to the scalar stages. Collective.
+    /// one of the cell's media, and otherwise leaves them to the scalar stages. Collective.
     fn vector_factors(
         &self,
         system: &System<'_>,
@@ -114,7 +114,9 @@ impl<'a> CellPreconditioner<'a> {
         let [nodes_in_bad, in_bad] =
             [Form::Nodal, Form::Edge].map(|form| in_tiles(system, form, |tile| is_bad[tile]));
         let [nodes_with_mass, edges_with_mass] = [Form::Nodal, Form::Edge].map(|form| {
-            in_tiles(system, form, |tile| is_bad[tile] && has_mass[space.region(tile)])
+            in_tiles(system, form, |tile| {
+                is_bad[tile] && system.media_of(tile).any(|medium| has_mass[medium])
+            })
         });
         let is_single = |form, index: usize| match (form, space.ends().get(index)) {
             (Form::Nodal, _) => nodes_with_mass[index],
@@ -142,6 +144,14 @@ impl<'a> CellPreconditioner<'a> {
             let diagonal = self.space.mass_diagonal(tile, &system.material(tile).kappa_size);
             for (edge, mass) in edges.map(tile).iter().zip(diagonal) {
                 masses[edge.index()] += system.i_omega.im * mass;
+            }
+        }
+        for face in system.sheets().faces() {
+            let density =
+                face.thickness * (system.i_omega * system.coefficients[face.medium].kappa).norm();
+            for ([row, _], value) in face.entries.iter().filter(|([row, column], _)| row == column)
+            {
+                masses[edges.map(face.tile)[*row as usize].index()] += density * value;
             }
         }
         edges.layout().reduce_ghosts(&mut masses, |a, b| a + b);

@@ -13,6 +13,7 @@ use cotree_fem::{BlockInverses, CellSpace, Dof, Form, Matrix3, Numbering};
 use cotree_linalg::{C64, LinalgError};
 
 use crate::discrete::island_basis::IslandBasis;
+use crate::discrete::sheets::dense;
 use crate::discrete::system::System;
 use crate::precondition::components::mass_phase;
 use crate::precondition::island_multigrid::turn_back;
@@ -46,22 +47,35 @@ impl<'a> Smoother<'a> {
             let free = (counts.whitney..).zip(higher).filter(|(_, dof)| basis.is_free[dof.index()]);
             let (places, dofs): (Vec<usize>, Vec<Dof>) = free.unzip();
             let matrix = space.matrix(tile, Form::Edge, &material.kappa_size, &places);
-            CellBlock { dofs, terms: vec![(material.kappa / material.kappa.norm(), matrix)] }
+            let mut terms = vec![(material.kappa / material.kappa.norm(), matrix)];
+            terms.extend(system.sheets().of_tile(tile).iter().map(|face| {
+                let kappa = system.coefficients[face.medium].kappa;
+                (kappa / kappa.norm(), dense(face, &places, kappa.norm()))
+            }));
+            CellBlock { dofs, terms }
         })
     }
 
-    /// For W, on the rotational functions off the walls, and on the gradients in the regions that
+    /// For W, on the rotational functions off the walls, and on the gradients in the media that
     /// `has_mass` names. Collective.
     pub(crate) fn edge(system: &System<'_>, space: &'a CellSpace, has_mass: &[bool]) -> Self {
         Self::new(&space.edges, space.cells().len(), |tile| {
             let (counts, region, map) =
                 (space.counts(tile), space.region(tile), space.edges.map(tile));
-            let first = counts.whitney + if has_mass[region] { 0 } else { counts.gradient };
-            let places: Vec<usize> = (first..map.len())
+            let sheets =
+                || system.sheets().of_tile(tile).iter().filter(|face| has_mass[face.medium]);
+            let has_energy = |&place: &usize| {
+                has_mass[region]
+                    || place >= counts.whitney + counts.gradient
+                    || sheets()
+                        .any(|face| face.entries.iter().any(|([row, _], _)| *row as usize == place))
+            };
+            let places: Vec<usize> = (counts.whitney..map.len())
+                .filter(has_energy)
                 .filter(|&place| !system.discrete.on_wall[map[place].index()])
                 .collect();
             let dofs = places.iter().map(|&place| map[place]).collect();
-            CellBlock { dofs, terms: real_terms(system, space, tile, &places, has_mass[region]) }
+            CellBlock { dofs, terms: real_terms(system, space, tile, &places, has_mass) }
         })
     }
 
@@ -117,13 +131,14 @@ impl<'a> Smoother<'a> {
     }
 }
 
-/// A cell's K, and its M if `has_mass`, between some places: each as a real matrix with its phase.
+/// A cell's K, and the M of those of its media that `has_mass` names, between some ascending places: each
+/// as a real matrix with its phase.
 pub(crate) fn real_terms(
     system: &System<'_>,
     space: &CellSpace,
     tile: usize,
     places: &[usize],
-    has_mass: bool,
+    has_mass: &[bool],
 ) -> Vec<(C64, Vec<f64>)> {
     let material = system.material(tile);
     let scaled = |tensor: &Matrix3, factor: f64| tensor.map(|row| row.map(|entry| factor * entry));
@@ -131,13 +146,18 @@ pub(crate) fn real_terms(
     let curl = scaled(&system.discrete.tensors[space.region(tile)].curl, reluctivity);
     let mut terms =
         vec![(material.reluctivity / reluctivity, space.matrix(tile, Form::Face, &curl, places))];
-    if has_mass {
+    if has_mass[space.region(tile)] {
         let mass = space.matrix(
             tile,
             Form::Edge,
             &scaled(&material.kappa_size, system.i_omega.im),
             places,
         );
+        terms.push((mass_phase(material, system.i_omega), mass));
+    }
+    for face in system.sheets().of_tile(tile).iter().filter(|face| has_mass[face.medium]) {
+        let material = &system.coefficients[face.medium];
+        let mass = dense(face, places, (system.i_omega * material.kappa).norm());
         terms.push((mass_phase(material, system.i_omega), mass));
     }
     terms

@@ -75,6 +75,18 @@ fn layer_multigrid(
                 lumped[edge.index()] += mass;
             }
         });
+        for face in system.sheets().of_tile(local) {
+            let material = &system.coefficients[face.medium];
+            let density = face.thickness * (system.i_omega * material.kappa).norm();
+            for (place, mass) in lor.face_masses(face.side) {
+                let (edge, mass) = (map[place].index(), density * mass);
+                if !on_wall[edge] {
+                    rows.push(edge, [(edge, mass)]);
+                    shift[edge] += (mass_phase(material, system.i_omega) - 1.0) * mass;
+                    lumped[edge] += mass;
+                }
+            }
+        }
     }
     edges.add_ghosts(&mut shift);
     let layout = edges.layout();

@@ -73,11 +73,11 @@ fn fringes(
     basis: &IslandBasis<'_>,
     transfer: &LorTransfer<'_>,
 ) -> Vec<Vec<(usize, f64)>> {
-    let (space, geometry) = (basis.space, &system.model().problem().geometry);
+    let (space, parts) = (basis.space, system.model().parts());
     let mut fringes = vec![BTreeMap::new(); basis.floating.len()];
     for local in (0..system.space().tile_count()).filter(|_| !basis.floating.is_empty()) {
         let patch = system.space().body(local);
-        let touched = basis.islands.touched_by(geometry, patch);
+        let touched = basis.islands.touched_by(parts, patch);
         for indicator in touched.into_iter().filter_map(|island| basis.indicator_of[island]) {
             let nodes = || space.nodes.map(local).iter().map(|node| node.index());
             let inside = |node| basis.indicators_at(patch, node).any(|k| k == indicator);

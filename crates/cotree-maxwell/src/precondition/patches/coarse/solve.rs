@@ -1,7 +1,7 @@
 //! The coarse solve: W on a small subspace, factorised. It holds the modes that run along
 //! conductors, and the first resonances.
 
-use cotree_fem::{CoarseSpace, PatchSpace};
+use cotree_fem::{CoarseSpace, Entry, PatchSpace};
 use cotree_linalg::{C64, DirectSolver, LinalgError, Symmetry};
 
 use crate::discrete::system::System;
@@ -23,8 +23,8 @@ pub(crate) struct CoarseSolve {
     pub(crate) grid: CoarseGrid,
     space: CoarseSpace,
     unknowns: BundledUnknowns,
-    /// For each local patch.
-    terms: Vec<Vec<Term>>,
+    /// For each local patch and each sheet on it: its medium, and its entries.
+    terms: Vec<(usize, Vec<Term>)>,
     solver: DirectSolver,
 }
 
@@ -47,34 +47,42 @@ impl CoarseSolve {
                 .iter()
                 .map(|edge| unknowns.of(edge.index(), space.ends()[edge.index()]))
                 .collect();
-            let mut patch_terms = Vec::new();
-            space
-                .matrices(fine, local, &discrete.tensors[discrete.discretisation.region(local)])
-                .for_each(|entry| {
-                    for &(row, row_sign) in &of[entry.row] {
-                        for &(column, column_sign) in
-                            of[entry.column].iter().filter(|(column, _)| *column <= row)
-                        {
-                            let sign = row_sign
-                                * column_sign
-                                * map[entry.row].sign()
-                                * map[entry.column].sign();
-                            let diagonal = if entry.row == entry.column && row == column {
-                                entry.curl as f32
-                            } else {
-                                0.0
-                            };
-                            rows.push(row);
-                            columns.push(column);
-                            patch_terms.push(Term {
-                                curl: sign * entry.curl,
-                                mass: entry.mass.map(|mass| sign * mass),
-                                diagonal,
-                            });
-                        }
+            let mut add = |own: &mut Vec<Term>, entry: Entry| {
+                for &(row, row_sign) in &of[entry.row] {
+                    for &(column, column_sign) in
+                        of[entry.column].iter().filter(|(column, _)| *column <= row)
+                    {
+                        let sign = row_sign
+                            * column_sign
+                            * map[entry.row].sign()
+                            * map[entry.column].sign();
+                        let on_diagonal = entry.row == entry.column && row == column;
+                        rows.push(row);
+                        columns.push(column);
+                        own.push(Term {
+                            curl: sign * entry.curl,
+                            mass: entry.mass.map(|mass| sign * mass),
+                            diagonal: if on_diagonal { entry.curl as f32 } else { 0.0 },
+                        });
                     }
-                });
-            terms.push(patch_terms);
+                }
+            };
+            let (region, mut own) = (discrete.discretisation.region(local), Vec::new());
+            space
+                .matrices(fine, local, &discrete.tensors[region])
+                .for_each(|entry| add(&mut own, entry));
+            terms.push((region, own));
+            for face in system.sheets().of_tile(local) {
+                let mut own = Vec::new();
+                for (places, value) in space.face_entries(fine, face) {
+                    let [row, column] = places.map(|place| place as usize);
+                    add(
+                        &mut own,
+                        Entry { row, column, curl: 0.0, mass: [face.thickness * value, 0.0] },
+                    );
+                }
+                terms.push((face.medium, own));
+            }
         }
         let solver =
             DirectSolver::analyse(unknowns.layout(), Symmetry::Symmetric, &rows, &columns)?;
@@ -84,9 +92,9 @@ impl CoarseSolve {
     /// Collective.
     pub(crate) fn factorise(&mut self, system: &System<'_>) -> Result<(), LinalgError> {
         let gauge = gauge_mass(system);
-        let mut values = Vec::with_capacity(self.terms.iter().map(Vec::len).sum());
-        for (local, terms) in self.terms.iter().enumerate() {
-            let weights = system.weights[system.discrete.discretisation.region(local)];
+        let mut values = Vec::with_capacity(self.terms.iter().map(|(_, terms)| terms.len()).sum());
+        for (medium, terms) in &self.terms {
+            let weights = system.weights[*medium];
             let mass = [system.i_omega * weights.mass[0] + gauge, system.i_omega * weights.mass[1]];
             values.extend(terms.iter().map(|term| {
                 let curl = C64::new(term.curl, GAUGE_DIAGONAL * f64::from(term.diagonal));
