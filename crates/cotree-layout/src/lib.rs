@@ -3,9 +3,14 @@
 //! A [`Layout`] is read from a file, described shape by shape, or both. All lengths are in metres.
 //! Nothing here needs MPI.
 
+mod describe;
 mod error;
+pub mod limits;
 mod model;
 pub mod plane;
+mod read;
 
+pub use describe::{Coil, CoilShape};
 pub use error::{Error, Result};
-pub use model::{AIR, COPPER, Layer, Layout, Material, Pad, Port, Shape, Via};
+pub use model::{AIR, COPPER, Conductor, Conductors, Layer, Layout, Material, Pad, Port, Shape, Via};
+pub use read::{File, GivenLayer, IGNORE_TEXT, Options};

@@ -30,6 +30,8 @@ pub struct Layout {
     pub outline: Vec<Area>,
     /// The ports, each between two pads.
     pub ports: Vec<Port>,
+    /// Whether the file's editor shows y running down, as KiCad does. Only pictures heed it.
+    pub y_runs_down: bool,
     /// What was assumed or left out in reading, as sentences for the user.
     pub notes: Vec<String>,
 }
@@ -130,7 +132,7 @@ pub struct Via {
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct Pad {
-    /// Such as `J1.2`, or a label's text.
+    /// Such as `J1.2`, or a label's text. It is empty for a pad of a Gerber file with no attributes.
     pub name: String,
     /// The layers that it lies on, the highest first. There is at least one.
     pub layers: Vec<usize>,

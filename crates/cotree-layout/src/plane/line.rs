@@ -1,8 +1,8 @@
 //! Lines of straight segments and arcs.
 
-use std::f64::consts::FRAC_PI_4;
+use std::f64::consts::{FRAC_PI_4, TAU};
 
-use super::point::{Point, add, angle, cross, distance, polar, scale, sub};
+use super::point::{Point, add, angle, cross, distance, dot, polar, scale, sub};
 
 /// A corner of a line, and the way on to the next.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -32,6 +32,21 @@ pub struct Segment {
 }
 
 impl Segment {
+    /// The arc from one point through a second to a third, which is straight if they are in line.
+    pub fn through(from: Point, middle: Point, to: Point) -> Self {
+        /// An arc of less than this angle is straight but for the rounding of its points.
+        const STRAIGHT: f64 = 1e-6;
+        let (first, second) = (sub(middle, from), sub(to, middle));
+        let turn = 2.0 * libm::atan2(cross(first, second), dot(first, second));
+        let is_arc = (STRAIGHT..TAU - STRAIGHT).contains(&turn.abs());
+        Self { from, to, turn: if is_arc { turn } else { 0.0 } }
+    }
+
+    /// The segment as an open line.
+    pub fn line(&self) -> Vec<Vertex> {
+        vec![Vertex { at: self.from, turn: self.turn }, self.to.into()]
+    }
+
     /// The centre and the radius, if it is an arc.
     pub fn circle(&self) -> Option<(Point, f64)> {
         if self.turn == 0.0 || self.from == self.to {
@@ -76,6 +91,18 @@ impl Segment {
         let step = (8.0 * tolerance / radius).sqrt().min(FRAC_PI_4);
         (self.turn.abs() / step).ceil().clamp(1.0, MOST) as usize
     }
+}
+
+/// An open line from `start` round `centre` by an angle of at most 2π, in two halves if it is large.
+pub fn arc_about(centre: Point, start: Point, turn: f64) -> Vec<Vertex> {
+    let (radius, first) = (distance(start, centre), angle(sub(start, centre)));
+    let after = |turn: f64| add(centre, polar(radius, first + turn));
+    if turn.abs() <= TAU / 2.0 {
+        return vec![Vertex { at: start, turn }, after(turn).into()];
+    }
+    let end = if turn.abs() == TAU { start } else { after(turn) };
+    let halves = [start, after(turn / 2.0)].map(|at| Vertex { at, turn: turn / 2.0 });
+    halves.into_iter().chain([end.into()]).collect()
 }
 
 /// The segments of a line. A closed one also has that from its last vertex to its first.

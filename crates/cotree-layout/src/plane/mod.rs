@@ -4,8 +4,12 @@
 
 mod figure;
 mod line;
+mod placement;
 mod point;
+mod polygon;
 
 pub use figure::{Area, Figure, Track};
-pub use line::{Segment, Vertex, flatten, reversed, segments, signed_area};
-pub use point::{Point, add, angle, cross, distance, dot, polar, scale, sub};
+pub use line::{Segment, Vertex, arc_about, flatten, reversed, segments, signed_area};
+pub use placement::Placement;
+pub use point::{Bounds, Point, add, angle, cross, distance, dot, polar, scale, sub};
+pub use polygon::{Polygon, convex_hull, difference, intersection, union};
