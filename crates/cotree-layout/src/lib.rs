@@ -12,5 +12,7 @@ mod read;
 
 pub use describe::{Coil, CoilShape};
 pub use error::{Error, Result};
-pub use model::{AIR, COPPER, Conductor, Conductors, Layer, Layout, Material, Pad, Port, Shape, Via};
+pub use model::{
+    AIR, COPPER, Conductor, Conductors, Layer, Layout, Material, Pad, Port, Shape, Via,
+};
 pub use read::{File, GivenLayer, IGNORE_TEXT, Options};

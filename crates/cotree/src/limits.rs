@@ -14,6 +14,8 @@ pub(crate) const ITERATIONS: usize = 1_000_000;
 pub(crate) const TABLES: usize = 1000;
 /// The rows of a material's table, and the poles of its Debye law.
 pub(crate) const TABLE_ROWS: usize = 100_000;
+/// The coils of a layout.
+pub(crate) const COILS: usize = 100;
 /// The points of all probes together.
 pub(crate) const PROBE_POINTS: usize = 1_000_000;
 /// The cells into which a field file cuts an element along one direction.

@@ -130,7 +130,8 @@ impl Layout {
     /// Refuses coils that touch, in a layout that has nothing else.
     fn check_apart(&self) -> std::result::Result<(), (usize, Error)> {
         let conductors = Conductors::of(self, &|_| true);
-        let owners: Vec<_> = self.ports.iter().map(|port| conductors.of_pad(self, &port.plus)).collect();
+        let owners: Vec<_> =
+            self.ports.iter().map(|port| conductors.of_pad(self, &port.plus)).collect();
         for (index, owner) in owners.iter().enumerate() {
             if let Some(other) = owners[..index].iter().position(|earlier| earlier == owner) {
                 let message = format!(
@@ -145,7 +146,8 @@ impl Layout {
 
     fn add_coil(&mut self, coils: &[Coil], index: usize) -> Result<()> {
         let coil = &coils[index];
-        let group: Vec<usize> = (0..coils.len()).filter(|&i| coil.interleaves(&coils[i], self)).collect();
+        let group: Vec<usize> =
+            (0..coils.len()).filter(|&i| coil.interleaves(&coils[i], self)).collect();
         let earlier = group.iter().filter(|&&other| other < index).count();
         let rotation = coil.rotation.unwrap_or(LEAD_DIRECTIONS[earlier % LEAD_DIRECTIONS.len()]);
         let placement = Placement::turn(rotation).then(Placement::shift(coil.centre));
@@ -154,7 +156,8 @@ impl Layout {
         let spiral = coil.spiral();
         let edges = || group.iter().map(|&other| coils[other].edges());
         let clearance = coil.gap + coil.width / 2.0;
-        let inside = spiral.radii[0] - edges().map(|e| e[0]).fold(f64::INFINITY, f64::min) + clearance;
+        let inside =
+            spiral.radii[0] - edges().map(|e| e[0]).fold(f64::INFINITY, f64::min) + clearance;
         let outside = spiral.radii[0] - edges().map(|e| e[1]).fold(0.0, f64::max) - clearance;
 
         let layers = coil.all_layers();
@@ -164,7 +167,9 @@ impl Layout {
             let mut at = lines[i].last().expect("a spiral has vertices").at;
             let [low, high] = span(self, pair);
             let mut others = group.iter().flat_map(|&other| coils[other].all_layers());
-            let passes_turns = others.any(|l| low < self.layers[l].z[0] && self.layers[l].z[1] < high && !pair.contains(&l));
+            let passes_turns = others.any(|l| {
+                low < self.layers[l].z[0] && self.layers[l].z[1] < high && !pair.contains(&l)
+            });
             if passes_turns {
                 let depth = if i % 2 == 0 { inside } else { outside };
                 if depth > spiral.radii[0].min(spiral.radii[1]) {

@@ -27,7 +27,9 @@ impl Layout {
             self.layers[index] = layer;
             return Ok(index);
         } else if self.layers.len() == MAX_LAYERS {
-            return Err(Error::new(format!("there are more layers than the limit of {MAX_LAYERS}")));
+            return Err(Error::new(format!(
+                "there are more layers than the limit of {MAX_LAYERS}"
+            )));
         }
         self.layers.push(layer);
         Ok(self.layers.len() - 1)

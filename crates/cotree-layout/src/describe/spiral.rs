@@ -42,7 +42,8 @@ impl Spiral {
 
     fn round_layers(&self, count: usize) -> (Vec<Vec<Vertex>>, [f64; 2]) {
         let halves = (2.0 * self.turns).floor();
-        let on_axis = |half: f64| (self.radii[0] - self.pitch * half / 2.0) * (1.0 - 2.0 * (half % 2.0));
+        let on_axis =
+            |half: f64| (self.radii[0] - self.pitch * half / 2.0) * (1.0 - 2.0 * (half % 2.0));
         let mut inward: Vec<Vertex> = (0..=halves as usize)
             .map(|half| Vertex { at: [on_axis(half as f64), 0.0], turn: PI })
             .collect();
@@ -59,7 +60,8 @@ impl Spiral {
         inward.last_mut().expect("it has its start").turn = 0.0;
         let outward = reversed(&Placement::MIRROR.line(&inward));
         let layer = |index: usize| {
-            let (line, start) = if index.is_multiple_of(2) { (&inward, index) } else { (&outward, index + 1) };
+            let (line, start) =
+                if index.is_multiple_of(2) { (&inward, index) } else { (&outward, index + 1) };
             Placement::turn(360.0 * self.turns * start as f64).line(line)
         };
         ((0..count).map(layer).collect(), [0.0, self.radii[0] - radius])

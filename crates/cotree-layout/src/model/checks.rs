@@ -8,7 +8,9 @@ use crate::plane::{Figure, Point, Vertex, segments};
 
 fn lines(figure: &Figure) -> Vec<&[Vertex]> {
     match figure {
-        Figure::Area(area) => [&area.outline].into_iter().chain(&area.holes).map(|l| &l[..]).collect(),
+        Figure::Area(area) => {
+            [&area.outline].into_iter().chain(&area.holes).map(|l| &l[..]).collect()
+        }
         Figure::Track(track) => vec![&track.line],
     }
 }

@@ -104,7 +104,8 @@ impl Conductors {
     /// The conductor that a pad of the layout lies on.
     pub fn of_pad(&self, layout: &Layout, pad: &Pad) -> Option<usize> {
         // The middle of a pad may be drilled away.
-        let reach = pad.figures.iter().map(|figure| figure.bounds().size() / 2.0).fold(0.0, f64::max);
+        let reach =
+            pad.figures.iter().map(|figure| figure.bounds().size() / 2.0).fold(0.0, f64::max);
         pad.layers.iter().find_map(|&layer| self.near(pad.at, layout.layers[layer].z, reach))
     }
 

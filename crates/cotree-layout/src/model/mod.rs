@@ -6,7 +6,7 @@ mod conductors;
 mod layout;
 mod painting;
 
+pub(crate) use checks::{check_figure, check_point, vertex_count};
 pub use conductors::{Conductor, Conductors};
 pub use layout::{AIR, COPPER, Layer, Layout, Material, Pad, Port, Shape, Via};
-pub(crate) use checks::{check_figure, check_point, vertex_count};
 pub(crate) use painting::paint;

@@ -36,9 +36,14 @@ impl Layout {
     /// The regions that a case may name: air, those that are painted, and those of merged vias.
     pub fn regions(&self) -> Vec<&str> {
         let layers = self.layers.iter().zip(self.used_layers()).filter(|(_, is_used)| *is_used);
-        let merged = self.materials.iter().filter_map(|material| Some(&material.diluted.as_ref()?.0));
+        let merged =
+            self.materials.iter().filter_map(|material| Some(&material.diluted.as_ref()?.0));
         let mut regions = vec![AIR];
-        for region in layers.map(|(layer, _)| &layer.region).chain(self.vias.iter().map(|via| &via.region)).chain(merged) {
+        for region in layers
+            .map(|(layer, _)| &layer.region)
+            .chain(self.vias.iter().map(|via| &via.region))
+            .chain(merged)
+        {
             if !regions.contains(&region.as_str()) {
                 regions.push(region);
             }
@@ -70,7 +75,11 @@ impl Layout {
             let bounds = self.bounds();
             let Bounds { min, max } = bounds.grown(bounds.size());
             let has_shapes = bounds.size() > 0.0;
-            return if has_shapes { Figure::rectangle(min, max).polygons(tolerance) } else { vec![] };
+            return if has_shapes {
+                Figure::rectangle(min, max).polygons(tolerance)
+            } else {
+                vec![]
+            };
         }
         let areas = self.outline.iter().map(|area| Figure::Area(area.clone()).polygons(tolerance));
         paint(areas.map(|polygons| (polygons, false)))

@@ -23,7 +23,8 @@ pub(super) fn rounded_rectangle(size: Point, radius: f64, chamfers: [f64; 4]) ->
     const CORNERS: [Point; 4] = [[-1.0, -1.0], [1.0, -1.0], [1.0, 1.0], [-1.0, 1.0]];
     let mut outline: Vec<Vertex> = Vec::new();
     for (index, (signs, chamfer)) in CORNERS.into_iter().zip(chamfers).enumerate() {
-        let cut = (if chamfer > 0.0 { chamfer } else { radius }).min(size[0].min(size[1]) / 2.0).max(0.0);
+        let cut =
+            (if chamfer > 0.0 { chamfer } else { radius }).min(size[0].min(size[1]) / 2.0).max(0.0);
         let cut_along = |axis: usize| {
             [0, 1].map(|own| signs[own] * (size[own] / 2.0 - if own == axis { cut } else { 0.0 }))
         };

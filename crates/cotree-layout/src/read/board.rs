@@ -60,7 +60,8 @@ impl Stack {
     pub(super) fn build(self, layout: &mut Layout, options: &Options) -> Result<Board> {
         let count = self.aliases.len();
         let (thicknesses, gaps) = self.sizes(layout)?;
-        let mut top = thicknesses.iter().sum::<f64>() + gaps.iter().map(|gap| depth(gap)).sum::<f64>();
+        let mut top =
+            thicknesses.iter().sum::<f64>() + gaps.iter().map(|gap| depth(gap)).sum::<f64>();
         for (index, alias) in self.aliases.iter().enumerate() {
             let bottom = if index + 1 == count { 0.0 } else { top - thicknesses[index] };
             let layer = Layer::new(copper_name(index, count), [bottom, top], COPPER);
@@ -106,9 +107,11 @@ impl Stack {
         let mut copper: Vec<usize> = (0..count).collect();
         copper.sort_by(|&a, &b| layout.layers[b].z[0].total_cmp(&layout.layers[a].z[0]));
         let is_flipped = copper.iter().rev().copied().eq(0..count);
-        let is_apart = copper.windows(2).all(|p| layout.layers[p[1]].z[1] < layout.layers[p[0]].z[0]);
+        let is_apart =
+            copper.windows(2).all(|p| layout.layers[p[1]].z[1] < layout.layers[p[0]].z[0]);
         if !is_apart || !(is_flipped || copper.is_sorted()) {
-            let heights = layout.layers.iter().map(|l| format!("{} at {:.4} mm", l.name, l.z[0] * 1e3));
+            let heights =
+                layout.layers.iter().map(|l| format!("{} at {:.4} mm", l.name, l.z[0] * 1e3));
             return Err(Error::new(format!(
                 "the copper layers overlap or are out of order: {}; give z for each of them",
                 listed(heights)
@@ -171,7 +174,12 @@ fn depth(gap: &[Dielectric]) -> f64 {
 
 /// Adds the slabs between two copper layers. If the second is an inner one, the last slab also
 /// fills the space between its tracks.
-fn fill_gap(layout: &mut Layout, pair: [usize; 2], is_inner: bool, gap: &[Dielectric]) -> Result<()> {
+fn fill_gap(
+    layout: &mut Layout,
+    pair: [usize; 2],
+    is_inner: bool,
+    gap: &[Dielectric],
+) -> Result<()> {
     let [first, second] = pair.map(|layer| layout.layers[layer].z);
     let side = usize::from(first[0] < second[0]);
     let (start, end) = (first[side], second[1 - side]);
@@ -238,7 +246,8 @@ impl Board {
             return Ok(());
         }
         let heights = || drawing.layout.layers[..self.count].iter().flat_map(|layer| layer.z);
-        let z = [heights().fold(f64::INFINITY, f64::min), heights().fold(f64::NEG_INFINITY, f64::max)];
+        let z =
+            [heights().fold(f64::INFINITY, f64::min), heights().fold(f64::NEG_INFINITY, f64::max)];
         let layer = drawing.layout.own_layer(z, AIR)?;
         holes.into_iter().try_for_each(|hole| drawing.draw(layer, hole, None))
     }

@@ -32,7 +32,9 @@ impl Budget {
     pub(super) fn spend(&mut self, vertices: usize) -> Result<()> {
         self.0 = self.0.saturating_add(vertices);
         if self.0 > MAX_VERTICES {
-            return Err(Error::new(format!("it has more vertices than the limit of {MAX_VERTICES}")));
+            return Err(Error::new(format!(
+                "it has more vertices than the limit of {MAX_VERTICES}"
+            )));
         }
         Ok(())
     }

@@ -36,7 +36,8 @@ impl File {
 
 /// Whether a user means a file by this name, which may leave off its folders.
 pub(super) fn is_called(path: &str, name: &str) -> bool {
-    let [path, name] = [path, name].map(|text| format!("/{}", text.replace('\\', "/").to_lowercase()));
+    let [path, name] =
+        [path, name].map(|text| format!("/{}", text.replace('\\', "/").to_lowercase()));
     path.ends_with(&name)
 }
 
@@ -73,11 +74,14 @@ fn unzip(bytes: &[u8]) -> Result<Vec<File>> {
         let content: Box<dyn Read> = match header.compression_method() {
             CompressionMethod::STORE => Box::new(entry.data()),
             CompressionMethod::DEFLATE => Box::new(DeflateDecoder::new(entry.data())),
-            other => return Err(broken(&format_args!("it is compressed by {other}, not by Deflate"))),
+            other => {
+                return Err(broken(&format_args!("it is compressed by {other}, not by Deflate")));
+            }
         };
         // Reading stops just past the stated size, and the check of the size then fails.
         let mut bytes = Vec::new();
-        (entry.verifying_reader(content.take(size + 1)).read_to_end(&mut bytes)).map_err(|cause| broken(&cause))?;
+        (entry.verifying_reader(content.take(size + 1)).read_to_end(&mut bytes))
+            .map_err(|cause| broken(&cause))?;
         let name = String::from_utf8_lossy(header.file_path().as_ref()).replace('\\', "/");
         files.push(File { name, bytes });
     }

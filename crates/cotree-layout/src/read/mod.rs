@@ -40,7 +40,8 @@ impl Layout {
             [] => drop(gds::stack(&mut drawing.layout, options)?),
             [file] if is_chip => gds::read(file, options, &mut drawing)?,
             [file] if kicad::is_kicad(&file.text()) => {
-                kicad::read(&file.text(), options, &mut drawing).map_err(|e| e.within(&file.name))?;
+                kicad::read(&file.text(), options, &mut drawing)
+                    .map_err(|e| e.within(&file.name))?;
             }
             _ => gerber::read(&files::unpacked(files)?, options, &mut drawing)?,
         }

@@ -14,7 +14,9 @@ pub(super) fn select(drawing: Drawing, options: &Options) -> Result<Layout> {
 
     let ignores_text = wanted.is_some() || options.ignore.iter().any(|what| what == IGNORE_TEXT);
     match unread.iter().find(|item| item.mend.is_some() || !ignores_text) {
-        Some(Unread { what, mend: Some(mend), .. }) => return Err(Error::new(format!("{what}; {mend}"))),
+        Some(Unread { what, mend: Some(mend), .. }) => {
+            return Err(Error::new(format!("{what}; {mend}")));
+        }
         Some(Unread { what, .. }) => {
             return Err(Error::new(format!(
                 "{what} is copper, but the file does not hold its outline; leave text out with \
@@ -24,7 +26,11 @@ pub(super) fn select(drawing: Drawing, options: &Options) -> Result<Layout> {
         None => {}
     }
     if let Some(first) = unread.first() {
-        let more = if unread.len() > 1 { format!(", and {} more", unread.len() - 1) } else { String::new() };
+        let more = if unread.len() > 1 {
+            format!(", and {} more", unread.len() - 1)
+        } else {
+            String::new()
+        };
         layout.notes.push(format!("text on copper is left out: {}{more}", first.what));
     }
     if wanted.is_some() {
@@ -42,7 +48,10 @@ fn wanted(layout: &Layout, names: &[String]) -> Result<Vec<bool>> {
         let find = |name: &str| layout.nets.iter().position(|net| net == name);
         let Some(net) = find(name).or_else(|| find(&format!("/{name}"))) else {
             let nets = listed(&layout.nets);
-            return Err(Error::new(format!("the board has no net {}; it has {nets}", quoted(name))));
+            return Err(Error::new(format!(
+                "the board has no net {}; it has {nets}",
+                quoted(name)
+            )));
         };
         wanted[net] = true;
     }
@@ -53,7 +62,12 @@ fn wanted(layout: &Layout, names: &[String]) -> Result<Vec<bool>> {
 /// coil drawn in a footprint, or a via from a drill file.
 fn drop_loose_copper(layout: &mut Layout) {
     // In a board's file, all that has shapes but the holes is copper.
-    let mut drawn = layout.layers.iter().filter(|layer| !layer.fill).map(|layer| &layer.region).collect::<Vec<_>>();
+    let mut drawn = layout
+        .layers
+        .iter()
+        .filter(|layer| !layer.fill)
+        .map(|layer| &layer.region)
+        .collect::<Vec<_>>();
     drawn.retain(|region| *region != AIR);
     let conductors = Conductors::of(layout, &|region| drawn.iter().any(|metal| *metal == region));
     let (layers, tolerance) = (layout.layers.clone(), layout.fine_tolerance());
@@ -61,13 +75,15 @@ fn drop_loose_copper(layout: &mut Layout) {
         let point = figure.polygons(tolerance).first()?.inner_point();
         let z = layers[layer].z;
         // The point may have been drilled away or erased, and the rest of the figure is then near.
-        (conductors.near(point, z, 0.0)).or_else(|| conductors.near(point, z, figure.bounds().size() / 2.0))
+        (conductors.near(point, z, 0.0))
+            .or_else(|| conductors.near(point, z, figure.bounds().size() / 2.0))
     };
     let mut has_net = vec![false; conductors.list.len()];
     for shape in layout.shapes.iter().filter(|shape| shape.net.is_some() && !shape.erases) {
         owner(&shape.figure, shape.layer).into_iter().for_each(|owner| has_net[owner] = true);
     }
-    let is_joined = |figure: &Figure, layer| owner(figure, layer).is_some_and(|owner| has_net[owner]);
+    let is_joined =
+        |figure: &Figure, layer| owner(figure, layer).is_some_and(|owner| has_net[owner]);
     let keeps_shape = |shape: &Shape| {
         let is_hole = shape.erases || layers[shape.layer].region == AIR;
         is_hole || shape.net.is_some() || is_joined(&shape.figure, shape.layer)

@@ -52,7 +52,8 @@ impl GivenLayer {
             fill: self.fill.unwrap_or(known.fill),
             source,
         };
-        if layout.layers.iter().enumerate().any(|(i, other)| i != index && other.name == self.name) {
+        if layout.layers.iter().enumerate().any(|(i, other)| i != index && other.name == self.name)
+        {
             return Err(Error::new(format!("there is another layer called `{}`", self.name)));
         }
         layout.layers[index].name.clone_from(&self.name);
@@ -61,14 +62,23 @@ impl GivenLayer {
 
     /// Changes the layer of the same name, or else adds one. Returns its index.
     pub(super) fn apply(&self, layout: &mut Layout) -> Result<usize> {
-        if let Some(index) = layout.layers.iter().position(|l| l.name.eq_ignore_ascii_case(&self.name)) {
+        if let Some(index) =
+            layout.layers.iter().position(|l| l.name.eq_ignore_ascii_case(&self.name))
+        {
             return self.change(layout, index).map(|()| index);
         }
         let (Some(z), Some(region)) = (self.z, &self.region) else {
-            return Err(Error::new(format!("layer `{}` is new, so give its z and its region", self.name)));
+            return Err(Error::new(format!(
+                "layer `{}` is new, so give its z and its region",
+                self.name
+            )));
         };
         let layer = Layer::new(&self.name, z, region);
-        layout.set_layer(Layer { fill: self.fill == Some(true), source: self.source.clone(), ..layer })
+        layout.set_layer(Layer {
+            fill: self.fill == Some(true),
+            source: self.source.clone(),
+            ..layer
+        })
     }
 }
 
@@ -87,6 +97,7 @@ pub(super) fn listed<T: std::fmt::Display>(names: impl IntoIterator<Item = T>) -
 /// A piece of a file in backticks, cut to fit a line, and without what a terminal would act on.
 pub(super) fn quoted(text: &str) -> String {
     const LENGTH: usize = 80;
-    let short: String = text.chars().take(LENGTH).map(|c| if c.is_control() { ' ' } else { c }).collect();
+    let short: String =
+        text.chars().take(LENGTH).map(|c| if c.is_control() { ' ' } else { c }).collect();
     format!("`{short}{}`", if text.chars().nth(LENGTH).is_some() { "..." } else { "" })
 }

@@ -15,13 +15,18 @@ pub(super) fn set_outline(layout: &mut Layout, mut lines: Vec<Vec<Vertex>>) {
     const MOST_PIECES: usize = 20_000;
     let as_figure = |line: &Vec<Vertex>| Figure::Track(Track { line: line.clone(), width: 0.0 });
     lines.retain(|line| segments(line, false).any(|segment| segment.length() > 0.0));
-    let bounds = lines.iter().map(|line| as_figure(line).bounds()).fold(Bounds::of([]), Bounds::with);
+    let bounds =
+        lines.iter().map(|line| as_figure(line).bounds()).fold(Bounds::of([]), Bounds::with);
     if lines.is_empty() {
         layout.notes.push("the board has no outline, so its dielectric has no end".to_owned());
-    } else if let Some(areas) = Some(lines).filter(|l| l.len() <= MOST_PIECES).and_then(loops).map(nested) {
+    } else if let Some(areas) =
+        Some(lines).filter(|l| l.len() <= MOST_PIECES).and_then(loops).map(nested)
+    {
         layout.outline = areas;
     } else if let Figure::Area(area) = Figure::rectangle(bounds.min, bounds.max) {
-        layout.notes.push("the board's outline is not closed, so it is the rectangle round it".to_owned());
+        layout
+            .notes
+            .push("the board's outline is not closed, so it is the rectangle round it".to_owned());
         layout.outline.extend(Some(area).filter(|area| signed_area(&area.outline) > 0.0));
     }
 }

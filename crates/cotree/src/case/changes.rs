@@ -8,7 +8,8 @@ use super::schema::json::show;
 
 /// The keys that may differ, because they change no finished result. The geometry file may be
 /// renamed, since the stored model is compared with its content.
-const HARMLESS: [&str; 3] = ["title", "solve.max_iterations", "geometry.file"];
+const HARMLESS: [&str; 4] =
+    ["title", "solve.max_iterations", "geometry.file", "geometry.layout.file"];
 
 pub(super) fn check(earlier: &CaseFile, now: &CaseFile) -> Result<(), Fault> {
     let [earlier, now] =

@@ -19,11 +19,12 @@ use std::path::Path;
 
 use cotree_geometry::Mesh;
 use cotree_geometry::limits::MAX_FILE_BYTES;
+use cotree_layout::{Conductors, Layout};
 use cotree_maxwell::{AdaptiveSweep, Comm, InputError, Model, Settings};
 use cotree_output::Plan;
 
 use build::Built;
-pub(crate) use build::{DefaultElements, own_part};
+pub(crate) use build::{DefaultElements, gather, own_part};
 pub use error::CaseError;
 use keys::{CaseFile, SweepName};
 pub(crate) use schema::{editor_schema, reference_page};
@@ -124,6 +125,12 @@ impl Case {
     /// The model.
     pub fn model(&self) -> &Model {
         &self.built.model
+    }
+
+    /// The layout that the model was made from, with the conductors that its metal forms.
+    pub(crate) fn layout(&self) -> Option<(&Layout, Conductors)> {
+        let layout = self.built.layout.as_ref()?;
+        Some((layout, Conductors::of(layout, &|region| build::is_metal(&self.keys, region))))
     }
 
     /// How to solve it.

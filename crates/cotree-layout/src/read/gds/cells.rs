@@ -29,7 +29,11 @@ struct Walk<'a> {
     flat: Flat,
 }
 
-pub(super) fn flatten(cells: &[Cell], name: Option<&str>, is_wanted: &dyn Fn(Source) -> bool) -> Result<Flat> {
+pub(super) fn flatten(
+    cells: &[Cell],
+    name: Option<&str>,
+    is_wanted: &dyn Fn(Source) -> bool,
+) -> Result<Flat> {
     let top = top(cells, name)?;
     let by_name: HashMap<_, _> = cells.iter().map(|cell| (&*cell.name, cell)).collect();
     if by_name.len() < cells.len() {
@@ -86,10 +90,13 @@ impl<'a> Walk<'a> {
         for reference in &cell.references {
             let Some(&inner) = self.cells.get(&*reference.cell) else {
                 let [outer, inner] = [&cell.name, &reference.cell].map(|name| quoted(name));
-                return Err(Error::new(format!("cell {outer} refers to {inner}, which is not in the file")));
+                return Err(Error::new(format!(
+                    "cell {outer} refers to {inner}, which is not in the file"
+                )));
             };
             let (own, below) = self.measure(inner, level + 1)?;
-            size = size.saturating_add(own.saturating_mul(reference.counts[0] * reference.counts[1]));
+            size =
+                size.saturating_add(own.saturating_mul(reference.counts[0] * reference.counts[1]));
             depth = depth.max(below + 1);
         }
         self.sizes.insert(&cell.name, (size, depth));
@@ -97,7 +104,8 @@ impl<'a> Walk<'a> {
     }
 
     fn lay_out(&mut self, cell: &Cell, placement: Placement) -> Result<()> {
-        for (source, figure) in cell.figures.iter().filter(|(source, _)| (self.is_wanted)(*source)) {
+        for (source, figure) in cell.figures.iter().filter(|(source, _)| (self.is_wanted)(*source))
+        {
             self.flat.figures.entry(*source).or_default().push(placement.figure(figure));
         }
         for label in &cell.labels {
@@ -106,10 +114,12 @@ impl<'a> Walk<'a> {
             self.flat.labels.push(Label { at, ..label.clone() });
         }
         for reference in &cell.references {
-            let [columns, rows] = if self.sizes[&*reference.cell].0 > 0 { reference.counts } else { [0; 2] };
+            let [columns, rows] =
+                if self.sizes[&*reference.cell].0 > 0 { reference.counts } else { [0; 2] };
             for copy in 0..columns * rows {
                 let [across, up] = reference.steps;
-                let shift = add(scale(across, (copy % columns) as f64), scale(up, (copy / columns) as f64));
+                let shift =
+                    add(scale(across, (copy % columns) as f64), scale(up, (copy / columns) as f64));
                 let own = reference.placement.then(Placement::shift(shift)).then(placement);
                 self.lay_out(self.cells[&*reference.cell], own)?;
             }

@@ -29,7 +29,9 @@ pub(super) fn read(file: &File, options: &Options, drawing: &mut Drawing) -> Res
     let kinds = stack(&mut drawing.layout, options)?;
     let sources = sources(&drawing.layout)?;
     let flat = records::parse(&file.bytes)
-        .and_then(|cells| cells::flatten(&cells, options.cell.as_deref(), &|source| sources.contains_key(&source)))
+        .and_then(|cells| {
+            cells::flatten(&cells, options.cell.as_deref(), &|source| sources.contains_key(&source))
+        })
         .map_err(|error| error.within(&file.name))?;
     let Flat { cell, figures, labels, left_out } = flat;
     let left_out = listed(left_out.iter().map(|[layer, datatype]| format!("{layer}/{datatype}")));
@@ -40,12 +42,16 @@ pub(super) fn read(file: &File, options: &Options, drawing: &mut Drawing) -> Res
             quoted(&cell)
         )));
     } else if left_out != "none" {
-        drawing.layout.notes.push(format!("these GDSII layers are not in the stack-up, and are left out: {left_out}"));
+        drawing.layout.notes.push(format!(
+            "these GDSII layers are not in the stack-up, and are left out: {left_out}"
+        ));
     }
 
     // Where layers overlap in height, metal is painted over vias, and vias over dielectrics.
-    let mut order: Vec<(Source, usize)> =
-        sources.iter().flat_map(|(&source, layers)| layers.iter().map(move |&l| (source, l))).collect();
+    let mut order: Vec<(Source, usize)> = sources
+        .iter()
+        .flat_map(|(&source, layers)| layers.iter().map(move |&l| (source, l)))
+        .collect();
     order.sort_by_key(|&(_, layer)| (kinds[layer], layer));
     for &(source, layer) in &order {
         for figure in figures.get(&source).into_iter().flatten() {
@@ -70,7 +76,8 @@ fn sources(layout: &Layout) -> Result<BTreeMap<Source, Vec<usize>>> {
     for (index, layer) in layout.layers.iter().enumerate() {
         for source in layer.source.iter().flat_map(|list| list.split(',')) {
             let (number, datatype) = source.split_once('/').unwrap_or((source, "0"));
-            let (Ok(number), Ok(datatype)) = (number.trim().parse(), datatype.trim().parse()) else {
+            let (Ok(number), Ok(datatype)) = (number.trim().parse(), datatype.trim().parse())
+            else {
                 return Err(Error::new(format!(
                     "layer {} has the source {}; give a GDSII layer and datatype, such as \"134/0\"",
                     quoted(&layer.name),
@@ -96,11 +103,20 @@ fn add_labels(layout: &mut Layout, labels: Vec<Label>, order: &[(Source, usize)]
     metals.sort_by(|a, b| layout.layers[b.1].z[1].total_cmp(&layout.layers[a.1].z[1]));
     for Label { text, number, at } in labels {
         let has_own = metals.iter().any(|metal| metal.0 == number);
-        let under = metals.iter().filter(|metal| !has_own || metal.0 == number).find(|(.., polygons)| {
-            polygons.iter().any(|(bounds, polygon)| bounds.holds(at) && polygon.distance(at) <= tolerance)
-        });
+        let under =
+            metals.iter().filter(|metal| !has_own || metal.0 == number).find(|(.., polygons)| {
+                polygons
+                    .iter()
+                    .any(|(bounds, polygon)| bounds.holds(at) && polygon.distance(at) <= tolerance)
+            });
         if let Some(&(_, layer, _)) = under {
-            layout.pads.push(Pad { name: text, layers: vec![layer], at, figures: Vec::new(), net: None });
+            layout.pads.push(Pad {
+                name: text,
+                layers: vec![layer],
+                at,
+                figures: Vec::new(),
+                net: None,
+            });
         }
     }
 }

@@ -85,7 +85,8 @@ pub(super) fn parse(bytes: &[u8]) -> Result<Vec<Cell>> {
     let mut stream = Stream::default();
     let mut offset = 0;
     loop {
-        let cut_short = || Error::new(format!("the file ends at byte {}, so it is cut short", bytes.len()));
+        let cut_short =
+            || Error::new(format!("the file ends at byte {}, so it is cut short", bytes.len()));
         let &[high, low, kind, _] = bytes[offset..].first_chunk().ok_or_else(cut_short)?;
         let length = usize::from(u16::from_be_bytes([high, low]));
         if length < 4 || kind > record::LAST {
@@ -126,11 +127,16 @@ impl Stream {
         let unit = self.unit;
         let text = || String::from_utf8_lossy(data).trim_end_matches('\0').to_owned();
         let short = |index| field(data, index).map(u16::from_be_bytes);
-        let length = |index| field(data, index).map(|bytes| f64::from(i32::from_be_bytes(bytes)) * unit);
+        let length =
+            |index| field(data, index).map(|bytes| f64::from(i32::from_be_bytes(bytes)) * unit);
         match (kind, &mut self.element) {
             (UNITS, _) => self.unit = real(field(data, 1)?),
-            (STRNAME, None) if unit > 0.0 => self.cells.push(Cell { name: text(), ..Cell::default() }),
-            (STRNAME, None) => return Err(Error::new("the file gives no unit before its first cell")),
+            (STRNAME, None) if unit > 0.0 => {
+                self.cells.push(Cell { name: text(), ..Cell::default() })
+            }
+            (STRNAME, None) => {
+                return Err(Error::new("the file gives no unit before its first cell"));
+            }
             (BOUNDARY | PATH | SREF | AREF | TEXT | NODE | BOX, None) => {
                 self.element = Some(Element { kind, ..Element::default() });
             }
@@ -178,22 +184,38 @@ impl Element {
                 cell.figures.push((self.source, Figure::polygon(self.points)));
             }
             record::PATH => cell.figures.extend(self.path()?.map(|figure| (self.source, figure))),
-            record::TEXT => cell.labels.push(Label { text: self.text, number: self.source[0], at: first }),
+            record::TEXT => {
+                cell.labels.push(Label { text: self.text, number: self.source[0], at: first })
+            }
             record::SREF | record::AREF => {
                 if self.flags & ABSOLUTE != 0 {
-                    return Err(Error::new("a cell is placed with an absolute angle or size; flatten it"));
+                    return Err(Error::new(
+                        "a cell is placed with an absolute angle or size; flatten it",
+                    ));
                 }
-                let mirror = if self.flags & MIRRORED == 0 { Placement::IDENTITY } else { Placement::MIRROR };
-                let placement = (mirror.then(Placement::scaling(self.magnification.unwrap_or(1.0))))
-                    .then(Placement::turn(self.degrees))
-                    .then(Placement::shift(first));
+                let mirror = if self.flags & MIRRORED == 0 {
+                    Placement::IDENTITY
+                } else {
+                    Placement::MIRROR
+                };
+                let placement = (mirror
+                    .then(Placement::scaling(self.magnification.unwrap_or(1.0))))
+                .then(Placement::turn(self.degrees))
+                .then(Placement::shift(first));
                 let (counts, steps) = match self.points[..] {
                     [_] if self.kind == record::SREF => ([1, 1], [[0.0; 2]; 2]),
                     [_, a, b] if !self.counts.contains(&0) => {
                         let step = |end, count| scale(sub(end, first), 1.0 / f64::from(count));
-                        (self.counts.map(usize::from), [step(a, self.counts[0]), step(b, self.counts[1])])
+                        (
+                            self.counts.map(usize::from),
+                            [step(a, self.counts[0]), step(b, self.counts[1])],
+                        )
                     }
-                    _ => return Err(Error::new("a reference has the wrong number of points or copies")),
+                    _ => {
+                        return Err(Error::new(
+                            "a reference has the wrong number of points or copies",
+                        ));
+                    }
                 };
                 cell.references.push(Reference { cell: self.text, placement, counts, steps });
             }
@@ -216,10 +238,16 @@ impl Element {
             }
             2 => [half; 2],
             4 => self.extensions,
-            other => return Err(Error::new(format!("a path has the type {other}, which is not understood"))),
+            other => {
+                return Err(Error::new(format!(
+                    "a path has the type {other}, which is not understood"
+                )));
+            }
         };
-        let mut ways: Vec<Point> =
-            points.windows(2).map(|pair| scale(sub(pair[1], pair[0]), 1.0 / distance(pair[0], pair[1]))).collect();
+        let mut ways: Vec<Point> = points
+            .windows(2)
+            .map(|pair| scale(sub(pair[1], pair[0]), 1.0 / distance(pair[0], pair[1])))
+            .collect();
         if ways.is_empty() {
             ways.push([1.0, 0.0]);
         }
@@ -234,7 +262,9 @@ impl Element {
 
 /// The right edge of a path. `ways` are the unit vectors along its segments.
 fn side(points: &[Point], ways: &[Point], half: f64, [before, after]: [f64; 2]) -> Vec<Point> {
-    let off = |point: Point, way: Point, along: f64| add(add(point, scale([way[1], -way[0]], half)), scale(way, along));
+    let off = |point: Point, way: Point, along: f64| {
+        add(add(point, scale([way[1], -way[0]], half)), scale(way, along))
+    };
     let mut edge = vec![off(points[0], ways[0], -before)];
     for (index, pair) in ways.windows(2).enumerate() {
         let corner = points[index + 1];

@@ -31,14 +31,20 @@ pub(super) fn merge(layout: &mut Layout, kinds: &[Kind]) -> Result<()> {
                 let [bottom, top] = layout.layers[other].z;
                 kinds[other] == Kind::Metal && (bottom - slack..=top + slack).contains(&z)
             };
-            (0..kinds.len()).filter(touches).flat_map(|other| layout.painted(other, tolerance)).collect::<Vec<_>>()
+            (0..kinds.len())
+                .filter(touches)
+                .flat_map(|other| layout.painted(other, tolerance))
+                .collect::<Vec<_>>()
         };
         let [below, above] = layout.layers[layer].z.map(metal_at);
         let overlaps = intersection(&below, &above);
         let mut own = Vec::new();
         for (overlap, members) in arrays(&vias, &overlaps) {
             let members: Vec<_> = members.into_iter().map(|via| vias[via].clone()).collect();
-            match overlap.filter(|_| members.len() > 1).and_then(|at| block(&members, &overlaps[at])) {
+            match overlap
+                .filter(|_| members.len() > 1)
+                .and_then(|at| block(&members, &overlaps[at]))
+            {
                 Some((polygons, share)) => {
                     merged_vias += members.len();
                     blocks.push((layer, polygons, share));
@@ -52,14 +58,17 @@ pub(super) fn merge(layout: &mut Layout, kinds: &[Kind]) -> Result<()> {
     }
     if !blocks.is_empty() {
         let count = blocks.len();
-        layout.notes.push(format!("{merged_vias} vias are merged into blocks of the same resistance, {count} in all"));
+        layout.notes.push(format!(
+            "{merged_vias} vias are merged into blocks of the same resistance, {count} in all"
+        ));
     }
     let mut shapes = Vec::new();
     for (layer, polygons, share) in blocks {
         let layer = diluted(layout, layer, share)?;
         shapes.extend(polygons.iter().map(|polygon| Shape::new(layer, polygon.figure())));
     }
-    let first_metal = layout.shapes.iter().position(|shape| kinds[shape.layer] == Kind::Metal).unwrap_or(0);
+    let first_metal =
+        layout.shapes.iter().position(|shape| kinds[shape.layer] == Kind::Metal).unwrap_or(0);
     layout.shapes.splice(first_metal..first_metal, shapes);
     Ok(())
 }
@@ -82,14 +91,21 @@ fn arrays(vias: &[Polygon], overlaps: &[Polygon]) -> Vec<(Option<usize>, Vec<usi
     order.sort_by(|&a, &b| reaches[a].min[0].total_cmp(&reaches[b].min[0]));
     let mut sets = UnionFind::<usize>::new(vias.len());
     for (place, &via) in order.iter().enumerate() {
-        let near = order[place + 1..].iter().take_while(|&&other| reaches[other].min[0] <= reaches[via].max[0]);
-        for &other in near.filter(|&&other| homes[other] == homes[via] && reaches[other].meets(reaches[via])) {
+        let near = order[place + 1..]
+            .iter()
+            .take_while(|&&other| reaches[other].min[0] <= reaches[via].max[0]);
+        for &other in
+            near.filter(|&&other| homes[other] == homes[via] && reaches[other].meets(reaches[via]))
+        {
             sets.union(via, other);
         }
     }
     let roots = sets.into_labeling();
     order.sort_by_key(|&via| roots[via]);
-    order.chunk_by(|&a, &b| roots[a] == roots[b]).map(|group| (homes[group[0]], group.to_vec())).collect()
+    order
+        .chunk_by(|&a, &b| roots[a] == roots[b])
+        .map(|group| (homes[group[0]], group.to_vec()))
+        .collect()
 }
 
 /// The block that stands for some vias, and the share of it that they cover.

@@ -67,7 +67,9 @@ pub(super) fn read(text: &str, format: Format) -> Result<(Vec<Hole>, Stated)> {
         if matches!(&*command, "M30" | "M00") {
             return Ok((drill.holes, drill.stated));
         }
-        drill.command(&command).map_err(|error| error.within(format_args!("line {}", index + 1)))?;
+        drill
+            .command(&command)
+            .map_err(|error| error.within(format_args!("line {}", index + 1)))?;
     }
     Err(Error::new("it does not end in `M30`, so it is cut short"))
 }
@@ -75,11 +77,16 @@ pub(super) fn read(text: &str, format: Format) -> Result<(Vec<Hole>, Stated)> {
 impl Drill {
     /// Editors put the format and the plating in comments, since the format has no other place for them.
     fn comment(&mut self, text: &str) {
-        if text.contains("TYPE=") || text.contains(".APERFUNCTION") || text.contains(".FILEFUNCTION") {
+        if text.contains("TYPE=")
+            || text.contains(".APERFUNCTION")
+            || text.contains(".FILEFUNCTION")
+        {
             let is_bare = text.contains("NONPLATED") || text.contains("NON_PLATED");
             self.is_plated = Some(!is_bare).filter(|_| text.contains("PLATED"));
         }
-        let format = text.split_once("FORMAT=").map(|(_, rest)| rest.trim_start_matches(['{', ' ']).as_bytes());
+        let format = text
+            .split_once("FORMAT=")
+            .map(|(_, rest)| rest.trim_start_matches(['{', ' ']).as_bytes());
         if let Some(&[whole @ b'1'..=b'9', b':', decimals @ b'1'..=b'9', ..]) = format {
             self.stated.digits = Some([whole, decimals].map(|digit| i32::from(digit - b'0')));
         }
@@ -92,11 +99,14 @@ impl Drill {
         let mut parts = text.split(',');
         match parts.next().unwrap_or_default() {
             unit @ ("INCH" | "METRIC" | "M72" | "M71") => {
-                self.stated.unit = Some(if matches!(unit, "INCH" | "M72") { INCH } else { MILLIMETRE });
+                self.stated.unit =
+                    Some(if matches!(unit, "INCH" | "M72") { INCH } else { MILLIMETRE });
                 for part in parts {
                     match part.split_once('.') {
                         // These name the zeros that are kept.
-                        None if matches!(part, "LZ" | "TZ") => self.stated.omits_trailing = Some(part == "LZ"),
+                        None if matches!(part, "LZ" | "TZ") => {
+                            self.stated.omits_trailing = Some(part == "LZ")
+                        }
                         Some((whole, decimals)) if part.len() < 20 => {
                             self.stated.digits = Some([whole.len() as i32, decimals.len() as i32]);
                         }
@@ -113,7 +123,9 @@ impl Drill {
     }
 
     fn unit(&self) -> Result<f64> {
-        self.stated.unit.ok_or_else(|| Error::new("it does not say whether it is `INCH` or `METRIC`"))
+        self.stated
+            .unit
+            .ok_or_else(|| Error::new("it does not say whether it is `INCH` or `METRIC`"))
     }
 
     fn tool(&mut self, text: &str) -> Result<()> {
@@ -127,12 +139,14 @@ impl Drill {
     }
 
     fn motion(&mut self, text: &str) -> Result<()> {
-        let (mut given, mut repeats, mut slot_start, mut sets_origin) = ([None; 2], None, None, false);
+        let (mut given, mut repeats, mut slot_start, mut sets_origin) =
+            ([None; 2], None, None, false);
         for (letter, value) in fields(text)? {
             match (letter, value.parse::<usize>()) {
                 ('X' | 'Y', _) => {
                     self.stated.needs_format |= !value.contains('.');
-                    given[usize::from(letter == 'Y')] = Some(self.format.value(value)? * self.unit()?);
+                    given[usize::from(letter == 'Y')] =
+                        Some(self.format.value(value)? * self.unit()?);
                 }
                 ('R', Ok(count)) => repeats = Some(count),
                 ('G', Ok(85)) => {
@@ -174,7 +188,8 @@ impl Drill {
     }
 
     fn cut(&mut self, ends: [Point; 2]) -> Result<()> {
-        let Some(&(size, is_plated)) = self.tools.get(&self.tool).filter(|tool| tool.0 > 0.0) else {
+        let Some(&(size, is_plated)) = self.tools.get(&self.tool).filter(|tool| tool.0 > 0.0)
+        else {
             return Err(Error::new(format!("tool T{} has no diameter", self.tool)));
         };
         let diameter = size * self.unit()?;

@@ -16,12 +16,17 @@ pub(super) struct Folder<'a> {
 }
 
 pub(super) fn sort<'a>(all: &'a [File], options: &Options) -> Result<Folder<'a>> {
-    let is_known = |name: &&String| *name == IGNORE_TEXT || all.iter().any(|file| file.is_called(name));
+    let is_known =
+        |name: &&String| *name == IGNORE_TEXT || all.iter().any(|file| file.is_called(name));
     if let Some(name) = options.ignore.iter().find(|name| !is_known(name)) {
         let names = listed(all.iter().map(|file| &file.name));
-        return Err(Error::new(format!("there is no file {} to ignore; there are {names}", quoted(name))));
+        return Err(Error::new(format!(
+            "there is no file {} to ignore; there are {names}",
+            quoted(name)
+        )));
     }
-    let files = || all.iter().filter(|file| !options.ignore.iter().any(|name| file.is_called(name)));
+    let files =
+        || all.iter().filter(|file| !options.ignore.iter().any(|name| file.is_called(name)));
     let job = files().find(|file| file.name.to_lowercase().ends_with(".gbrjob"));
     let job = job.map(job::read).transpose()?.unwrap_or_default();
 
@@ -29,11 +34,16 @@ pub(super) fn sort<'a>(all: &'a [File], options: &Options) -> Result<Folder<'a>>
     let mut count = job.copper_count.unwrap_or(0);
     for file in files() {
         let text = file.text();
-        let in_job = job.files.iter().find(|(name, _)| file.is_called(name)).map(|(_, function)| &**function);
+        let in_job = job
+            .files
+            .iter()
+            .find(|(name, _)| file.is_called(name))
+            .map(|(_, function)| &**function);
         let function = roles::file_function(&text).or(in_job);
         let stated = function.and_then(roles::by_function);
         let is_source = |source: &String| file.is_called(source);
-        let is_given = options.layers.iter().any(|layer| layer.source.as_ref().is_some_and(is_source));
+        let is_given =
+            options.layers.iter().any(|layer| layer.source.as_ref().is_some_and(is_source));
         let is_gerber = roles::is_gerber(&text);
         if !is_gerber && roles::is_excellon(file, &text) {
             drills.push((file, stated));
@@ -46,8 +56,13 @@ pub(super) fn sort<'a>(all: &'a [File], options: &Options) -> Result<Folder<'a>>
             }
             (_, true) if is_gerber => unplaced.push(file),
             // A drawing of a layer may be named like the layer.
-            (Some(Role::Copper(_)), _) if file.bytes.is_empty() || text.contains("D01*") || text.contains("D03*") => {
-                return Err(Error::new(format!("{}: it is named as copper, but gives no format with `%FS`", file.name)));
+            (Some(Role::Copper(_)), _)
+                if file.bytes.is_empty() || text.contains("D01*") || text.contains("D03*") =>
+            {
+                return Err(Error::new(format!(
+                    "{}: it is named as copper, but gives no format with `%FS`",
+                    file.name
+                )));
             }
             _ if !is_gerber => {}
             (Some(Role::Outline(rank)), _) => outlines.push((rank, file)),
@@ -64,12 +79,16 @@ pub(super) fn sort<'a>(all: &'a [File], options: &Options) -> Result<Folder<'a>>
     }
     if placed.is_empty() && unplaced.is_empty() {
         let names = listed(all.iter().map(|file| &file.name));
-        return Err(Error::new(format!("there is no KiCad board, GDSII file or Gerber file of copper in {names}")));
+        return Err(Error::new(format!(
+            "there is no KiCad board, GDSII file or Gerber file of copper in {names}"
+        )));
     }
     placed.sort_by_key(|(place, _)| *place);
     if let Some(pair) = placed.windows(2).find(|pair| pair[0].0 == pair[1].0) {
         let [first, second] = [0, 1].map(|i| &pair[i].1.name);
-        return Err(Error::new(format!("{first} and {second} are the same layer; put one in `ignore`")));
+        return Err(Error::new(format!(
+            "{first} and {second} are the same layer; put one in `ignore`"
+        )));
     }
 
     let mut copper: Vec<Option<&File>> = placed.iter().map(|(_, file)| Some(*file)).collect();
@@ -88,8 +107,11 @@ pub(super) fn sort<'a>(all: &'a [File], options: &Options) -> Result<Folder<'a>>
     let missing = job.files.iter().filter(is_listed_copper).find(|(name, _)| is_absent(name));
     let found = copper.iter().flatten().count();
     if count > copper.len() || missing.is_some() && found < count {
-        let which = missing.map_or(String::new(), |(name, _)| format!(", and not {}", quoted(name)));
-        return Err(Error::new(format!("the board has {count} copper layers, but there are files of {found}{which}")));
+        let which =
+            missing.map_or(String::new(), |(name, _)| format!(", and not {}", quoted(name)));
+        return Err(Error::new(format!(
+            "the board has {count} copper layers, but there are files of {found}{which}"
+        )));
     }
     let outline = outlines.into_iter().min_by_key(|(rank, _)| *rank).map(|(_, file)| file);
     Ok(Folder { copper, outline, drills, job })
@@ -104,7 +126,10 @@ fn by_height<'a>(
 ) -> Result<Vec<Option<&'a File>>> {
     let mut heights = Vec::new();
     for file in placed.iter().map(|own| own.1).chain(unplaced.iter().copied()) {
-        let mut given = options.layers.iter().filter(|layer| layer.source.as_ref().is_some_and(|s| file.is_called(s)));
+        let mut given = options
+            .layers
+            .iter()
+            .filter(|layer| layer.source.as_ref().is_some_and(|s| file.is_called(s)));
         let Some([bottom, _]) = given.find_map(|layer| layer.z) else {
             return Err(Error::new(format!(
                 "the files do not give the order of the copper, so give a layer with source = \"{}\" and its z",

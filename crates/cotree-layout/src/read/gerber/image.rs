@@ -20,7 +20,13 @@ pub(super) struct Image {
 
 impl Image {
     /// Adds a copy of another image. With `inverts`, what painted erases and the other way round.
-    pub(super) fn add(&mut self, other: &Self, placement: Placement, inverts: bool, budget: &mut Budget) -> Result<()> {
+    pub(super) fn add(
+        &mut self,
+        other: &Self,
+        placement: Placement,
+        inverts: bool,
+        budget: &mut Budget,
+    ) -> Result<()> {
         for shape in &other.shapes {
             let figure = placement.figure(&shape.figure);
             budget.admit(&figure)?;
@@ -71,14 +77,20 @@ impl Aperture {
             (_, [size, ..]) | ("R" | "O", [_, size, ..]) if *size < 0.0 && name.len() == 1 => {
                 return Err(Error::new("an aperture has a negative size"));
             }
-            ("C", [size, hole @ ..]) => (Figure::circle([0.0; 2], size / 2.0), Kind::Round(size * unit), hole),
+            ("C", [size, hole @ ..]) => {
+                (Figure::circle([0.0; 2], size / 2.0), Kind::Round(size * unit), hole)
+            }
             ("R", &[x, y, ref hole @ ..]) => {
                 (Figure::rectangle(scale([x, y], -0.5), scale([x, y], 0.5)), Kind::Convex, hole)
             }
             ("O", &[x, y, ref hole @ ..]) => (oval([x, y]), Kind::Convex, hole),
             ("P", &[size, sides, ref rest @ ..]) => {
                 let polygon = regular_polygon(size, sides, rest.first().copied().unwrap_or(0.0));
-                (polygon.ok_or_else(|| not_understood(text))?, Kind::Convex, rest.get(1..).unwrap_or(&[]))
+                (
+                    polygon.ok_or_else(|| not_understood(text))?,
+                    Kind::Convex,
+                    rest.get(1..).unwrap_or(&[]),
+                )
             }
             ("C" | "R" | "O" | "P", _) => return Err(not_understood(text)),
             _ => return Err(Error::new(format!("the macro {} is not defined", quoted(name)))),
@@ -90,7 +102,9 @@ impl Aperture {
             [x, y, ..] => Some(Figure::rectangle(scale([x, y], -0.5), scale([x, y], 0.5))),
         };
         let figure = match hole {
-            Some(hole) => Figure::Area(Area { outline: figure.outlines().remove(0), holes: hole.outlines() }),
+            Some(hole) => {
+                Figure::Area(Area { outline: figure.outlines().remove(0), holes: hole.outlines() })
+            }
             None => figure,
         };
         Ok(of(vec![Placement::scaling(unit).figure(&figure)], kind))

@@ -18,16 +18,25 @@ pub(super) struct Job {
 
 /// KiCad writes some numbers in quotes.
 fn number(value: &Value) -> Option<f64> {
-    value.as_f64().or_else(|| value.as_str()?.trim().parse().ok()).filter(|number| number.is_finite())
+    value
+        .as_f64()
+        .or_else(|| value.as_str()?.trim().parse().ok())
+        .filter(|number| number.is_finite())
 }
 
 pub(super) fn read(file: &File) -> Result<Job> {
     let job: Value = serde_json::from_str(&file.text()).map_err(|cause| {
-        Error::new(format!("{}: it is not a job file in JSON ({cause}); leave it out with `ignore`", file.name))
+        Error::new(format!(
+            "{}: it is not a job file in JSON ({cause}); leave it out with `ignore`",
+            file.name
+        ))
     })?;
     let entries = |key: &str| job[key].as_array().into_iter().flatten();
-    let length = |value: &Value| number(value).filter(|&size| size > 0.0).map(|size| size * MILLIMETRE);
-    let file = |entry: &Value| Some((entry["Path"].as_str()?.to_owned(), entry["FileFunction"].as_str()?.to_owned()));
+    let length =
+        |value: &Value| number(value).filter(|&size| size > 0.0).map(|size| size * MILLIMETRE);
+    let file = |entry: &Value| {
+        Some((entry["Path"].as_str()?.to_owned(), entry["FileFunction"].as_str()?.to_owned()))
+    };
     let ply = |entry: &Value| match entry["Type"].as_str()? {
         "Copper" => Some(Ply::Copper(length(&entry["Thickness"]))),
         "Dielectric" => Some(Ply::Dielectric(Dielectric {

@@ -13,18 +13,27 @@ use crate::read::options::quoted;
 const TOLERANCE: f64 = 1e-4;
 
 /// The figures of a macro with these parameters, in metres.
-pub(super) fn figures(body: &[String], parameters: &[f64], unit: f64, budget: &mut Budget) -> Result<Vec<Figure>> {
+pub(super) fn figures(
+    body: &[String],
+    parameters: &[f64],
+    unit: f64,
+    budget: &mut Budget,
+) -> Result<Vec<Figure>> {
     let mut variables: HashMap<usize, f64> = (1..).zip(parameters.iter().copied()).collect();
     let mut parts = Vec::new();
     for statement in body {
         budget.spend(statement.len() / 8 + 1)?;
-        if let Some((name, value)) = statement.strip_prefix('$').and_then(|rest| rest.split_once('=')) {
+        if let Some((name, value)) =
+            statement.strip_prefix('$').and_then(|rest| rest.split_once('='))
+        {
             let index = name.parse().map_err(|_| not_understood(statement))?;
             variables.insert(index, evaluate(value, &variables)?);
         } else {
-            let values = statement.trim_end_matches(',').split(',').map(|text| evaluate(text, &variables));
+            let values =
+                statement.trim_end_matches(',').split(',').map(|text| evaluate(text, &variables));
             let values = values.collect::<Result<Vec<_>>>()?;
-            let (figures, degrees, erases) = primitive(&values).ok_or_else(|| not_understood(statement))?;
+            let (figures, degrees, erases) =
+                primitive(&values).ok_or_else(|| not_understood(statement))?;
             let placement = Placement::turn(degrees).then(Placement::scaling(unit));
             for (figure, is_cut) in figures {
                 let figure = placement.figure(&figure);
@@ -38,7 +47,12 @@ pub(super) fn figures(body: &[String], parameters: &[f64], unit: f64, budget: &m
     }
     let size = parts.iter().map(|part| part.0.bounds()).fold(Bounds::of([]), Bounds::with).size();
     let primitives = parts.chunk_by(|_, (.., is_cut)| *is_cut).map(|own| {
-        (paint(own.iter().map(|(figure, _, is_cut)| (figure.polygons(TOLERANCE * size), *is_cut))), own[0].1)
+        (
+            paint(
+                own.iter().map(|(figure, _, is_cut)| (figure.polygons(TOLERANCE * size), *is_cut)),
+            ),
+            own[0].1,
+        )
     });
     Ok(paint(primitives).iter().map(|polygon| polygon.figure()).collect())
 }
@@ -60,13 +74,20 @@ fn primitive(values: &[f64]) -> Option<Primitive> {
             let (from, to) = ([x0, y0], [x1, y1]);
             let across = if from == to { 0.0 } else { width / 2.0 / distance(from, to) };
             let side = scale([y1 - y0, x0 - x1], across);
-            (Figure::polygon([add(from, side), add(to, side), sub(to, side), sub(from, side)]), rest)
+            (
+                Figure::polygon([add(from, side), add(to, side), sub(to, side), sub(from, side)]),
+                rest,
+            )
         }
         (21, &[width, height, x, y, ref rest @ ..]) => (centred([x, y], [width, height]), rest),
-        (22, &[width, height, x, y, ref rest @ ..]) => (Figure::rectangle([x, y], [x + width, y + height]), rest),
+        (22, &[width, height, x, y, ref rest @ ..]) => {
+            (Figure::rectangle([x, y], [x + width, y + height]), rest)
+        }
         (4, &[count, ref rest @ ..]) => {
-            let (numbers, rest) = rest.split_at_checked((count as usize).checked_add(1)?.checked_mul(2)?)?;
-            let mut corners: Vec<Point> = numbers.chunks(2).map(|pair| [pair[0], pair[1]]).collect();
+            let (numbers, rest) =
+                rest.split_at_checked((count as usize).checked_add(1)?.checked_mul(2)?)?;
+            let mut corners: Vec<Point> =
+                numbers.chunks(2).map(|pair| [pair[0], pair[1]]).collect();
             let first = corners[0];
             corners.pop_if(|last| *last == first);
             (Figure::polygon(corners), rest)
@@ -78,8 +99,13 @@ fn primitive(values: &[f64]) -> Option<Primitive> {
         (7, &[y, outer, inner, gap, ref rest @ ..]) => {
             let centre = [values[1], y];
             let ring = (Figure::ring(centre, [inner / 2.0, outer / 2.0]), false);
-            let cuts = [[gap, 2.0 * outer], [2.0 * outer, gap]].map(|size| (centred(centre, size), true));
-            return Some(([ring].into_iter().chain(cuts).collect(), rest.first().copied().unwrap_or(0.0), false));
+            let cuts =
+                [[gap, 2.0 * outer], [2.0 * outer, gap]].map(|size| (centred(centre, size), true));
+            return Some((
+                [ring].into_iter().chain(cuts).collect(),
+                rest.first().copied().unwrap_or(0.0),
+                false,
+            ));
         }
         _ => return None,
     };
@@ -88,8 +114,11 @@ fn primitive(values: &[f64]) -> Option<Primitive> {
 
 /// A regular polygon with a corner at an angle, if the format allows that many sides.
 pub(super) fn regular_polygon(diameter: f64, sides: f64, degrees: f64) -> Option<Figure> {
-    let corner = |index: usize| Placement::turn(degrees + 360.0 * index as f64 / sides).point([diameter / 2.0, 0.0]);
-    ((3.0..=12.0).contains(&sides) && sides.fract() == 0.0).then(|| Figure::polygon((0..sides as usize).map(corner)))
+    let corner = |index: usize| {
+        Placement::turn(degrees + 360.0 * index as f64 / sides).point([diameter / 2.0, 0.0])
+    };
+    ((3.0..=12.0).contains(&sides) && sides.fract() == 0.0)
+        .then(|| Figure::polygon((0..sides as usize).map(corner)))
 }
 
 fn evaluate(text: &str, variables: &HashMap<usize, f64>) -> Result<f64> {
@@ -140,7 +169,8 @@ impl Arithmetic<'_> {
     }
 
     fn number(&mut self) -> Option<f64> {
-        let length = self.rest.find(|c: char| !c.is_ascii_digit() && c != '.').unwrap_or(self.rest.len());
+        let length =
+            self.rest.find(|c: char| !c.is_ascii_digit() && c != '.').unwrap_or(self.rest.len());
         let (digits, rest) = self.rest.split_at(length);
         self.rest = rest;
         digits.parse().ok()

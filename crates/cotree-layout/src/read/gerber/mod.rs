@@ -35,7 +35,8 @@ pub(super) fn read(files: &[File], options: &Options, drawing: &mut Drawing) -> 
         thickness: job.thickness.unwrap_or(USUAL_THICKNESS),
     };
     let board = stack.build(&mut drawing.layout, options)?;
-    let edges = outline.map(|file| plot(&file.text(), drawing).map_err(|error| error.within(&file.name)));
+    let edges =
+        outline.map(|file| plot(&file.text(), drawing).map_err(|error| error.within(&file.name)));
     let edges = edges.transpose()?.map(|plot| plot.lines).unwrap_or_default();
     set_outline(&mut drawing.layout, edges);
 
@@ -43,7 +44,10 @@ pub(super) fn read(files: &[File], options: &Options, drawing: &mut Drawing) -> 
         match file {
             Some(file) => draw(file, layer, drawing).map_err(|error| error.within(&file.name))?,
             None => {
-                let note = format!("there is no file of {}, so it has no copper", drawing.layout.layers[layer].name);
+                let note = format!(
+                    "there is no file of {}, so it has no copper",
+                    drawing.layout.layers[layer].name
+                );
                 drawing.layout.notes.push(note);
             }
         }
@@ -60,23 +64,31 @@ fn draw(file: &File, layer: usize, drawing: &mut Drawing) -> Result<()> {
     let is_negative = is_negative || roles::is_plane(file);
     if is_negative {
         if drawing.layout.outline.is_empty() {
-            return Err(Error::new("it shows where the copper is not, which needs the board's outline"));
+            return Err(Error::new(
+                "it shows where the copper is not, which needs the board's outline",
+            ));
         }
         for area in drawing.layout.outline.clone() {
             drawing.draw(layer, Figure::Area(area), None)?;
         }
     } else {
-        drawing.layout.pads.extend(image.pads.into_iter().map(|pad| Pad { layers: vec![layer], ..pad }));
+        drawing
+            .layout
+            .pads
+            .extend(image.pads.into_iter().map(|pad| Pad { layers: vec![layer], ..pad }));
     }
     let mut shapes = image.shapes.into_iter();
-    shapes.try_for_each(|shape| drawing.add(Shape { layer, erases: shape.erases != is_negative, ..shape }))
+    shapes.try_for_each(|shape| {
+        drawing.add(Shape { layer, erases: shape.erases != is_negative, ..shape })
+    })
 }
 
 /// Makes one pad of those that have the same name and place on several layers.
 fn join_pads(pads: &mut Vec<Pad>) {
     let mut places = HashMap::new();
     for pad in std::mem::take(pads) {
-        let index = *places.entry((pad.name.clone(), pad.at.map(f64::to_bits))).or_insert(pads.len());
+        let index =
+            *places.entry((pad.name.clone(), pad.at.map(f64::to_bits))).or_insert(pads.len());
         match pads.get_mut(index) {
             Some(first) if first.layers.last() == pad.layers.last() => {}
             Some(first) => first.layers.extend(pad.layers),

@@ -9,7 +9,8 @@ use super::words::{commands, fields, not_understood};
 use crate::error::{Error, Result};
 use crate::model::{Pad, Shape};
 use crate::plane::{
-    Figure, Placement, Point, Track, Vertex, add, angle, arc_about, convex_hull, distance, flatten, sub,
+    Figure, Placement, Point, Track, Vertex, add, angle, arc_about, convex_hull, distance, flatten,
+    sub,
 };
 use crate::read::drawing::{Budget, Drawing};
 
@@ -76,7 +77,11 @@ impl Plotter<'_> {
         let comment = text.strip_prefix("G04").or(text.strip_prefix("G4 "));
         if let Some(comment) = comment {
             // Attributes are hidden in comments for the sake of old readers.
-            comment.trim().strip_prefix("#@!").into_iter().for_each(|own| self.attribute(own.trim()));
+            comment
+                .trim()
+                .strip_prefix("#@!")
+                .into_iter()
+                .for_each(|own| self.attribute(own.trim()));
             return Ok(false);
         }
         let text: String = text.split_whitespace().collect();
@@ -84,7 +89,8 @@ impl Plotter<'_> {
         for (letter, number) in fields(&text)? {
             match (letter, number.parse::<u32>()) {
                 ('X' | 'Y' | 'I' | 'J', _) => {
-                    given["XYIJ".find(letter).unwrap_or(0)] = Some(self.settings.coordinate(number)?);
+                    given["XYIJ".find(letter).unwrap_or(0)] =
+                        Some(self.settings.coordinate(number)?);
                 }
                 ('G', Ok(code @ 1..=3)) => self.sense = [0.0, -1.0, 1.0][code as usize - 1],
                 ('G', Ok(36)) => self.contour = Some(Vec::new()),
@@ -105,7 +111,8 @@ impl Plotter<'_> {
         if operation.is_some() || given.iter().any(Option::is_some) {
             self.operation = operation.unwrap_or(self.operation);
             let origin = if self.settings.is_incremental { self.at } else { [0.0; 2] };
-            let to = [0, 1].map(|axis| given[axis].map_or(self.at[axis], |value| origin[axis] + value));
+            let to =
+                [0, 1].map(|axis| given[axis].map_or(self.at[axis], |value| origin[axis] + value));
             match self.operation {
                 1 => self.draw(to, [given[2], given[3]].map(|offset| offset.unwrap_or(0.0)))?,
                 2 => self.close_contour()?,
@@ -123,8 +130,11 @@ impl Plotter<'_> {
     }
 
     fn aperture(&self) -> Result<&Aperture> {
-        let code = self.aperture.ok_or_else(|| Error::new("it draws before it chooses an aperture"))?;
-        self.apertures.get(&code).ok_or_else(|| Error::new(format!("aperture D{code} is not defined")))
+        let code =
+            self.aperture.ok_or_else(|| Error::new("it draws before it chooses an aperture"))?;
+        self.apertures
+            .get(&code)
+            .ok_or_else(|| Error::new(format!("aperture D{code} is not defined")))
     }
 
     fn add(&mut self, figure: Figure) -> Result<()> {
@@ -170,7 +180,8 @@ impl Plotter<'_> {
 
     fn draw(&mut self, to: Point, offset: Point) -> Result<()> {
         let from = self.at;
-        let line = if self.sense == 0.0 { vec![from.into(), to.into()] } else { self.arc(to, offset)? };
+        let line =
+            if self.sense == 0.0 { vec![from.into(), to.into()] } else { self.arc(to, offset)? };
         self.budget.admit(&Figure::Track(Track { line: line.clone(), width: 0.0 }))?;
         self.lines.push(line.clone());
         if let Some(contour) = &mut self.contour {
@@ -189,7 +200,9 @@ impl Plotter<'_> {
                 let both = corners.iter().flat_map(|&corner| [add(from, corner), add(to, corner)]);
                 Figure::polygon(convex_hull(both.collect()))
             }
-            _ => return Err(Error::new("this aperture cannot draw such a line; only a circle can")),
+            _ => {
+                return Err(Error::new("this aperture cannot draw such a line; only a circle can"));
+            }
         };
         self.add(figure)
     }
@@ -201,13 +214,17 @@ impl Plotter<'_> {
         };
         let misfit = |centre: Point| (distance(from, centre) - distance(to, centre)).abs();
         // Rounding the coordinates leaves the ends at slightly different distances from the centre.
-        let fits = |centre: Point| misfit(centre) <= 0.05 * distance(from, centre) + 5.0 * self.settings.resolution();
+        let fits = |centre: Point| {
+            misfit(centre) <= 0.05 * distance(from, centre) + 5.0 * self.settings.resolution()
+        };
         let signed = add(from, [i, j]);
         let (centre, turn) = if self.in_quadrants.unwrap_or(!fits(signed)) {
             let centres = [[i, j], [-i, j], [i, -j], [-i, -j]].map(|offset| add(from, offset));
             let centres = centres.into_iter().filter(|&centre| turn(centre) <= 1.1 * FRAC_PI_2);
             let best = centres.min_by(|&a, &b| misfit(a).total_cmp(&misfit(b)));
-            let centre = best.ok_or_else(|| Error::new("an arc is of more than the quarter turn that G74 allows"))?;
+            let centre = best.ok_or_else(|| {
+                Error::new("an arc is of more than the quarter turn that G74 allows")
+            })?;
             (centre, turn(centre))
         } else {
             (signed, if from == to { TAU } else { turn(signed) })

@@ -56,7 +56,10 @@ fn name_parts(file: &File) -> (String, String) {
 /// The number at the end of a text, after one of some prefixes.
 fn numbered(text: &str, prefixes: &[&str]) -> Option<usize> {
     let start = text.trim_end_matches(|c: char| c.is_ascii_digit());
-    text[start.len()..].parse().ok().filter(|_| prefixes.iter().any(|prefix| start.ends_with(prefix)))
+    text[start.len()..]
+        .parse()
+        .ok()
+        .filter(|_| prefixes.iter().any(|prefix| start.ends_with(prefix)))
 }
 
 /// Whether the name is that of an inner plane from Altium, which shows where the copper is not.
@@ -67,18 +70,43 @@ pub(super) fn is_plane(file: &File) -> bool {
 /// The role of a Gerber file, by the names that the common editors give.
 pub(super) fn by_name(file: &File) -> Option<Role> {
     const OTHER_EXTENSIONS: [&str; 25] = [
-        "gto", "gbo", "gts", "gbs", "gtp", "gbp", "gta", "gba", "gpt", "gpb", "gdl", "gdd", "plc", "pls",
-        "stc", "sts", "crc", "crs", "smt", "smb", "sst", "ssb", "spt", "spb", "gma",
+        "gto", "gbo", "gts", "gbs", "gtp", "gbp", "gta", "gba", "gpt", "gpb", "gdl", "gdd", "plc",
+        "pls", "stc", "sts", "crc", "crs", "smt", "smb", "sst", "ssb", "spt", "spb", "gma",
     ];
     const OTHER_WORDS: [&str; 19] = [
-        "mask", "silk", "paste", "legend", "overlay", "assembly", "fab", "courtyard", "crtyd", "adhes",
-        "user", "drawing", "margin", "comments", "map", "document", "cream", "stencil", "mechanical",
+        "mask",
+        "silk",
+        "paste",
+        "legend",
+        "overlay",
+        "assembly",
+        "fab",
+        "courtyard",
+        "crtyd",
+        "adhes",
+        "user",
+        "drawing",
+        "margin",
+        "comments",
+        "map",
+        "document",
+        "cream",
+        "stencil",
+        "mechanical",
     ];
     let (stem, extension) = name_parts(file);
     let ends = |endings: &[&str]| endings.iter().any(|ending| stem.ends_with(ending));
     let dotted = format!(".{}", extension.strip_suffix('l').unwrap_or(&extension));
     let inner = numbered(&dotted, &[".g", ".gl", ".in", ".ly"]).or_else(|| {
-        let prefixes = ["_in", "_inner", "_inner_", "_innerlayer", "_copper_l", "_copper_signal_", "_midlayer"];
+        let prefixes = [
+            "_in",
+            "_inner",
+            "_inner_",
+            "_innerlayer",
+            "_copper_l",
+            "_copper_signal_",
+            "_midlayer",
+        ];
         numbered(stem.strip_suffix("_cu").unwrap_or(&stem), &prefixes)
     });
     let last_words: String = stem.rsplit('_').take(2).collect::<Vec<_>>().join(" ");
@@ -88,9 +116,32 @@ pub(super) fn by_name(file: &File) -> Option<Role> {
         _ if ends(&["_edge_cuts", "outline", "_profile", "_contour"]) => Role::Outline(1),
         "gko" | "dim" | "oln" => Role::Outline(2),
         "gm1" | "gml" | "gm" => Role::Outline(3),
-        other if OTHER_EXTENSIONS.contains(&other) || numbered(&dotted, &[".gm", ".gd", ".gg"]).is_some() => Role::Other,
-        _ if ends(&["_f_cu", "copper_top", "top_copper", "toplayer", "top_layer", "signal_top"]) => Role::Copper(Place::Top),
-        _ if ends(&["_b_cu", "copper_bottom", "bottom_copper", "bottomlayer", "bottom_layer", "signal_bot"]) => {
+        other
+            if OTHER_EXTENSIONS.contains(&other)
+                || numbered(&dotted, &[".gm", ".gd", ".gg"]).is_some() =>
+        {
+            Role::Other
+        }
+        _ if ends(&[
+            "_f_cu",
+            "copper_top",
+            "top_copper",
+            "toplayer",
+            "top_layer",
+            "signal_top",
+        ]) =>
+        {
+            Role::Copper(Place::Top)
+        }
+        _ if ends(&[
+            "_b_cu",
+            "copper_bottom",
+            "bottom_copper",
+            "bottomlayer",
+            "bottom_layer",
+            "signal_bot",
+        ]) =>
+        {
             Role::Copper(Place::Bottom)
         }
         _ if inner.is_some() => Role::Copper(Place::Inner(inner?)),
@@ -112,7 +163,8 @@ pub(super) fn holes_by_name(file: &File, copper_count: usize) -> Role {
     };
     let words: Vec<&str> = stem.rsplit('_').take(2).collect();
     let span = layer(words[0]).zip(words.get(1).copied().and_then(layer)).map(<[usize; 2]>::from);
-    let is_bare = ["npth", "nonplated", "non_plated", "unplated"].iter().any(|word| stem.contains(word));
+    let is_bare =
+        ["npth", "nonplated", "non_plated", "unplated"].iter().any(|word| stem.contains(word));
     let is_plated = span.is_some() || ["pth", "plated"].iter().any(|word| words.contains(word));
     Role::Holes(span, (is_bare || is_plated).then_some(!is_bare))
 }
@@ -123,6 +175,12 @@ pub(super) fn is_gerber(text: &str) -> bool {
 
 pub(super) fn is_excellon(file: &File, text: &str) -> bool {
     let has_line = |is: fn(&str) -> bool| text.split(['\n', '\r']).map(str::trim).any(is);
-    let is_hole = |line: &str| line.starts_with('X') && line.bytes().skip(1).all(|b| b"0123456789+-.Y".contains(&b)) && line.contains('Y');
-    has_line(|line| line == "M48") || has_line(is_hole) || matches!(&*name_parts(file).1, "drl" | "xln" | "exc" | "drd")
+    let is_hole = |line: &str| {
+        line.starts_with('X')
+            && line.bytes().skip(1).all(|b| b"0123456789+-.Y".contains(&b))
+            && line.contains('Y')
+    };
+    has_line(|line| line == "M48")
+        || has_line(is_hole)
+        || matches!(&*name_parts(file).1, "drl" | "xln" | "exc" | "drd")
 }

@@ -45,13 +45,17 @@ impl Settings {
 
     /// In metres.
     pub(super) fn coordinate(&self, text: &str) -> Result<f64> {
-        let format = self.format.ok_or_else(|| Error::new("it draws before it gives its format with `%FS`"))?;
+        let format = self
+            .format
+            .ok_or_else(|| Error::new("it draws before it gives its format with `%FS`"))?;
         Ok(format.value(text)? * self.unit()?)
     }
 
     /// The least step of a coordinate.
     pub(super) fn resolution(&self) -> f64 {
-        self.format.zip(self.unit).map_or(0.0, |(format, unit)| unit / libm::pow(10.0, format.decimals.into()))
+        self.format
+            .zip(self.unit)
+            .map_or(0.0, |(format, unit)| unit / libm::pow(10.0, format.decimals.into()))
     }
 
     pub(super) fn is_in_block(&self) -> bool {
@@ -60,7 +64,11 @@ impl Settings {
 
     pub(super) fn aperture_placement(&self) -> Placement {
         // Mirroring x is mirroring y and then turning by half a turn.
-        let mirror = if self.mirrors[0] == self.mirrors[1] { Placement::IDENTITY } else { Placement::MIRROR };
+        let mirror = if self.mirrors[0] == self.mirrors[1] {
+            Placement::IDENTITY
+        } else {
+            Placement::MIRROR
+        };
         let turn = Placement::turn(self.degrees + if self.mirrors[0] { 180.0 } else { 0.0 });
         mirror.then(turn).then(Placement::scaling(self.scaling.unwrap_or(1.0)))
     }
@@ -68,7 +76,8 @@ impl Settings {
     fn set_format(&mut self, text: &str) -> Result<()> {
         let fields = fields(text)?;
         let get = |letter: char| fields.iter().find(|field| field.0 == letter).map(|field| field.1);
-        let Some(&[whole @ b'0'..=b'9', decimals @ b'0'..=b'9']) = get('X').map(str::as_bytes) else {
+        let Some(&[whole @ b'0'..=b'9', decimals @ b'0'..=b'9']) = get('X').map(str::as_bytes)
+        else {
             return Err(not_understood(text));
         };
         if get('Y') != get('X') {
@@ -84,7 +93,8 @@ impl Settings {
 /// The number of an aperture at the start of a text such as `D10C,0.2`, and the rest.
 fn aperture_code(text: &str) -> Result<(u32, &str)> {
     let digits = text.strip_prefix('D').ok_or_else(|| not_understood(text))?;
-    let (code, rest) = digits.split_at(digits.find(|c: char| !c.is_ascii_digit()).unwrap_or(digits.len()));
+    let (code, rest) =
+        digits.split_at(digits.find(|c: char| !c.is_ascii_digit()).unwrap_or(digits.len()));
     Ok((code.parse().map_err(|_| not_understood(text))?, rest))
 }
 
@@ -94,7 +104,9 @@ impl Plotter<'_> {
         let mut parts = text.split('*').map(str::trim).filter(|part| !part.is_empty());
         while let Some(part) = parts.next() {
             if let Some(name) = part.strip_prefix("AM") {
-                let is_comment = |part: &&str| part.starts_with('0') && !part[1..].starts_with(|c: char| c.is_ascii_digit());
+                let is_comment = |part: &&str| {
+                    part.starts_with('0') && !part[1..].starts_with(|c: char| c.is_ascii_digit())
+                };
                 let body = parts.by_ref().filter(|part| !is_comment(part)).map(squeezed).collect();
                 self.settings.macros.insert(squeezed(name), body);
             } else if part.starts_with('T') {
@@ -132,14 +144,17 @@ impl Plotter<'_> {
             ("FS", rest) => own.set_format(rest)?,
             ("MO", unit @ ("IN" | "MM")) => own.set_inches(unit == "IN"),
             ("LP", polarity @ ("C" | "D")) => own.erases = polarity == "C",
-            ("LM", axes @ ("N" | "X" | "Y" | "XY")) => own.mirrors = ['X', 'Y'].map(|axis| axes.contains(axis)),
+            ("LM", axes @ ("N" | "X" | "Y" | "XY")) => {
+                own.mirrors = ['X', 'Y'].map(|axis| axes.contains(axis))
+            }
             ("LR", degrees) => own.degrees = number(degrees)?,
             ("LS", factor) => own.scaling = Some(number(factor)?),
             ("IP", polarity @ ("POS" | "NEG")) => own.is_negative |= polarity == "NEG",
             ("AD", rest) => {
                 let (code, rest) = aperture_code(rest)?;
                 let aperture = Aperture::define(rest, &own.macros, own.unit()?, &mut self.budget);
-                self.apertures.insert(code, aperture.map_err(|error| error.within(format_args!("D{code}")))?);
+                self.apertures
+                    .insert(code, aperture.map_err(|error| error.within(format_args!("D{code}")))?);
             }
             ("AB", "") => match own.blocks.pop() {
                 Some((Block::Aperture(code), outer)) => {
@@ -162,7 +177,9 @@ impl Plotter<'_> {
 
     fn open(&mut self, block: Block) -> Result<()> {
         if self.settings.blocks.len() == MAX_NESTING {
-            return Err(Error::new(format!("blocks are nested deeper than the limit of {MAX_NESTING}")));
+            return Err(Error::new(format!(
+                "blocks are nested deeper than the limit of {MAX_NESTING}"
+            )));
         }
         self.settings.blocks.push((block, std::mem::take(&mut self.image)));
         Ok(())
@@ -189,7 +206,10 @@ impl Plotter<'_> {
         let copies = counts[0].saturating_mul(counts[1]);
         self.budget.spend(copies.saturating_mul(image.shapes.len().max(1)))?;
         for copy in 0..copies {
-            let shift = [(copy / counts[1]) as f64 * steps[0] * unit, (copy % counts[1]) as f64 * steps[1] * unit];
+            let shift = [
+                (copy / counts[1]) as f64 * steps[0] * unit,
+                (copy % counts[1]) as f64 * steps[1] * unit,
+            ];
             self.image.add(&image, Placement::shift(shift), false, &mut self.budget)?;
         }
         Ok(())

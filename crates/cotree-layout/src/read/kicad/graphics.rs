@@ -4,10 +4,10 @@ use std::f64::consts::TAU;
 
 use super::lists::{List, MILLIMETRE};
 use crate::error::Result;
-use crate::read::apertures::rounded_rectangle;
 use crate::plane::{
     Figure, Placement, Point, Segment, Track, Vertex, add, arc_about, distance, scale,
 };
+use crate::read::apertures::rounded_rectangle;
 
 /// A Bézier curve becomes this many arcs, which follow it far more closely than it can be etched.
 const ARCS_A_CURVE: usize = 16;
@@ -44,8 +44,9 @@ impl Graphic {
                 // Before there was a key for it, these were the filled shapes.
                 None => kind == "poly" || width == 0.0,
             };
-        let is_dashed = stroke.text("type").is_some_and(|kind| !matches!(kind, "solid" | "default"))
-            || list.text("fill").is_some_and(|fill| fill.contains("hatch"));
+        let is_dashed =
+            stroke.text("type").is_some_and(|kind| !matches!(kind, "solid" | "default"))
+                || list.text("fill").is_some_and(|fill| fill.contains("hatch"));
         Ok(Some(Self { line, width, is_filled, is_dashed }))
     }
 
@@ -56,7 +57,9 @@ impl Graphic {
             [from, to] if from.turn == 0.0 => Figure::stroke(from.at, to.at, self.width),
             _ => Figure::Track(Track { line: self.line.clone(), width: self.width }),
         };
-        (inside.filter(|_| self.is_filled).into_iter()).chain((self.width > 0.0).then_some(stroke)).collect()
+        (inside.filter(|_| self.is_filled).into_iter())
+            .chain((self.width > 0.0).then_some(stroke))
+            .collect()
     }
 }
 

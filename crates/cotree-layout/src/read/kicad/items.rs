@@ -78,7 +78,11 @@ impl Reader<'_> {
     fn unread(&mut self, item: &List<'_>, what: &str, mend: Option<&'static str>) {
         let layer = quoted(names(item).next().unwrap_or_default());
         let net = self.net(item);
-        self.drawing.unread.push(Unread { what: format!("{what} on {layer} at line {}", item.line), mend, net });
+        self.drawing.unread.push(Unread {
+            what: format!("{what} on {layer} at line {}", item.line),
+            mend,
+            net,
+        });
     }
 
     fn footprint(&mut self, footprint: &List<'_>) -> Result<()> {
@@ -113,14 +117,21 @@ impl Reader<'_> {
         match Graphic::read(item)? {
             Some(graphic) if is_edge => {
                 let line = placement.line(&graphic.line);
-                self.drawing.budget.admit(&Figure::Track(Track { line: line.clone(), width: 0.0 }))?;
+                self.drawing
+                    .budget
+                    .admit(&Figure::Track(Track { line: line.clone(), width: 0.0 }))?;
                 self.edges.push(line);
             }
             Some(graphic) if graphic.is_dashed => {
-                self.unread(item, "the dashed or hatched shape", Some("make it solid, or read the Gerber files"));
+                self.unread(
+                    item,
+                    "the dashed or hatched shape",
+                    Some("make it solid, or read the Gerber files"),
+                );
             }
             Some(graphic) => {
-                let figures: Vec<_> = graphic.figures().iter().map(|f| placement.figure(f)).collect();
+                let figures: Vec<_> =
+                    graphic.figures().iter().map(|f| placement.figure(f)).collect();
                 self.draw(item, &layers, &figures)?;
             }
             None if is_edge => {}
@@ -138,7 +149,10 @@ impl Reader<'_> {
             // A reference image is only shown in the editor.
             "image" => {}
             "fp_text" | "property" | "gr_text" => {
-                if !text.trim().is_empty() && !has_hide(item) && !item.get("effects").is_some_and(has_hide) {
+                if !text.trim().is_empty()
+                    && !has_hide(item)
+                    && !item.get("effects").is_some_and(has_hide)
+                {
                     self.unread(item, &format!("the text {}", quoted(text)), None);
                 }
             }
@@ -147,7 +161,11 @@ impl Reader<'_> {
             }
             head => {
                 let what = format!("the item {}", quoted(head));
-                self.unread(item, &what, Some("it is not understood, so read the board's Gerber files"));
+                self.unread(
+                    item,
+                    &what,
+                    Some("it is not understood, so read the board's Gerber files"),
+                );
             }
         }
     }
@@ -163,16 +181,22 @@ impl Reader<'_> {
                 let note = format!("the zone at line {} has no copper in the file", zone.line);
                 self.drawing.layout.notes.push(note);
             } else {
-                self.unread(zone, "the zone", Some("it is not filled, so fill the zones in KiCad and save"));
+                self.unread(
+                    zone,
+                    "the zone",
+                    Some("it is not filled, so fill the zones in KiCad and save"),
+                );
             }
         }
         let width = zone.value("min_thickness")?.unwrap_or(0.0) * MILLIMETRE;
-        let is_stroked = self.version < PLAIN_FILLS && zone.text("filled_areas_thickness") != Some("no");
+        let is_stroked =
+            self.version < PLAIN_FILLS && zone.text("filled_areas_thickness") != Some("no");
         for fill in zone.lists() {
             let figures = match &*fill.head {
                 "filled_polygon" => {
                     let outline = outline(fill.need("pts")?)?;
-                    let stroke = is_stroked.then(|| Figure::Track(Track { line: closed(outline.clone()), width }));
+                    let stroke = is_stroked
+                        .then(|| Figure::Track(Track { line: closed(outline.clone()), width }));
                     [Figure::inside(outline)].into_iter().chain(stroke).collect()
                 }
                 "fill_segments" => {
@@ -201,7 +225,11 @@ impl Reader<'_> {
                 self.holes.push(Figure::stroke(ends[0], ends[1], diameter));
                 let own = pad.point("size")?;
                 let is_centred = pad.need("drill")?.get("offset").is_none();
-                if matches!(pad.word(2), "circle" | "oval") && is_centred && own[0] <= size[0] && own[1] <= size[1] {
+                if matches!(pad.word(2), "circle" | "oval")
+                    && is_centred
+                    && own[0] <= size[0]
+                    && own[1] <= size[1]
+                {
                     layers.clear();
                 }
             } else {
@@ -226,11 +254,14 @@ impl Reader<'_> {
     fn via(&mut self, via: &List<'_>) -> Result<()> {
         let (at, net, named) = (via.point("at")?, self.net(via), self.names.of(via));
         let span = match named[..] {
-            _ if !via.words().any(|word| matches!(word, "blind" | "buried" | "micro")) => [0, self.board.count - 1],
+            _ if !via.words().any(|word| matches!(word, "blind" | "buried" | "micro")) => {
+                [0, self.board.count - 1]
+            }
             [first, .., last] => [first, last],
             _ => return Err(via.fault("does not name two copper layers of the board")),
         };
-        let diameter = via.length("drill").or_else(|error| self.drill_of_class(via).ok_or(error))?;
+        let diameter =
+            via.length("drill").or_else(|error| self.drill_of_class(via).ok_or(error))?;
         (self.board.plate(self.drawing, [at; 2], diameter, span, net))
             .map_err(|error| via.fault(format_args!("cannot be drawn: {error}")))?;
         for layer in span[0]..=span[1] {
@@ -249,14 +280,23 @@ impl Reader<'_> {
     }
 
     /// Draws the copper of a pad or a via on one layer, or puts it by if it is there only when used.
-    fn ring(&mut self, item: &List<'_>, layer: usize, is_sure: bool, span: [usize; 2], figures: &[Figure]) -> Result<()> {
+    fn ring(
+        &mut self,
+        item: &List<'_>,
+        layer: usize,
+        is_sure: bool,
+        span: [usize; 2],
+        figures: &[Figure],
+    ) -> Result<()> {
         let is_kept_end = item.is_on("keep_end_layers") && span.contains(&layer);
         if is_sure || is_kept_end || !item.is_on("remove_unused_layers") {
             return self.draw(item, &[layer], figures);
         }
         let net = self.net(item);
         figures.iter().try_for_each(check_figure)?;
-        self.optional.extend(figures.iter().map(|figure| Shape { net, ..Shape::new(layer, figure.clone()) }));
+        self.optional.extend(
+            figures.iter().map(|figure| Shape { net, ..Shape::new(layer, figure.clone()) }),
+        );
         Ok(())
     }
 
@@ -267,7 +307,8 @@ impl Reader<'_> {
         let mut copper = HashMap::new();
         self.optional.retain(|ring| {
             let of_net = copper.entry((ring.layer, ring.net)).or_insert_with(|| {
-                let shapes = layout.shapes.iter().filter(|s| (s.layer, s.net) == (ring.layer, ring.net));
+                let shapes =
+                    layout.shapes.iter().filter(|s| (s.layer, s.net) == (ring.layer, ring.net));
                 let polygons = shapes.flat_map(|shape| shape.figure.polygons(tolerance));
                 polygons.map(|polygon| (polygon.bounds(), [polygon])).collect::<Vec<(Bounds, _)>>()
             });

@@ -18,7 +18,10 @@ impl CopperNames {
                 "*.Cu" => true,
                 "F&B.Cu" => is_outer,
                 "*In.Cu" => !is_outer,
-                _ => name == self.0[index] || name.ends_with(".Cu") && name == copper_name(index, last + 1),
+                _ => {
+                    name == self.0[index]
+                        || name.ends_with(".Cu") && name == copper_name(index, last + 1)
+                }
             })
         };
         (0..=last).filter(|&index| is_named(index)).collect()
@@ -35,7 +38,8 @@ pub(super) fn read(board: &List<'_>) -> Result<(CopperNames, Stack)> {
     const MOST: usize = 32;
     let table = board.need("layers")?;
     let is_copper = |entry: &&List<'_>| {
-        matches!(entry.word(1), "signal" | "power" | "mixed" | "jumper") || entry.word(0).ends_with(".Cu")
+        matches!(entry.word(1), "signal" | "power" | "mixed" | "jumper")
+            || entry.word(0).ends_with(".Cu")
     };
     // Up to KiCad 5 a layer may have any name, and its number gives its place. KiCad 9 numbers them
     // otherwise, but keeps the usual names.
@@ -53,7 +57,10 @@ pub(super) fn read(board: &List<'_>) -> Result<(CopperNames, Stack)> {
     }
     let alias = |entry: &List<'_>| {
         let names = [entry.word(2), entry.word(0)].into_iter();
-        names.filter(|name| !name.is_empty() && *name != "hide" && !name.ends_with(".Cu")).map(str::to_owned).next()
+        names
+            .filter(|name| !name.is_empty() && *name != "hide" && !name.ends_with(".Cu"))
+            .map(str::to_owned)
+            .next()
     };
     let thickness = board.get("general").map_or(Ok(None), |general| general.value("thickness"))?;
     let stack = Stack {

@@ -40,7 +40,9 @@ pub(super) fn parse(text: &str) -> Result<List<'_>> {
         let (item, length) = match trimmed.as_bytes().first() {
             None => return Err(fault("the file ends inside a list, so it is cut short")),
             Some(b'(') if open.len() == MAX_NESTING => {
-                return Err(fault(&format!("lists are nested deeper than the limit of {MAX_NESTING}")));
+                return Err(fault(&format!(
+                    "lists are nested deeper than the limit of {MAX_NESTING}"
+                )));
             }
             Some(b'(') => {
                 open.push(List { head: Cow::Borrowed(""), items: Vec::new(), line });
@@ -53,7 +55,8 @@ pub(super) fn parse(text: &str) -> Result<List<'_>> {
                 _ => return Err(fault("this `)` closes the board before the file ends")),
             },
             Some(b'"') => {
-                let (word, length) = in_quotes(trimmed).ok_or_else(|| fault("a quote is not closed"))?;
+                let (word, length) =
+                    in_quotes(trimmed).ok_or_else(|| fault("a quote is not closed"))?;
                 line += trimmed[..length].matches('\n').count();
                 (Item::Word(word), length)
             }

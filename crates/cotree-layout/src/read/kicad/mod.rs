@@ -17,14 +17,18 @@ use crate::error::{Error, Result};
 const OLDEST_VERSION: f64 = 4.0;
 
 pub(super) fn is_kicad(text: &str) -> bool {
-    text.trim_start().strip_prefix('(').is_some_and(|rest| rest.trim_start().starts_with("kicad_pcb"))
+    text.trim_start()
+        .strip_prefix('(')
+        .is_some_and(|rest| rest.trim_start().starts_with("kicad_pcb"))
 }
 
 pub(super) fn read(text: &str, options: &Options, drawing: &mut Drawing) -> Result<()> {
     let file = lists::parse(text)?;
     let version = file.need("version")?.number(0)?;
     if version < OLDEST_VERSION {
-        return Err(Error::new("this format is too old; open and save the board in KiCad 5 or later"));
+        return Err(Error::new(
+            "this format is too old; open and save the board in KiCad 5 or later",
+        ));
     }
     let (names, stack) = layers::read(&file)?;
     let board = stack.build(&mut drawing.layout, options)?;

@@ -20,6 +20,7 @@ type Made = Result<Geometry, GeometryError>;
 
 enum Origin<'a> {
     File(&'a str),
+    Layout,
     Boxes(&'a [BoxKeys]),
     PlanarCoil(&'a PlanarCoilKeys),
     PlanarTransformer(&'a PlanarTransformerKeys),
@@ -38,6 +39,7 @@ pub(super) fn build(
     let keys = &case.geometry;
     let origins = [
         ("file", keys.file.as_deref().map(Origin::File)),
+        ("layout", keys.layout.as_ref().map(|_| Origin::Layout)),
         ("box", (!keys.boxes.is_empty()).then_some(Origin::Boxes(&keys.boxes))),
         ("planar_coil", keys.planar_coil.as_ref().map(Origin::PlanarCoil)),
         ("planar_transformer", keys.planar_transformer.as_ref().map(Origin::PlanarTransformer)),
@@ -57,6 +59,7 @@ pub(super) fn build(
     let (key, unit) = (table.child(name), keys.unit);
     let made = match origin {
         Origin::File(name) => return file::build(name, case, case_path, readers, default, remarks),
+        Origin::Layout => return key.fail("this cotree cannot mesh a layout"),
         Origin::Boxes(boxes) => Geometry::from_boxes(&region_boxes(boxes, unit, &key)?),
         Origin::PlanarCoil(coil) => planar_coil(coil, unit),
         Origin::PlanarTransformer(transformer) => planar_transformer(transformer, unit),

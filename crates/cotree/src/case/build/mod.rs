@@ -10,6 +10,7 @@ mod file;
 mod formulas;
 mod geometry;
 mod laws;
+mod layout;
 mod materials;
 mod mesh;
 mod names;
@@ -21,6 +22,7 @@ mod solve;
 
 use std::path::Path;
 
+use cotree_layout::Layout;
 use cotree_maxwell::{InputError, Model, Problem, Settings, Subject, skinless_faces};
 use cotree_output::Plan;
 
@@ -31,6 +33,8 @@ pub(super) use cells::copy_to_all;
 pub(crate) use cells::own_part;
 pub(crate) use file::DefaultElements;
 pub(super) use formulas::add_formulas;
+pub(crate) use layout::gather;
+pub(super) use layout::is_metal;
 pub(super) use mesh::mesh_key;
 pub(super) use probes::probes;
 use remarks::Remarks;
@@ -39,6 +43,7 @@ pub(super) use solve::{USUAL_FIELDS, extremes, fields};
 pub(super) struct Built {
     pub(super) model: Model,
     pub(super) finer: Option<Model>,
+    pub(super) layout: Option<Layout>,
     pub(super) settings: Settings,
     pub(super) plan: Plan,
     pub(super) remarks: Remarks,
@@ -55,9 +60,10 @@ pub(super) fn build(
 ) -> Result<Built, Fault> {
     let frequencies = solve::frequencies(&keys.solve.frequencies)?;
     let settings = solve::settings(&mut keys.solve)?;
+    let mut remarks = Remarks::default();
+    let layout = layout::build(keys, path, readers, &mut remarks)?;
     names::check(keys)?;
 
-    let mut remarks = Remarks::default();
     let (mut geometry, mut cells) = geometry::build(keys, path, readers, default, &mut remarks)?;
     let elements = if geometry.is_native() { ElementsName::Native } else { ElementsName::Patches };
     if *keys.mesh.elements.get_or_insert(elements) != elements {
@@ -121,7 +127,7 @@ pub(super) fn build(
         .transpose()?;
     solve::settle_output(keys, model.problem(), frequencies.len());
     let plan = solve::plan(keys, path, frequencies, probes);
-    Ok(Built { model, finer, settings, plan, remarks })
+    Ok(Built { model, finer, layout, settings, plan, remarks })
 }
 
 /// Collective. The same problem with every element halved.

@@ -6,7 +6,7 @@ use cotree_spline::MAX_DEGREE;
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
-use super::{CoaxKeys, PlanarCoilKeys, PlanarTransformerKeys, RoundWireKeys, Unit};
+use super::{CoaxKeys, LayoutKeys, PlanarCoilKeys, PlanarTransformerKeys, RoundWireKeys, Unit};
 
 #[derive(Debug, Serialize, Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
@@ -23,6 +23,7 @@ pub(crate) struct GeometryKeys {
     #[serde(default, rename = "box")]
     #[schemars(length(max = MAX_BOXES))]
     pub(crate) boxes: Vec<BoxKeys>,
+    pub(crate) layout: Option<LayoutKeys>,
     pub(crate) planar_coil: Option<PlanarCoilKeys>,
     pub(crate) planar_transformer: Option<PlanarTransformerKeys>,
     pub(crate) round_wire: Option<RoundWireKeys>,

@@ -5,6 +5,7 @@
 
 mod geometry;
 mod laws;
+mod layout;
 mod physics;
 mod ports;
 mod shapes;
@@ -18,6 +19,7 @@ use serde::{Deserialize, Serialize};
 
 pub(super) use geometry::*;
 pub(super) use laws::*;
+pub(super) use layout::*;
 pub(super) use physics::*;
 pub(super) use ports::*;
 pub(super) use shapes::*;
@@ -44,7 +46,7 @@ pub(super) struct CaseFile {
     /// expression in them, in quotes.
     #[serde(default, skip_serializing_if = "BTreeMap::is_empty")]
     pub(super) parameters: BTreeMap<String, f64>,
-    /// The shape of the model. Give one of `file`, boxes and a built-in shape.
+    /// The shape of the model. Give one of `file`, a layout, boxes and a built-in shape.
     pub(super) geometry: GeometryKeys,
     /// The elements: their kind, their degree and their size.
     #[serde(default)]

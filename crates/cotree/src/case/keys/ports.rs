@@ -4,7 +4,7 @@ use cotree_geometry::Point;
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
-use super::{OneOrMany, Phasor, Selector};
+use super::{OneOrMany, PadValue, Phasor, Selector};
 
 #[derive(Debug, Serialize, Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
@@ -22,6 +22,10 @@ pub(crate) struct PortKeys {
     /// The way of its current through it, from its minus end to its plus end. `"radial"` is from the
     /// shield inward.
     pub(crate) direction: Option<DirectionValue>,
+    /// In a layout, the pad at which its current enters the metal: `"J1.1"`, or a GDSII label.
+    pub(crate) plus: Option<PadValue>,
+    /// The pad at which its current leaves the metal.
+    pub(crate) minus: Option<PadValue>,
     /// The peak current, in A. With neither this nor `voltage`, 1 A.
     pub(crate) current: Option<Phasor>,
     /// The peak voltage of its plus end against its minus end, in V.
@@ -46,6 +50,10 @@ pub(crate) struct LumpedKeys {
     pub(crate) on: Option<OneOrMany<Selector>>,
     /// The way from one of its ends to the other, in which its current is counted.
     pub(crate) direction: Option<DirectionValue>,
+    /// In a layout, the pad at one end, as for a port.
+    pub(crate) plus: Option<PadValue>,
+    /// The pad at its other end.
+    pub(crate) minus: Option<PadValue>,
     /// In ohms.
     #[schemars(extend("exclusiveMinimum" = 0))]
     pub(crate) resistance: Option<f64>,
