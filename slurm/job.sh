@@ -64,7 +64,7 @@ sweep() {
 
 saved_solves() (
     shopt -s nullglob
-    files=("$1"/solution.parts/*[0-9].h5)
+    files=("$1"/{,*/}solution.parts/*[0-9].h5 "$1"/*/variant.json)
     echo "${#files[@]}"
 )
 

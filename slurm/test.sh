@@ -118,6 +118,17 @@ test_array_task_under_mpirun_is_requeued_alone() {
     summary array-2 's["ranks"] == 2 and len(s["frequencies"]) == 2'
 }
 
+test_array_shares_variants_and_names_the_one_that_fails() {
+    local array
+    submit '-n 1 --array=3-5:2' variants "$coil" varied "${small[@]}" \
+        --set solve.frequencies=f --vary f=1,2,3,-4
+    array=$job
+    job=${array}_3 ends_with 0
+    job=${array}_5 ends_with 2
+    [[ $(cut -d, -f1,2 varied/variants.csv | xargs) == 'f,frequency_hz 1.0,1.0 2.0,2.0 3.0,3.0' ]]
+    grep -q 'f=-4: .*out of range' "cotree-variants-${array}_5.out"
+}
+
 # The ranks on node1 wait in vain, until Slurm gives node2 up. It is told to, which spares its timeout.
 test_sweep_outlives_a_power_cut() {
     submit_sweep '-N 1-2 -n 2' power-cut

@@ -13,6 +13,7 @@ mod native;
 mod refusals;
 mod released;
 mod solve;
+mod variants;
 
 use crate::support::{Results, Sandbox, assert_close, paired, words};
 

@@ -28,7 +28,7 @@
 //! ```
 //!
 //! Each module uses only those before it: `error`, `disk`, `text`, `plot`, `cells`, `fields`,
-//! `picture`, `network`, `plan`, `solution`, `digest` and `run`.
+//! `picture`, `network`, `plan`, `solution`, `digest`, `run` and `variants`.
 
 mod cells;
 mod digest;
@@ -42,6 +42,7 @@ mod plot;
 mod run;
 mod solution;
 mod text;
+mod variants;
 
 pub use disk::files::write_atomically;
 pub use disk::hdf5::hdf5_version;
@@ -57,3 +58,4 @@ pub use plot::{Axis, Plot, Series};
 pub use run::{Folder, Run};
 pub use solution::{MeshLevel, SavedRun};
 pub use text::units::{grouped, quantity};
+pub use variants::{Variant, VariantRecord, VariantStatus, Variants};

@@ -22,17 +22,24 @@ pub(crate) struct Console {
     speaks: bool,
     /// Whether it prints only warnings and errors.
     quiet: bool,
+    /// What its warnings are about, as the words that go before them.
+    subject: String,
     bar: Option<ProgressBar>,
     last_line: Instant,
 }
 
 impl Console {
     pub(crate) fn new(speaks: bool) -> Self {
-        Self { speaks, quiet: false, bar: None, last_line: Instant::now() }
+        Self { speaks, quiet: false, subject: String::new(), bar: None, last_line: Instant::now() }
     }
 
     pub(crate) fn set_quiet(&mut self, quiet: bool) {
         self.quiet = quiet;
+    }
+
+    /// From here on, warnings name this subject.
+    pub(crate) fn set_subject(&mut self, subject: &str) {
+        self.subject = format!("{subject}: ");
     }
 
     pub(crate) fn say(&mut self, text: impl Display) {
@@ -42,7 +49,7 @@ impl Console {
     }
 
     pub(crate) fn warn(&mut self, text: impl Display) {
-        self.complain(format_args!("warning: {text}"));
+        self.complain(format!("warning: {}{text}", self.subject));
     }
 
     /// Prints to standard error.

@@ -16,6 +16,8 @@ pub(crate) const TABLES: usize = 1000;
 pub(crate) const TABLE_ROWS: usize = 100_000;
 /// The coils of a layout.
 pub(crate) const COILS: usize = 100;
+/// The variants of one `--vary` job.
+pub(crate) const VARIANTS: usize = 10_000;
 /// The points of all probes together.
 pub(crate) const PROBE_POINTS: usize = 1_000_000;
 /// The cells into which a field file cuts an element along one direction.

@@ -6,7 +6,7 @@
 mod contents;
 pub(crate) mod costs;
 mod parts;
-mod report;
+pub(crate) mod report;
 mod summary;
 mod tables;
 mod touchstone;

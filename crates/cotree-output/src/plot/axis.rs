@@ -31,6 +31,10 @@ impl Axis {
         Self { unit: unit.into(), ..self }
     }
 
+    pub(crate) fn labelled(self, label: &str) -> Self {
+        Self { label: label.to_owned(), ..self }
+    }
+
     /// An axis that suits `values`. It is logarithmic if they span a factor of more than 30 and
     /// none is negative, and linear otherwise.
     pub(crate) fn fitting(values: impl Iterator<Item = f64> + Clone) -> Self {

@@ -27,6 +27,7 @@ use build::Built;
 pub(crate) use build::{DefaultElements, gather, own_part};
 pub use error::CaseError;
 use keys::{CaseFile, SweepName};
+pub(crate) use parameters::Outline;
 pub(crate) use schema::{editor_schema, reference_page};
 pub(crate) use stored::StoredCase;
 use text::Document;

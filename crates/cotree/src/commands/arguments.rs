@@ -7,6 +7,7 @@ use clap::{Args, Parser, Subcommand, ValueHint};
 use clap_complete::Shell;
 use cotree_output::Field;
 
+use super::vary::{Task, Variation};
 use crate::limits;
 
 /// Solves Maxwell's equations in the frequency domain, from 0 Hz to GHz. Runs alone, or under
@@ -52,7 +53,7 @@ pub(super) enum Command {
 }
 
 /// A case file, with changes.
-#[derive(Debug, Args)]
+#[derive(Debug, Clone, Args)]
 pub(super) struct CaseArguments {
     /// The case file
     #[arg(value_name = "CASE.toml", value_hint = ValueHint::FilePath)]
@@ -63,7 +64,7 @@ pub(super) struct CaseArguments {
     pub(super) overrides: Vec<String>,
 }
 
-#[derive(Debug, Args)]
+#[derive(Debug, Clone, Args)]
 pub(super) struct SolveArguments {
     #[command(flatten)]
     pub(super) case: CaseArguments,
@@ -80,7 +81,16 @@ pub(super) struct SolveArguments {
     #[arg(long, conflicts_with = "resume")]
     pub(super) overwrite: bool,
 
-    /// Spread the frequencies over this many groups of ranks
+    /// Solve a variant for each value of a parameter, as in gap=0.1,0.2 or gap=FROM:TO:POINTS
+    #[arg(long, value_name = "NAME=VALUES")]
+    pub(super) vary: Vec<Variation>,
+
+    /// Solve only every Nth variant, from number K on, as one of N jobs that share the folder
+    #[arg(long, value_name = "K/N", requires = "vary", requires = "output")]
+    #[arg(conflicts_with = "overwrite")]
+    pub(super) task: Option<Task>,
+
+    /// Spread the frequencies, or the variants, over this many groups of ranks
     #[arg(long, value_name = "N", default_value = "1")]
     pub(super) groups: NonZeroUsize,
 

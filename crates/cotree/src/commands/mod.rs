@@ -11,6 +11,7 @@ mod init;
 mod memory;
 mod solve;
 mod study;
+mod vary;
 
 use std::ffi::OsString;
 use std::io::{self, Write};
@@ -48,6 +49,9 @@ pub fn run(arguments: impl IntoIterator<Item = OsString>) -> ExitCode {
     let console = &mut Console::new(speaks);
 
     let result = match (command, &world) {
+        (Ok(Some(Command::Solve(solve))), Some(world)) if !solve.vary.is_empty() => {
+            vary::run(world, &solve, console, &stop)
+        }
         (Ok(Some(Command::Solve(solve))), Some(world)) => {
             solve::run(world, &solve, console, &stop, started)
         }

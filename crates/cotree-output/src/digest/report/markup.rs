@@ -3,17 +3,17 @@
 use maud::{Markup, html};
 
 /// Wraps `content` in a `div` of this class. Empty content gives nothing.
-pub(super) fn block(class: &str, content: Markup) -> Markup {
+pub(crate) fn block(class: &str, content: Markup) -> Markup {
     html! { @if !content.0.is_empty() { div class=(class) { (content) } } }
 }
 
 /// A section with a heading. Empty content gives nothing.
-pub(super) fn section(title: &str, content: Markup) -> Markup {
+pub(crate) fn section(title: &str, content: Markup) -> Markup {
     html! { @if !content.0.is_empty() { section { h2 { (title) } (content) } } }
 }
 
 /// Content that the reader can fold away under its title.
-pub(super) fn folded(title: &str, open: bool, content: Markup) -> Markup {
+pub(crate) fn folded(title: &str, open: bool, content: Markup) -> Markup {
     html! { details open[open] { summary { (title) } (content) } }
 }
 

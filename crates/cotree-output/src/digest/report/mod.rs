@@ -4,11 +4,11 @@
 //! that is not [`Markup`] already, so a user's names and titles always stay text.
 
 mod cores;
-mod markup;
+pub(crate) mod markup;
 mod pictures;
 mod ports;
 mod solver;
-mod sweep;
+pub(crate) mod sweep;
 
 use cotree_maxwell::{Power, Results};
 use markup::{block, css_colour, folded, section};

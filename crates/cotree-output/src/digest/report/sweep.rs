@@ -8,7 +8,7 @@ use crate::text::units::rounded;
 use crate::{Axis, Plot, Series};
 
 /// A plot shows at most this many curves, because there are no more colours that can be told apart.
-pub(super) const MOST_CURVES: usize = 8;
+pub(crate) const MOST_CURVES: usize = 8;
 
 pub(super) fn hertz(record: &Record) -> String {
     rounded(record.results.frequency, 5, "Hz")
@@ -28,7 +28,7 @@ pub(super) fn curve(
 
 /// Plots curves over frequency. Curves that are zero throughout are dropped, and there is no plot
 /// if none is left or there is only one frequency.
-pub(super) fn sweep_plot(title: &str, unit: &str, mut curves: Vec<Series>) -> Markup {
+pub(crate) fn sweep_plot(title: &str, unit: &str, mut curves: Vec<Series>) -> Markup {
     // Values that are only rounding noise are set to zero, because they would squeeze everything
     // else into the top of a logarithmic axis.
     let sizes = curves.iter().flat_map(|curve| &curve.points).map(|point| point.1.abs());
@@ -47,7 +47,7 @@ pub(super) fn sweep_plot(title: &str, unit: &str, mut curves: Vec<Series>) -> Ma
 }
 
 /// A plot as part of the page. `plotters` has escaped the text in it already.
-pub(super) fn inline(plot: &Plot) -> Markup {
+pub(crate) fn inline(plot: &Plot) -> Markup {
     PreEscaped(plot.svg())
 }
 

@@ -2,9 +2,9 @@
 
 use std::collections::HashMap;
 
-use cotree_linalg::memory_pools;
 use cotree_maxwell::{Comm, LinearSolver, Problem};
 
+use super::pools::pools;
 use crate::Case;
 use crate::failure::Failure;
 use crate::wording::bytes;
@@ -25,7 +25,7 @@ pub(crate) fn check(world: &Comm, team: &Comm, case: &Case) -> Result<Option<Str
         LinearSolver::Direct => (DIRECT_SLACK, MOST_DIRECT_BYTES),
         _ => (SLACK, MOST_BYTES),
     };
-    let pools = memory_pools(world.rank());
+    let pools = pools(world);
     // The estimate takes a partition and an ordering, which a small model is spared.
     let largest = case.finer_model().unwrap_or(case.model());
     let Problem { geometry, mesh, .. } = largest.problem();

@@ -6,11 +6,11 @@ use cotree_maxwell::Comm;
 use crate::failure::Failure;
 use crate::wording::count;
 
-pub(super) struct Groups {
+pub(crate) struct Groups {
     /// How many groups there are.
-    pub(super) count: usize,
+    pub(crate) count: usize,
     /// This rank's group.
-    pub(super) index: usize,
+    pub(crate) index: usize,
     /// The ranks that hold one copy of the model with this one.
     pub(super) team: Comm,
     /// This rank's peers in the other teams of its group.
@@ -19,7 +19,7 @@ pub(super) struct Groups {
 
 impl Groups {
     /// Collective. Neighbouring ranks, which are likely to share a node, stay together.
-    pub(super) fn new(world: &Comm, groups: usize, teams: usize) -> Result<Self, Failure> {
+    pub(crate) fn new(world: &Comm, groups: usize, teams: usize) -> Result<Self, Failure> {
         let ranks = world.size();
         let all_teams = groups.saturating_mul(teams);
         let have = count(ranks as u64, "rank", "ranks");

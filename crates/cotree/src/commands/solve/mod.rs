@@ -27,7 +27,7 @@ use crate::case::{DefaultElements, StoredCase};
 use crate::console::Console;
 use crate::failure::{Exit, Failure};
 use crate::wording::count;
-use groups::Groups;
+pub(super) use groups::Groups;
 use monitor::Watch;
 use overview::Rows;
 use phases::Phases;
@@ -142,7 +142,7 @@ fn admit(
     Ok((case, groups))
 }
 
-fn results_folder(world: &Comm, arguments: &SolveArguments) -> Result<PathBuf, Failure> {
+pub(super) fn results_folder(world: &Comm, arguments: &SolveArguments) -> Result<PathBuf, Failure> {
     if let Some(path) = &arguments.output {
         return Ok(path.clone());
     }

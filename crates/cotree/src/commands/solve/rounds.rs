@@ -26,7 +26,7 @@ impl Sweep<'_, '_> {
         let discretisations: Vec<_> = self
             .phases
             .time("partition", || models.map(|model| Discretisation::new(team, model)).collect());
-        let memory = cotree_linalg::memory_share(self.world) as u64;
+        let memory = crate::commands::memory::share(self.world) as u64;
         let engines = discretisations
             .iter()
             .map(|discretisation| Engine::new(discretisation, case, self.groups, memory));
