@@ -128,9 +128,9 @@ fn main() -> Result<(), Box<dyn std::error::Error>> {
     let count = geometry.regions().len();
     let operators = Operators::new(
         &space,
-        &vec![MaterialTensors { curl: IDENTITY, mass: vec![IDENTITY] }; count],
+        &vec![MaterialTensors { curl: IDENTITY, mass: vec![IDENTITY], part: None }; count],
     );
-    let weights = vec![Weights { curl: C64::ONE, mass: [C64::I, C64::ZERO] }; count];
+    let weights = vec![Weights { curl: C64::ONE, mass: [C64::I, C64::ZERO], stretch: None }; count];
     let (field, mut load) = (vec![C64::ONE; space.edges.layout().len()], space.edges.zeros());
     let time = seconds(|| operators.apply(&weights, &field, &mut load));
     let (rate, peak) = (operator_flops(&geometry) / time, peak_flops());

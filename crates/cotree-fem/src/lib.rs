@@ -8,13 +8,14 @@
 //! otherwise, a *field* (coefficients) must have valid ghosts, and a *load* (integrals against the
 //! basis) is valid in its owned entries only.
 //!
-//! Each module uses only those before it: `terms`, `dofs`, `sheets`, `patches`, `cells`, `space`.
+//! Each module uses only those before it: `stretch`, `terms`, `dofs`, `sheets`, `patches`, `cells`, `space`.
 
 mod cells;
 mod dofs;
 mod patches;
 mod sheets;
 mod space;
+mod stretch;
 mod terms;
 
 pub use cells::blocks::BlockInverses;
@@ -36,4 +37,5 @@ pub use sheets::{FaceEntry, SheetFace, Sheets};
 pub use space::Space;
 pub use space::evaluator::Evaluator;
 pub use space::operators::Operators;
+pub use stretch::{Stretch, StretchPart};
 pub use terms::{Entry, Form, MaterialTensors, Matrix3, Weights};

@@ -1,9 +1,13 @@
 //! The terms of the equations, as both families of elements see them: a material's tensors, their
 //! weights, and how a tensor is pulled back to a tile's own coordinates.
 
+use std::borrow::Cow;
+
 use cotree_geometry::Point;
 use cotree_geometry::vector::{cross, determinant, dot};
 use cotree_linalg::C64;
+
+use crate::stretch::{Stretch, StretchPart};
 
 /// A real 3 × 3 matrix, by rows.
 pub type Matrix3 = [[f64; 3]; 3];
@@ -26,12 +30,14 @@ pub struct Weights {
     pub curl: C64,
     /// For the mass terms.
     pub mass: [C64; 2],
+    /// Only for a region of the outer layers, whose tiles it makes complex.
+    pub stretch: Option<Stretch>,
 }
 
 impl Weights {
     /// With the curl-curl term times `curl`, and the mass terms times `mass`.
     pub fn scaled(self, curl: C64, mass: C64) -> Self {
-        Self { curl: curl * self.curl, mass: self.mass.map(|weight| mass * weight) }
+        Self { curl: curl * self.curl, mass: self.mass.map(|weight| mass * weight), ..self }
     }
 }
 
@@ -55,6 +61,20 @@ pub struct MaterialTensors {
     pub curl: Matrix3,
     /// In the mass matrix M, which is a sum of one or two terms.
     pub mass: Vec<Matrix3>,
+    /// In a stretched region, which of its two real metrics is meant.
+    pub part: Option<StretchPart>,
+}
+
+impl MaterialTensors {
+    /// The real tensors whose matrices, each times its factor, add up to those under `stretch`. With
+    /// no stretch they are these tensors alone.
+    pub fn parts(&self, stretch: Option<Stretch>) -> impl Iterator<Item = (C64, Cow<'_, Self>)> {
+        let units = [C64::ONE, C64::I].into_iter().take(1 + usize::from(stretch.is_some()));
+        units.map(move |unit| {
+            let part = stretch.map(|stretch| StretchPart { stretch, is_imaginary: unit == C64::I });
+            (unit, part.map_or(Cow::Borrowed(self), |_| Cow::Owned(Self { part, ..self.clone() })))
+        })
+    }
 }
 
 /// The vectors that a form's three components multiply, times the Jacobian's determinant.

@@ -12,6 +12,7 @@ pub mod limits;
 mod lists;
 mod measure;
 mod mesh;
+mod outer;
 mod patch;
 mod read;
 pub mod shapes;
@@ -22,7 +23,7 @@ pub mod vector;
 mod zones;
 
 #[doc(hidden)]
-pub use assembly::Bodies;
+pub use assembly::{Bodies, Medium, OuterLayers, WallSizes};
 pub use assembly::{Geometry, Label, LeftOut};
 #[doc(hidden)]
 pub use cells::{CellGraph, Pieces};
@@ -32,6 +33,8 @@ pub use cotree_spline::{Banded, Family, KnotError, KnotVector};
 pub use error::GeometryError;
 pub use measure::quality::{Quality, Spread};
 pub use mesh::{Mesh, MeshOptions, Split};
+#[doc(hidden)]
+pub use outer::{Layered, Opening, Renumbering, Shell};
 pub use patch::Patch;
 pub use read::{CellArrays, decode_text, parse_geometry, read_cells, read_geometry};
 #[doc(hidden)]

@@ -32,12 +32,13 @@
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
 
-// Each folder uses only those before it, in this order: problem, model, ports, discrete, outcome,
+// Each folder uses only those before it, in this order: problem, open, model, ports, discrete, outcome,
 // precondition, memory, solve, post, sweep, conditioning.
 mod conditioning;
 mod discrete;
 mod memory;
 mod model;
+mod open;
 mod outcome;
 mod ports;
 mod post;
@@ -66,6 +67,7 @@ pub use problem::input_error::{InputError, Subject};
 pub use problem::law::Law;
 pub use problem::material::{EPS0, MU0, Material, Tensor};
 pub use problem::material_laws::{MaterialLaws, Steinmetz};
+pub use problem::open_wall::OpenWall;
 pub use problem::port::{Connection, Direction, Lumped, Place, Port};
 pub use problem::settings::{Formulation, LinearSolver, Settings};
 pub use problem::surface::{Surface, SurfaceKind};

@@ -1,7 +1,7 @@
 //! One cell's matrices, as dense arrays.
 
 use crate::cells::space::CellSpace;
-use crate::terms::{Entry, Form, MaterialTensors, Matrix3, pull_back};
+use crate::terms::{Entry, Form, MaterialTensors, Matrix3};
 
 /// A symmetric matrix of six packed entries, times a vector.
 fn times(g: &[f64; 6], [x, y, z]: [f64; 3]) -> [f64; 3] {
@@ -13,10 +13,18 @@ impl CellSpace {
     /// ([`Form::Edge`]), or between their curls ([`Form::Face`]). `places` are their indices in the
     /// tile. The signs of the tile's `Dof`s are not applied.
     pub fn matrix(&self, tile: usize, form: Form, tensor: &Matrix3, places: &[usize]) -> Vec<f64> {
+        self.matrix_of(tile, form, &self.metric(tile, form, tensor, None), places)
+    }
+
+    fn matrix_of(
+        &self,
+        tile: usize,
+        form: Form,
+        metric: &[[f64; 6]],
+        places: &[usize],
+    ) -> Vec<f64> {
         let (reference, count) = (self.reference(tile), places.len());
         let table = reference.table(form);
-        let metric: Vec<[f64; 6]> =
-            self.tangents(tile).map(|tangents| pull_back(form, tensor, &tangents)).collect();
         let mut matrix = vec![0.0; count * count];
         for (i, &place) in places.iter().enumerate() {
             let mut fill = |entry: &dyn Fn(usize) -> f64| {
@@ -30,7 +38,7 @@ impl CellSpace {
                     (&table.products()[place * table.function_count()..], metric[0]);
                 fill(&|other| (0..6).map(|entry| g[entry] * products[other][entry]).sum());
             } else {
-                let vectors = table.function(place).as_chunks().0.iter().zip(&metric);
+                let vectors = table.function(place).as_chunks().0.iter().zip(metric);
                 let weighted: Vec<[f64; 3]> =
                     vectors.map(|(&vector, g)| times(g, vector)).collect();
                 fill(&|other| inner_product(weighted.as_flattened(), table.function(other)));
@@ -42,8 +50,7 @@ impl CellSpace {
     /// The diagonal of the mass matrix of `tensor`, for all edge functions of a tile.
     pub fn mass_diagonal(&self, tile: usize, tensor: &Matrix3) -> Vec<f64> {
         let table = self.reference(tile).table(Form::Edge);
-        let metric: Vec<[f64; 6]> =
-            self.tangents(tile).map(|tangents| pull_back(Form::Edge, tensor, &tangents)).collect();
+        let metric = self.metric(tile, Form::Edge, tensor, None);
         let count = table.function_count();
         let entry = |place: usize| match metric[..] {
             [g] if self.reference(tile).is_affine => {
@@ -66,12 +73,11 @@ impl CellSpace {
         mut visit: impl FnMut(Entry),
     ) {
         let places: Vec<usize> = (0..wanted.len()).filter(|&place| wanted[place]).collect();
-        let curl = self.matrix(tile, Form::Face, &tensors.curl, &places);
-        let masses: Vec<_> = tensors
-            .mass
-            .iter()
-            .map(|tensor| self.matrix(tile, Form::Edge, tensor, &places))
-            .collect();
+        let matrix = |form, tensor: &Matrix3| {
+            self.matrix_of(tile, form, &self.metric(tile, form, tensor, tensors.part), &places)
+        };
+        let curl = matrix(Form::Face, &tensors.curl);
+        let masses: Vec<_> = tensors.mass.iter().map(|tensor| matrix(Form::Edge, tensor)).collect();
         for (i, &row) in places.iter().enumerate() {
             for (at, &column) in (i * places.len()..).zip(&places) {
                 let mass = [masses[0][at], masses.get(1).map_or(0.0, |mass| mass[at])];

@@ -11,7 +11,8 @@ use crate::cells::matrices::inner_product;
 use crate::cells::space::CellSpace;
 use crate::dofs::NO_NODE;
 use crate::dofs::numbering::{Dof, Numbering};
-use crate::terms::{Form, MaterialTensors, Weights, pull_back};
+use crate::stretch::StretchCache;
+use crate::terms::{Form, MaterialTensors, Matrix3, Weights, pull_back};
 
 /// Cells of one region that share their reference functions.
 struct Batch {
@@ -22,9 +23,13 @@ struct Batch {
     edges: Vec<[Dof; LANES]>,
     /// The same for the nodal functions.
     nodes: Vec<[Dof; LANES]>,
-    /// For the curl-curl term and then each mass term, the metric at each of [`Reference::points`].
-    metrics: Vec<Vec<LaneMetric>>,
+    tiles: Vec<u32>,
+    metrics: Metrics,
+    stretched: StretchCache<Metrics>,
 }
+
+/// For the curl-curl term and then each mass term, the metric at each of [`Reference::points`].
+type Metrics = Vec<Vec<LaneMetric>>;
 
 /// The kernels of one reference.
 struct Kernels {
@@ -37,9 +42,11 @@ struct Kernels {
 /// Buffers of one batch: its coefficients, the fields at a table's rows, and the integrals.
 type Scratch = [Vec<Lanes>; 3];
 
-/// K and M on this rank's cells. Nothing in them depends on the frequency.
+/// K and M on this rank's cells.
 pub(crate) struct CellOperators {
     kernels: Vec<Kernels>,
+    /// For each region.
+    tensors: Vec<MaterialTensors>,
     /// The batches that add to other ranks' rows, then the others.
     batches: [Vec<Batch>; 2],
     /// The local Whitney functions.
@@ -76,7 +83,16 @@ impl CellOperators {
             };
             let (edges, nodes) = (by_function(&space.edges), by_function(&space.nodes));
             let metrics = metrics(space, tiles, &tensors[region]);
-            batches[is_inner].push(Batch { reference, region, edges, nodes, metrics });
+            let (tiles, stretched) = (tiles.to_vec(), StretchCache::default());
+            batches[is_inner].push(Batch {
+                reference,
+                region,
+                edges,
+                nodes,
+                tiles,
+                metrics,
+                stretched,
+            });
         }
         let whitney = (0..)
             .zip(space.ends())
@@ -98,6 +114,7 @@ impl CellOperators {
         let scratch = [(); 3].map(|()| vec![Lanes::default(); most.unwrap_or(0)]);
         Self {
             kernels,
+            tensors: tensors.to_vec(),
             batches,
             whitney,
             potential: space.nodes.zeros().into(),
@@ -180,10 +197,12 @@ impl CellOperators {
                 .for_each(|(lanes, dofs)| lanes.gather(dofs, potential));
 
             sums[..gradients.end].fill(Lanes::default());
-            for (metric, weight) in batch.metrics[1..].iter().zip(weights[batch.region].mass) {
-                kernel.weigh(coefficients, metric, weight, at_rows);
-                kernel.add_integrals(at_rows, &[0..gradients.end, 0..0], sums);
-            }
+            self.each_part(space, batch, weights[batch.region], |metrics, weights| {
+                for (metric, weight) in metrics[1..].iter().zip(weights.mass) {
+                    kernel.weigh(coefficients, metric, weight, at_rows);
+                    kernel.add_integrals(at_rows, &[0..gradients.end, 0..0], sums);
+                }
+            });
 
             at_vertices[..vertices.len()].fill(Lanes::default());
             for ((lanes, &[tail, head]), dofs) in sums.iter().zip(shape.edges()).zip(&batch.edges) {
@@ -214,7 +233,7 @@ impl CellOperators {
                 self.multiply(
                     space,
                     batch,
-                    Weights { curl, mass },
+                    Weights { curl, mass, stretch: None },
                     field,
                     |functions, coefficients, sums| {
                         // The unused lanes have no metric, so their sums are zero.
@@ -258,36 +277,60 @@ impl CellOperators {
             coefficients[function].gather(&batch.edges[function], field);
             sums[function] = Lanes::default();
         }
-        if has_curl {
-            kernels.curl.weigh(coefficients, &batch.metrics[0], weights.curl, at_rows);
-            kernels.curl.add_integrals(at_rows, &with_curl, sums);
-        }
-        for (metric, weight) in
-            batch.metrics[1..].iter().zip(weights.mass).filter(|(_, weight)| *weight != C64::ZERO)
-        {
-            kernels.mass.weigh(coefficients, metric, weight, at_rows);
-            kernels.mass.add_integrals(at_rows, &functions, sums);
-        }
+        self.each_part(space, batch, weights, |metrics, weights| {
+            if has_curl {
+                kernels.curl.weigh(coefficients, &metrics[0], weights.curl, at_rows);
+                kernels.curl.add_integrals(at_rows, &with_curl, sums);
+            }
+            for (metric, weight) in
+                metrics[1..].iter().zip(weights.mass).filter(|(_, weight)| *weight != C64::ZERO)
+            {
+                kernels.mass.weigh(coefficients, metric, weight, at_rows);
+                kernels.mass.add_integrals(at_rows, &functions, sums);
+            }
+        });
         visit(&functions, coefficients, sums);
+    }
+
+    /// Hands over a batch's metrics with their weights: its own, or the two parts of a stretched one's.
+    #[inline]
+    fn each_part(
+        &self,
+        space: &CellSpace,
+        batch: &Batch,
+        weights: Weights,
+        mut visit: impl FnMut(&Metrics, Weights),
+    ) {
+        let Some(stretch) = weights.stretch else { return visit(&batch.metrics, weights) };
+        let parts = self.tensors[batch.region].parts(Some(stretch));
+        let parts = parts.map(|(unit, tensors)| (unit, metrics(space, &batch.tiles, &tensors)));
+        for (unit, metrics) in batch.stretched.get(stretch, parts).iter() {
+            visit(metrics, weights.scaled(*unit, *unit));
+        }
     }
 }
 
-/// See [`Batch::metrics`].
-fn metrics(space: &CellSpace, tiles: &[u32], tensors: &MaterialTensors) -> Vec<Vec<LaneMetric>> {
+fn metrics(space: &CellSpace, tiles: &[u32], tensors: &MaterialTensors) -> Metrics {
     let points = space.reference(tiles[0] as usize).points.len();
     let mut metrics = vec![vec![[[0.0; LANES]; 6]; points]; 1 + tensors.mass.len()];
     for (lane, &tile) in tiles.iter().enumerate() {
-        for (point, tangents) in space.tangents(tile as usize).enumerate() {
+        let mut fill = |point: usize, pulled_back: &dyn Fn(Form, &Matrix3) -> [f64; 6]| {
             let masses = tensors.mass.iter().map(|tensor| (Form::Edge, tensor));
             for (metric, (form, tensor)) in
                 metrics.iter_mut().zip([(Form::Face, &tensors.curl)].into_iter().chain(masses))
             {
-                for (entry, value) in
-                    metric[point].iter_mut().zip(pull_back(form, tensor, &tangents))
-                {
+                for (entry, value) in metric[point].iter_mut().zip(pulled_back(form, tensor)) {
                     entry[lane] = value;
                 }
             }
+        };
+        match tensors.part {
+            Some(part) => space.rays(tile as usize).enumerate().for_each(|(point, at)| {
+                fill(point, &|form, tensor| part.pull_back(form == Form::Face, tensor, &at))
+            }),
+            None => space.tangents(tile as usize).enumerate().for_each(|(point, tangents)| {
+                fill(point, &|form, tensor| pull_back(form, tensor, &tangents))
+            }),
         }
     }
     metrics

@@ -5,7 +5,7 @@ use std::ops::Deref;
 
 use cotree_element::{Counts, element_key, function_counts};
 use cotree_geometry::vector::determinant;
-use cotree_geometry::{Cells, Geometry, Mesh, MeshEntity, Point};
+use cotree_geometry::{Cells, Face, Geometry, Mesh, MeshEntity, Point};
 use cotree_linalg::Comm;
 
 use crate::cells::numbering::EntityPlaces;
@@ -14,6 +14,8 @@ use crate::cells::point_values::PointCache;
 use crate::cells::reference::Reference;
 use crate::dofs::numbering::{Dof, Numbering};
 use crate::dofs::{Dofs, NO_NODE};
+use crate::stretch::{OnRay, StretchPart};
+use crate::terms::{Form, Matrix3, pull_back};
 
 /// The nodal and edge spaces on this rank's cells. A tile's functions are in the order of its
 /// [`cotree_element::Element`].
@@ -26,6 +28,8 @@ pub struct CellSpace {
     pub(crate) reference_of: Vec<u32>,
     /// The region of each body.
     regions: Vec<usize>,
+    /// The faces of the outer layers' bodies that look inward, ascending.
+    inward: Vec<Face>,
     pub(crate) point_cache: PointCache,
 }
 
@@ -56,12 +60,22 @@ impl CellSpace {
                 .expect("each rank has a part"),
         };
         let regions = (0..geometry.bodies().count()).map(|body| geometry.region_of(body));
-        Self::up_to_degree(comm, mesh, regions.collect(), u8::MAX)
+        let (bodies, layers) = (geometry.bodies(), geometry.outer_layers());
+        let shell = |face: Face| layers?.shell(geometry.region_of(face.patch));
+        let outside = (0..bodies.count()).filter(|&body| geometry.is_outside(body));
+        let inward = outside
+            .flat_map(|body| bodies.faces(body))
+            .filter(|&face| bodies.neighbour(face).is_some_and(|other| shell(other) < shell(face)));
+        Self {
+            inward: inward.collect(),
+            ..Self::up_to_degree(comm, mesh, regions.collect(), u8::MAX)
+        }
     }
 
     /// The space of degree 1 on the same cells. Collective.
     pub(crate) fn lowest_order(&self) -> Self {
-        Self::up_to_degree(self.comm(), self.mesh.clone(), self.regions.clone(), 1)
+        let low = Self::up_to_degree(self.comm(), self.mesh.clone(), self.regions.clone(), 1);
+        Self { inward: self.inward.clone(), ..low }
     }
 
     fn up_to_degree(comm: &Comm, mesh: Mesh, regions: Vec<usize>, most: u8) -> Self {
@@ -128,7 +142,7 @@ impl CellSpace {
             });
         let [nodes, edges] = [(); 2].map(|()| numberings.next().expect("there are two forms"));
         let (dofs, point_cache) = (Dofs::new(nodes, edges, ends), PointCache::default());
-        Self { mesh, dofs, references, reference_of, regions, point_cache }
+        Self { mesh, dofs, references, reference_of, regions, inward: Vec::new(), point_cache }
     }
 
     /// This rank's cells, which are its tiles.
@@ -153,6 +167,46 @@ impl CellSpace {
     /// A tile's tangents at each of [`Reference::points`].
     pub(crate) fn tangents(&self, tile: usize) -> impl Iterator<Item = [Point; 3]> {
         self.reference(tile).points.iter().map(move |&point| self.cells().map(tile, point).1)
+    }
+
+    /// A tensor, pulled back at each of a tile's [`Reference::points`]. With a `part`, the tile must be
+    /// one of the outer layers.
+    pub(crate) fn metric(
+        &self,
+        tile: usize,
+        form: Form,
+        tensor: &Matrix3,
+        part: Option<StretchPart>,
+    ) -> Vec<[f64; 6]> {
+        match part {
+            Some(part) => {
+                self.rays(tile).map(|at| part.pull_back(form == Form::Face, tensor, &at)).collect()
+            }
+            None => {
+                self.tangents(tile).map(|tangents| pull_back(form, tensor, &tangents)).collect()
+            }
+        }
+    }
+
+    /// The [`Reference::points`] of a tile of the outer layers.
+    pub(crate) fn rays(&self, tile: usize) -> impl Iterator<Item = OnRay> {
+        let (cells, shape) = (self.cells(), self.cells().shape(tile));
+        let is_inward = |&face: &usize| {
+            cells.face(tile, face).is_some_and(|face| self.inward.binary_search(&face).is_ok())
+        };
+        let base = (0..shape.faces().len()).find(is_inward).expect("a layer's cell has a base");
+        let corners = || shape.faces()[base].iter().map(|&vertex| shape.vertices()[vertex]);
+        let first = corners().next().expect("a face has corners");
+        let direction = (0..3).find(|&d| corners().all(|corner| corner[d] == first[d]));
+        let direction = direction.expect("the base is an end of the cell");
+        self.reference(tile).points.iter().map(move |&point| {
+            let ends = [first[direction], 1.0 - first[direction]].map(|end| {
+                cells
+                    .map(tile, std::array::from_fn(|d| if d == direction { end } else { point[d] }))
+                    .1
+            });
+            OnRay { direction, share: (point[direction] - first[direction]).abs(), ends }
+        })
     }
 
     pub(crate) fn volume(&self, tile: usize) -> f64 {

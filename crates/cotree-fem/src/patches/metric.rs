@@ -1,6 +1,8 @@
 //! Materials pulled back to a patch's parameters.
 
+use crate::patches::grid::{flat, indices, strides};
 use crate::patches::space::LocalPatch;
+use crate::stretch::OnRay;
 use crate::terms::{Form, MaterialTensors, Matrix3, packed, pull_back};
 
 /// A cross term this much smaller than its diagonal terms is rounding.
@@ -22,17 +24,20 @@ impl Metric {
             if patch.extruded[d] { &all[..1] } else { all }
         });
         let map = patch.shape.map_grid(points);
+        let rays = tensors.part.map(|part| (part, rays(patch, points)));
         let metric = |form, tensor: &Matrix3| {
             let mut entries: [Vec<f64>; 6] = std::array::from_fn(|_| Vec::with_capacity(map.len()));
-            for (_, tangents) in &map {
-                for (entry, value) in entries.iter_mut().zip(pull_back(form, tensor, tangents)) {
-                    entry.push(value);
-                }
+            for (at, (_, tangents)) in map.iter().enumerate() {
+                let values = match &rays {
+                    Some((part, rays)) => part.pull_back(form == Form::Face, tensor, &rays[at]),
+                    None => pull_back(form, tensor, tangents),
+                };
+                entries.iter_mut().zip(values).for_each(|(entry, value)| entry.push(value));
             }
             for (a, b) in [(0, 1), (0, 2), (1, 2)] {
                 let small = |q: usize| {
                     entries[packed(a, b)][q].powi(2)
-                        <= NEGLIGIBLE.powi(2) * entries[a][q] * entries[b][q]
+                        <= NEGLIGIBLE.powi(2) * (entries[a][q] * entries[b][q]).abs()
                 };
                 if (0..map.len()).all(small) {
                     entries[packed(a, b)] = Vec::new();
@@ -48,4 +53,18 @@ impl Metric {
     pub(crate) fn entry(&self, a: usize, b: usize) -> Option<&[f64]> {
         Some(&self.entries[packed(a, b)][..]).filter(|values| !values.is_empty())
     }
+}
+
+/// A grid of points in a patch of the outer layers, which runs outward along its geometry's third direction.
+fn rays(patch: &LocalPatch, points: [&[f64]; 3]) -> Vec<OnRay> {
+    let direction = 2 - patch.shift;
+    let mut on_ends = points;
+    on_ends[direction] = &[0.0, 1.0];
+    let (map, steps) = (patch.shape.map_grid(on_ends), strides(on_ends.map(<[f64]>::len)));
+    let ray = |mut index: [usize; 3]| {
+        let share = points[direction][std::mem::take(&mut index[direction])];
+        let ends = [0, 1].map(|end| map[flat(steps, index) + end * steps[direction]].1);
+        OnRay { direction, share, ends }
+    };
+    indices(points.map(<[f64]>::len)).map(ray).collect()
 }

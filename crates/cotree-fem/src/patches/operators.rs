@@ -6,7 +6,8 @@ use cotree_linalg::C64;
 
 use crate::patches::mass::{MassScratch, PatchMass};
 use crate::patches::metric::Metric;
-use crate::patches::space::PatchSpace;
+use crate::patches::space::{LocalPatch, PatchSpace};
+use crate::stretch::StretchCache;
 use crate::terms::{Form, MaterialTensors, Weights};
 
 #[derive(Default)]
@@ -18,11 +19,26 @@ struct Scratch {
     mass: MassScratch,
 }
 
-/// K and M on this rank's patches. Nothing in them depends on the frequency.
+/// A patch's face mass matrix, and its edge mass terms.
+struct Terms(PatchMass, Vec<PatchMass>);
+
+impl Terms {
+    fn new(patch: &LocalPatch, tensors: &MaterialTensors) -> Self {
+        let (curl, masses) = Metric::of_terms(patch, tensors);
+        let masses = masses.iter().map(|metric| PatchMass::new(patch, Form::Edge, metric));
+        Self(PatchMass::new(patch, Form::Face, &curl), masses.collect())
+    }
+}
+
+/// K and M on this rank's patches.
 pub(crate) struct PatchOperators<'a> {
     space: &'a PatchSpace,
-    /// For each local patch: its face mass matrix, and its edge mass terms.
-    terms: Vec<(PatchMass, Vec<PatchMass>)>,
+    /// For each local patch.
+    terms: Vec<Terms>,
+    /// For each region.
+    tensors: Vec<MaterialTensors>,
+    /// For each local patch, the terms of its last stretch.
+    stretched: Vec<StretchCache<Terms>>,
     /// The patches that add to other ranks' rows, then the others.
     batches: [Vec<usize>; 2],
     scratch: RefCell<Scratch>,
@@ -31,11 +47,7 @@ pub(crate) struct PatchOperators<'a> {
 impl<'a> PatchOperators<'a> {
     /// `tensors` has one entry for each region.
     pub(crate) fn new(space: &'a PatchSpace, tensors: &[MaterialTensors]) -> Self {
-        let terms = space.patches().iter().map(|patch| {
-            let (curl, masses) = Metric::of_terms(patch, &tensors[patch.region]);
-            let masses = masses.iter().map(|metric| PatchMass::new(patch, Form::Edge, metric));
-            (PatchMass::new(patch, Form::Face, &curl), masses.collect())
-        });
+        let terms = space.patches().iter().map(|patch| Terms::new(patch, &tensors[patch.region]));
         let owned = space.edges.layout().owned();
         let (border, interior) = (0..space.patches().len())
             .partition(|&patch| space.edges.map(patch).iter().any(|dof| dof.index() >= owned));
@@ -43,7 +55,14 @@ impl<'a> PatchOperators<'a> {
         let buffer = || vec![C64::ZERO; largest.unwrap_or(0)];
         let scratch =
             Scratch { faces: buffer(), weighted: buffer(), result: buffer(), ..Scratch::default() };
-        Self { space, terms: terms.collect(), batches: [border, interior], scratch: scratch.into() }
+        Self {
+            space,
+            terms: terms.collect(),
+            tensors: tensors.to_vec(),
+            stretched: space.patches().iter().map(|_| StretchCache::default()).collect(),
+            batches: [border, interior],
+            scratch: scratch.into(),
+        }
     }
 
     /// Adds (K + M) `field` to a load, each term times its weight. A term with no weight costs
@@ -51,17 +70,26 @@ impl<'a> PatchOperators<'a> {
     pub(crate) fn add(&self, weights: &[Weights], field: &[C64], load: &mut [C64]) {
         let edges = &self.space.edges;
         let add_patches = |patches: &[usize], load: &mut [C64]| {
-            for &patch in patches {
-                let Weights { curl, mass } = weights[self.space.patches()[patch].region];
+            for &local in patches {
+                let patch = &self.space.patches()[local];
+                let Weights { curl, mass, stretch } = weights[patch.region];
                 let factors = [curl, mass[0], mass[1]];
-                self.each_term(
-                    patch,
-                    field,
-                    factors.map(|factor| factor != C64::ZERO),
-                    |term, _, product| {
-                        edges.scatter_add(patch, factors[term], product, load);
-                    },
-                );
+                let mut add = |unit: C64, terms: &Terms| {
+                    let wanted = factors.map(|factor| factor != C64::ZERO);
+                    self.each_term(local, terms, field, wanted, |term, _, product| {
+                        edges.scatter_add(local, unit * factors[term], product, load);
+                    });
+                };
+                let Some(stretch) = stretch else {
+                    add(C64::ONE, &self.terms[local]);
+                    continue;
+                };
+                let parts = self.tensors[patch.region].parts(Some(stretch));
+                let parts = parts.map(|(unit, tensors)| (unit, Terms::new(patch, &tensors)));
+                self.stretched[local]
+                    .get(stretch, parts)
+                    .iter()
+                    .for_each(|(unit, of)| add(*unit, of));
             }
         };
         load[edges.layout().owned()..].fill(C64::ZERO);
@@ -76,7 +104,7 @@ impl<'a> PatchOperators<'a> {
         for (local, patch) in self.space.patches().iter().enumerate() {
             for (field, wanted) in [(curled, [true, false, false]), (weighed, [false, true, true])]
             {
-                self.each_term(local, field, wanted, |term, local, product| {
+                self.each_term(local, &self.terms[local], field, wanted, |term, local, product| {
                     let products = local.iter().zip(product).map(|(x, y)| (x.conj() * y).re);
                     sums[patch.region][term] += products.sum::<f64>();
                 });
@@ -88,6 +116,7 @@ impl<'a> PatchOperators<'a> {
     fn each_term(
         &self,
         local: usize,
+        Terms(face_mass, masses): &Terms,
         field: &[C64],
         wanted: [bool; 3],
         mut visit: impl FnMut(usize, &[C64], &[C64]),
@@ -96,7 +125,6 @@ impl<'a> PatchOperators<'a> {
             return;
         }
         let patch = &self.space.patches()[local];
-        let (face_mass, masses) = &self.terms[local];
         let Scratch { edges, faces, weighted, result, mass } = &mut *self.scratch.borrow_mut();
         self.space.edges.gather(local, field, edges);
         if wanted[0] {

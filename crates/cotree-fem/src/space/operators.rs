@@ -10,7 +10,7 @@ use crate::sheets::Sheets;
 use crate::space::Space;
 use crate::terms::{MaterialTensors, Weights};
 
-/// K and M on this rank's tiles. Nothing in them depends on the frequency.
+/// K and M on this rank's tiles. The frequency reaches them only through the weights.
 pub struct Operators<'a> {
     family: FamilyOperators<'a>,
     dofs: &'a Dofs,
@@ -106,7 +106,7 @@ impl<'a> Operators<'a> {
     }
 
     /// For each medium, this rank's share of the Hermitian forms xᴴ K x of `curled` and xᴴ M x of
-    /// `weighed`, before the weights: the curl-curl term, then the mass terms.
+    /// `weighed`, before the weights and any stretch: the curl-curl term, then the mass terms.
     pub fn energies(&self, curled: &[C64], weighed: &[C64]) -> Vec<[f64; 3]> {
         let mut sums = vec![[0.0; 3]; self.media];
         match &self.family {

@@ -13,13 +13,16 @@ use crate::blocks::{block, in_plane, in_space, largest, noisy_field, space, spli
 
 const DIAGONAL: Matrix3 = [[1.0, 0.0, 0.0], [0.0, 2.0, 0.0], [0.0, 0.0, 0.5]];
 const FULL: Matrix3 = [[1.0, 0.2, -0.3], [0.2, 2.0, 0.1], [-0.3, 0.1, 0.7]];
-const WEIGHTS: Weights =
-    Weights { curl: C64::new(0.3, 0.1), mass: [C64::new(0.0, 2.0), C64::new(-1.0, 0.5)] };
+const WEIGHTS: Weights = Weights {
+    curl: C64::new(0.3, 0.1),
+    mass: [C64::new(0.0, 2.0), C64::new(-1.0, 0.5)],
+    stretch: None,
+};
 /// Boxes and extruded patches take the Kronecker form, and the others quadrature.
 const WARPS: [fn(Point) -> Point; 3] = [|x| x, in_plane, in_space];
 
 fn tensors() -> MaterialTensors {
-    MaterialTensors { curl: DIAGONAL, mass: vec![DIAGONAL, FULL] }
+    MaterialTensors { curl: DIAGONAL, mass: vec![DIAGONAL, FULL], part: None }
 }
 
 fn fast_product(space: &Space, weights: Weights, field: &[C64]) -> Vec<C64> {

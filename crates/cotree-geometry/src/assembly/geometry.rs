@@ -125,9 +125,10 @@ impl Geometry {
         self.outer_faces().filter(on_plane).collect()
     }
 
-    /// The lower and the upper corner of the box round the model. Curved faces are sampled.
+    /// The lower and the upper corner of the box round the model. Curved faces are sampled, and
+    /// the layers beyond an open wall are left out.
     pub fn bounding_box(&self) -> [Point; 2] {
-        self.bounds
+        self.outer_layers().map_or(self.bounds, |layers| layers.bounds)
     }
 
     /// Some point inside the model. It avoids the planes of symmetry of its patch or cell, on which

@@ -16,6 +16,9 @@ impl Geometry {
         // The distance from each point to its place so far; zero once a patch holds it.
         let mut misses = vec![f64::INFINITY; points.len()];
         for (at, near) in self.index.candidates(self.patches(), self.tolerance, points) {
+            if self.is_outside(at) {
+                continue;
+            }
             let patch = &self.patches()[at];
             let (reach, diameter) = (margin(patch, self.tolerance), patch.diameter());
             for id in near {

@@ -12,6 +12,7 @@ mod join;
 mod locate;
 mod names;
 mod native;
+mod outside;
 mod sizes;
 
 pub use self::bodies::Bodies;
@@ -20,3 +21,4 @@ pub use self::geometry::Geometry;
 pub(crate) use self::join::{check_patch_count, rounding_tolerance};
 pub(crate) use self::names::Names;
 pub use self::names::{Label, LeftOut};
+pub use self::outside::{Medium, OuterLayers, WallSizes};

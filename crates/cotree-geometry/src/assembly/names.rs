@@ -4,6 +4,7 @@ use std::fmt;
 
 use serde::{Deserialize, Serialize};
 
+use super::outside::OuterLayers;
 use crate::Face;
 
 /// What users call a region or a boundary.
@@ -55,11 +56,12 @@ pub struct LeftOut {
     pub unmatched: usize,
 }
 
-/// What only a mesh file says of the regions and the boundaries.
+/// What only a mesh file says of the regions and the boundaries, and which regions are outer layers.
 #[derive(Debug, Clone, Default, Serialize, Deserialize)]
 pub(crate) struct Names {
     pub(crate) region_groups: Vec<(Label, Vec<usize>)>,
     pub(crate) left_out: Vec<LeftOut>,
     /// By region, or empty; see [`Geometry::faceting`](crate::Geometry::faceting).
     pub(crate) lost_shares: Vec<f64>,
+    pub(crate) outer_layers: Option<OuterLayers>,
 }

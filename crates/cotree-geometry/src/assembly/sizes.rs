@@ -29,9 +29,9 @@ impl Geometry {
 
     /// The shapes of the patches, or of the native cells before any refinement.
     pub fn quality(&self) -> Quality {
-        self.skeleton
-            .as_ref()
-            .map_or_else(|| quality::of_patches(&self.patches), |skeleton| skeleton.quality)
+        let inner = (0..self.patches.len()).take_while(|&patch| !self.is_outside(patch)).count();
+        let of_patches = || quality::of_patches(&self.patches[..inner]);
+        self.skeleton.as_ref().map_or_else(of_patches, |skeleton| skeleton.quality)
     }
 
     /// An estimate of the volume that the flat faces of a first-order mesh cut off a curved region,

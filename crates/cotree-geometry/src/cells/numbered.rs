@@ -230,7 +230,17 @@ impl Cells {
     /// The distance is zero if the cell holds the point, and the lowest such cell is taken. A point
     /// that misses by no more than rounding to six digits goes to the nearest cell.
     pub fn locate(&self, points: &[Point]) -> Vec<Option<(usize, [f64; 3], f64)>> {
-        self.list.locate(points, self.whole.tolerance)
+        self.locate_in(points, |_| true)
+    }
+
+    /// [`Cells::locate`] among the cells whose body `is_wanted`.
+    #[doc(hidden)]
+    pub fn locate_in(
+        &self,
+        points: &[Point],
+        is_wanted: impl Fn(usize) -> bool,
+    ) -> Vec<Option<(usize, [f64; 3], f64)>> {
+        self.list.locate(points, self.whole.tolerance, is_wanted)
     }
 }
 

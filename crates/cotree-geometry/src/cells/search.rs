@@ -113,11 +113,12 @@ impl CellList {
         &self,
         points: &[Point],
         tolerance: f64,
+        is_wanted: impl Fn(usize) -> bool,
     ) -> Vec<Option<(usize, Place, f64)>> {
         let mut found = vec![None; points.len()];
         self.visit_near(points, tolerance, |at, id, margin| {
             let earlier = found[id].map_or(f64::INFINITY, |(_, _, miss)| miss);
-            if earlier == 0.0 {
+            if earlier == 0.0 || !is_wanted(self.cells[at].body as usize) {
                 return;
             }
             let cell = &self.cells[at];

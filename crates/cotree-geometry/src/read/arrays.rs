@@ -126,7 +126,12 @@ impl CellArrays {
 
         let sides = skeleton.sides().map(|(face, side)| (face, side.is_outer(), &side.marks[..]));
         let (boundaries, left_out) = self.boundaries(sides, &complex);
-        let names = Names { region_groups: self.region_groups.clone(), left_out, lost_shares };
+        let names = Names {
+            region_groups: self.region_groups.clone(),
+            left_out,
+            lost_shares,
+            outer_layers: None,
+        };
         let geometry =
             Geometry::from_skeleton(skeleton, self.regions.clone(), boundaries, names, tolerance);
         Ok((geometry, Mesh::from_cells(Cells::new(complex, &classes, landmarks, tolerance))))

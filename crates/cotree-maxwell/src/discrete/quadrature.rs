@@ -53,10 +53,12 @@ pub(crate) fn gauss_points<'a>(
     })
 }
 
-/// The Gauss points of all this rank's elements.
+/// The Gauss points of all this rank's elements, but for those of the outer layers.
 pub(crate) fn all_gauss_points<'a>(
     discretisation: &'a Discretisation<'_>,
 ) -> impl Iterator<Item = (Evaluator<'a>, Vec<f64>)> {
-    (0..discretisation.space.tile_count())
+    let (space, geometry) = (&discretisation.space, &discretisation.model.problem().geometry);
+    (0..space.tile_count())
+        .filter(|&tile| !geometry.is_outside(space.body(tile)))
         .flat_map(|tile| gauss_points(discretisation, tile, element_breaks(discretisation, tile)))
 }

@@ -37,7 +37,7 @@ pub(crate) fn heavy_regions(model: &Model, hertz: f64) -> Vec<bool> {
     let permeability = materials.iter().map(|of| of.largest_permeability).fold(0.0, f64::max);
     let squared_wavenumber = |of: &Coefficients| modulus(i_omega(hertz) * of.kappa) * permeability;
     let is_heavy =
-        |of: &Coefficients| squared_wavenumber(of) * model.diameter().powi(2) > LIGHT_MASS;
+        |of: &Coefficients| squared_wavenumber(of) * model.wave_extent(hertz).powi(2) > LIGHT_MASS;
     materials.iter().map(is_heavy).collect()
 }
 

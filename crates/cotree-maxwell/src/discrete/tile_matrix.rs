@@ -66,12 +66,17 @@ impl TileMatrices {
         let (map, region) =
             (system.space().edges.map(tile), system.discrete.discretisation.region(tile));
         let (mut rows, weights) = (vec![Vec::new(); map.len()], of_media[region]);
-        system.space().each_entry(tile, &system.discrete.tensors[region], wanted, |entry| {
-            let sign = map[entry.row].sign() * map[entry.column].sign();
-            let mass = weights.mass[0] * entry.mass[0] + weights.mass[1] * entry.mass[1];
-            let w = entry.curl * weights.curl + system.i_omega * mass + regularisation(&entry);
-            rows[entry.row].push((entry.column, [sign * w, sign * mass]));
-        });
+        for (unit, tensors) in system.discrete.tensors[region].parts(weights.stretch) {
+            let weights = weights.scaled(unit, unit);
+            system.space().each_entry(tile, &tensors, wanted, |entry| {
+                let sign = map[entry.row].sign() * map[entry.column].sign();
+                let mass = weights.mass[0] * entry.mass[0] + weights.mass[1] * entry.mass[1];
+                let w = entry.curl * weights.curl
+                    + system.i_omega * mass
+                    + unit * regularisation(&entry);
+                rows[entry.row].push((entry.column, [sign * w, sign * mass]));
+            });
+        }
         for face in system.sheets().of_tile(tile) {
             let weight = face.thickness * of_media[face.medium].mass[0];
             for &(places, value) in &face.entries {

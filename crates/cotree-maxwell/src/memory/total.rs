@@ -146,7 +146,7 @@ fn matrix_bytes(
                 Formulation::Lagrange => LAGRANGE,
                 Formulation::Original => ORIGINAL,
             },
-            CoarseGrid { cells: fine_cells(model), thinned_for: None },
+            CoarseGrid { cells: fine_cells(model), thinned_for: None, band: None },
         ),
     };
     let pattern = GridPattern::new(geometry, mesh, &grid.cells);
@@ -164,7 +164,7 @@ fn add_skewed_bytes(model: &Model, owners: &[u32], bytes: &mut [f64]) {
     if patches.is_empty() {
         return;
     }
-    let grid = CoarseGrid { cells: fine_cells(model), thinned_for: None };
+    let grid = CoarseGrid { cells: fine_cells(model), thinned_for: None, band: None };
     let pattern = GridPattern::new(geometry, mesh, &grid.cells);
     let factor = ordered_factor(model, &grid, &pattern, |entity| {
         geometry.topology().patches_at(entity).iter().any(|&patch| is_skewed[patch as usize])

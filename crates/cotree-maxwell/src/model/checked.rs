@@ -12,6 +12,7 @@ use crate::model::parts::{Parts, SheetFaces};
 use crate::model::placement::{check_places, conductor_at, place_ports};
 use crate::model::ports::{Ending, ModelPort};
 use crate::model::sites::Surroundings;
+use crate::open::bands::Outside;
 use crate::problem::description::Problem;
 use crate::problem::drive::Drive;
 use crate::problem::input_error::{InputError, Subject};
@@ -24,20 +25,33 @@ pub struct Model {
     /// The driven ones, then the lumped parts, then the conductors that are left open.
     pub(crate) ports: Vec<ModelPort>,
     pub(crate) circuit: Circuit,
+    /// None in a closed model.
+    pub(crate) outside: Option<Outside>,
 }
 
 impl Model {
-    /// Checks the materials, walls, surfaces, terminals, windings, ports and lumped parts.
-    pub fn new(problem: Problem) -> Result<Self, InputError> {
+    /// Checks the materials, walls, surfaces, terminals, windings, ports and lumped parts, and gives an
+    /// open wall its outer layers.
+    pub fn new(mut problem: Problem) -> Result<Self, InputError> {
         check_materials(&problem)?;
         problem.check_laws(&[])?;
         check_ports(&problem)?;
         check_places(&problem)?;
-        let faces = Faces::new(&problem)?;
+        if problem.needs_layers() {
+            let layered = problem.outer_layers()?;
+            problem = problem.on_layers(layered);
+        }
+        let (faces, outside) = (Faces::new(&problem)?, Outside::new(&problem));
         let (boundary, sheets) =
             (Boundary::new(&problem, &faces)?, SheetFaces::new(&problem, &faces));
-        let mut model =
-            Self { problem, boundary, sheets, ports: Vec::new(), circuit: Circuit::default() };
+        let mut model = Self {
+            problem,
+            boundary,
+            sheets,
+            ports: Vec::new(),
+            circuit: Circuit::default(),
+            outside,
+        };
         (model.ports, model.circuit) =
             model.with_surroundings(|around| place_ports(&model.problem, around))?;
         let problem = &model.problem;

@@ -9,7 +9,11 @@ use crate::problem::material::{Coefficients, Material, Tensor, i_omega};
 impl Model {
     /// The coefficients of one region.
     pub(crate) fn material(&self, region: usize, hertz: f64) -> Coefficients {
-        self.problem().material(region, hertz)
+        let mut material = self.problem().material(region, hertz);
+        if let Some(outside) = &self.outside {
+            material.reluctivity *= outside.stiffening(region, hertz);
+        }
+        material
     }
 
     /// The coefficients of each medium: the regions, and then the sheets.
@@ -33,7 +37,7 @@ impl Model {
     /// [`Model::warnings`] too.
     pub fn table_warnings(&self, hertz: f64) -> Vec<String> {
         let (problem, mut warnings) = (self.problem(), Vec::new());
-        for (&region, laws) in &problem.laws {
+        for (&region, laws) in problem.laws.range(..problem.geometry.inner_regions().len()) {
             let label = &problem.geometry.regions()[region];
             warnings
                 .extend(laws.warnings(hertz).map(|warning| format!("region {label}: {warning}")));
@@ -44,7 +48,10 @@ impl Model {
     /// The weights of K(ν) and M(κ), for each medium. They are all that the operators and the reduced
     /// model know of the frequency.
     pub(crate) fn weights(&self, hertz: f64) -> Vec<Weights> {
-        let of = |material: &Coefficients| material.weights(1.0, i_omega(hertz));
-        self.coefficients(hertz).iter().map(of).collect()
+        let of = |(region, material): (usize, &Coefficients)| Weights {
+            stretch: self.outside.as_ref().and_then(|outside| outside.stretch(region, hertz)),
+            ..material.weights(1.0, i_omega(hertz))
+        };
+        self.coefficients(hertz).iter().enumerate().map(of).collect()
     }
 }

@@ -13,6 +13,7 @@ pub(crate) mod equipotentials;
 pub(crate) mod faces;
 pub(crate) mod index_range;
 pub(crate) mod islands;
+mod outside;
 pub(crate) mod parts;
 pub(crate) mod pieces;
 pub(crate) mod placement;

@@ -51,7 +51,7 @@ fn mesh_warnings(model: &Model, hertz: f64) -> Vec<String> {
     let (degree, diameter) = (mesh.degree() as f64, model.diameter());
     let mut worst: Vec<Option<Layer>> = vec![None; materials.len()];
     let mut longest = vec![0.0f64; materials.len()];
-    for body in 0..geometry.bodies().count() {
+    for body in (0..geometry.bodies().count()).filter(|&body| !geometry.is_outside(body)) {
         let region = geometry.region_of(body);
         if wavelengths[region] < INTERVALS_A_WAVELENGTH * diameter {
             longest[region] = longest[region].max(mesh.largest_element(geometry, body));

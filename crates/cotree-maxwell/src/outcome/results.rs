@@ -44,6 +44,10 @@ pub struct Results {
     pub surfaces: Vec<Power>,
     /// The sum of the regions, the lumped parts and the surfaces, with the loss in the windings.
     pub total: Power,
+    /// The power that leaves through an open wall, in W; none in a closed model. It is no part of the
+    /// total's loss, but the energy that is stored beyond the wall is part of the total's energies.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub radiated: Option<f64>,
     /// Against the problem's exact solution.
     pub errors: Errors,
     /// What this rank sent during step 2's iterations.

@@ -9,12 +9,16 @@ use crate::problem::input_error::{InputError, Subject};
 
 impl Model {
     /// Refuses a frequency at which the drives have no finite answer, which only 0 Hz can be. A model
-    /// whose terminals have no return path has an answer at 0 Hz alone.
+    /// whose terminals have no return path has an answer at 0 Hz alone, and one with an open wall at
+    /// the frequencies that the wall was made for.
     pub fn check_frequency(&self, hertz: f64) -> Result<(), InputError> {
         if !(hertz.is_finite() && hertz >= 0.0) {
             let message =
                 format!("a frequency must be finite and not negative, but one is {hertz}");
             return Err(InputError::new(Subject::Model, message));
+        }
+        if let Some(fault) = self.outside.as_ref().and_then(|outside| outside.fault(hertz)) {
+            return Err(InputError::new(Subject::Walls, fault));
         }
         self.problem().check_laws(&[hertz])?;
         let mut ports = self.ports().zip(&self.circuit.is_open);

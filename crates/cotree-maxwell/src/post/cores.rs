@@ -19,7 +19,9 @@ fn peak(vector: [C64; 3]) -> f64 {
 pub(crate) fn cores(discretisation: &Discretisation<'_>, hertz: f64, a: &[C64]) -> Vec<CoreState> {
     let (problem, space) = (discretisation.model.problem(), &discretisation.space);
     let regions = problem.materials.len();
-    let is_magnetic: Vec<bool> = (0..regions).map(|region| problem.is_magnetic(region)).collect();
+    let inner = problem.geometry.inner_regions().len();
+    let is_magnetic: Vec<bool> =
+        (0..regions).map(|at| at < inner && problem.is_magnetic(at)).collect();
     if !is_magnetic.contains(&true) {
         return Vec::new();
     }

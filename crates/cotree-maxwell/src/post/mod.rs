@@ -8,4 +8,5 @@ pub(crate) mod exact_errors;
 pub(crate) mod point_fields;
 pub(crate) mod port_states;
 pub(crate) mod powers;
+mod radiation;
 pub(crate) mod reaction;

@@ -180,7 +180,8 @@ impl Discretisation<'_> {
             return places.into_iter().map(|place| place.filter(is_here)).collect();
         };
         // The nearest cell of any rank takes a point, and of equally near ones the first.
-        let places = cells.locate(points);
+        let geometry = &self.model.problem().geometry;
+        let places = cells.locate_in(points, |body| !geometry.is_outside(body));
         let mut misses: Vec<f64> =
             places.iter().map(|place| place.map_or(f64::INFINITY, |place| place.2)).collect();
         self.comm().min(&mut misses);

@@ -27,6 +27,10 @@ pub(crate) fn powers(
     let mut sums = vec![0.0; 3 * system.coefficients.len()];
     let forms = system.discrete.energies(a, electric, across);
     for (region, [curl, mass @ ..]) in forms.into_iter().enumerate() {
+        // These forms know nothing of a stretch, so `radiation.rs` adds the regions that have one.
+        if system.weights[region].stretch.is_some() {
+            continue;
+        }
         let material = &system.coefficients[region];
         let (electric, magnetic) = (material.permittivity * mass[0], material.reluctivity * curl);
         let conduction = material.conductivity * mass[material.conduction_term];

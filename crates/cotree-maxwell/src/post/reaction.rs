@@ -17,6 +17,7 @@ use crate::post::cores::cores;
 use crate::post::exact_errors::exact_errors;
 use crate::post::port_states::{lumped_states, port_states};
 use crate::post::powers::{Powers, powers};
+use crate::post::radiation::take_out_layers;
 use crate::problem::input_error::{InputError, Subject};
 use crate::problem::settings::Formulation;
 use crate::solve::excitation::{Effort, Excitation};
@@ -42,8 +43,9 @@ pub(crate) fn solution_of(
     }
     let electric = driven.electric(if system.hertz > 0.0 { system.i_omega } else { C64::ZERO });
     let lumped = lumped_states(system, &response);
-    let Powers { regions, surfaces, total } =
+    let Powers { mut regions, surfaces, mut total } =
         powers(system, &driven.a, (&electric, &driven.across), &response, &lumped);
+    let radiated = take_out_layers(system, [&driven.a, &electric], &mut regions, &mut total);
     let terminals = port_states(system, &response, (&electric, &driven.across), source);
 
     let amplitude = |(index, port): (usize, &ModelPort)| match port.feed {
@@ -66,6 +68,7 @@ pub(crate) fn solution_of(
         lumped,
         surfaces,
         total,
+        radiated,
         cores: cores(discretisation, system.hertz, &fields.a),
         errors: exact_errors(discretisation, &fields),
         step_traffic: effort.traffic,
@@ -188,13 +191,14 @@ fn take_small_parts_from_losses(
     let lossy = |of: fn(&Weights, f64) -> Weights| {
         system.weights.iter().map(|weights| of(weights, omega)).collect::<Vec<_>>()
     };
-    let electric = lossy(|weights, _| Weights {
-        curl: C64::ZERO,
-        mass: weights.mass.map(|mass| mass.re.into()),
+    // In a stretched region the metric is complex too, so the real part is taken of the whole product.
+    let electric = lossy(|weights, _| match weights.stretch {
+        Some(_) => weights.scaled(C64::ZERO, C64::ONE),
+        None => Weights { mass: weights.mass.map(|mass| mass.re.into()), ..Weights::default() },
     });
-    let magnetic = lossy(|weights, omega| Weights {
-        curl: (omega * weights.curl.im).into(),
-        mass: [C64::ZERO; 2],
+    let magnetic = lossy(|weights, omega| match weights.stretch {
+        Some(_) => weights.scaled(-C64::I * omega, C64::ZERO),
+        None => Weights { curl: (omega * weights.curl.im).into(), ..Weights::default() },
     });
     for &k in &small {
         let mut loads = [edges.zeros(), edges.zeros()];

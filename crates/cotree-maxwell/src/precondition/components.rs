@@ -86,9 +86,9 @@ fn vector_laplacian(
     let nodes = &low.dofs().nodes;
     let on_wall = nodes.spread(|entity| system.model().boundary.piece_of[entity].is_some());
     let (mut rows, mut shift) = (MatrixBuilder::default(), nodes.zeros());
-    let diameter = system.model().diameter();
     for tile in 0..system.space().tile_count() {
         let (material, map) = (system.material(tile), nodes.map(tile));
+        let diameter = system.model().extent(system.discrete.discretisation.region(tile));
         let (reluctivity, phase) =
             (material.reluctivity.norm(), mass_phase(material, system.i_omega));
         let (volumes, density) = (low.node_volumes(tile), (system.i_omega * material.kappa).norm());

@@ -21,9 +21,10 @@ const GAUGE_MASS: f64 = 1e-4;
 /// It must be well above rounding, and below the ratio of a flat cell's weak and strong couplings.
 pub(crate) const GAUGE_DIAGONAL: f64 = 1e-12;
 
-/// The weight of the mass term that [`GAUGE_MASS`] adds.
-pub(crate) fn gauge_mass(system: &System<'_>) -> C64 {
-    C64::I * GAUGE_MASS * system.least_reluctivity() / system.model().diameter().powi(2)
+/// The weight of the mass term that [`GAUGE_MASS`] adds, for each medium.
+pub(crate) fn gauge_masses(system: &System<'_>) -> Vec<C64> {
+    let (model, size) = (system.model(), C64::I * GAUGE_MASS * system.least_reluctivity());
+    (0..system.coefficients.len()).map(|region| size / model.extent(region).powi(2)).collect()
 }
 
 /// For each local coefficient, whether any rank has it in a tile that `is_chosen`. Collective.
@@ -56,11 +57,12 @@ impl VectorFactors {
         is_single: impl Fn(Form, usize) -> bool,
         bundles: Bundles,
     ) -> Result<Self, LinalgError> {
-        let (space, mass) = (system.space(), gauge_mass(system));
+        let (space, masses) = (system.space(), gauge_masses(system));
         let unknowns = BundledUnknowns::new(&system.model().boundary, space, is_single, bundles);
         let regularisation = |tile: usize, entry: &Entry| {
             let diagonal =
                 if entry.row == entry.column { GAUGE_DIAGONAL * entry.curl } else { 0.0 };
+            let mass = masses[system.discrete.discretisation.region(tile)];
             mass * entry.mass[0] + C64::I * diagonal * system.material(tile).reluctivity
         };
         let terms = |edge: usize| unknowns.of(edge, space.ends()[edge]);

@@ -9,6 +9,7 @@ use cotree_linalg::C64;
 use crate::problem::drive::Drive;
 use crate::problem::material::Material;
 use crate::problem::material_laws::MaterialLaws;
+use crate::problem::open_wall::OpenWall;
 use crate::problem::port::{Lumped, Place, Port};
 use crate::problem::surface::Surface;
 use crate::problem::winding::Winding;
@@ -32,6 +33,8 @@ pub struct Problem {
     pub laws: BTreeMap<usize, MaterialLaws>,
     /// The outer faces that are not insulating. Terminals overrule them.
     pub walls: BTreeMap<Face, Wall>,
+    /// The outer faces that have free space beyond them.
+    pub open: Option<OpenWall>,
     /// The terminals, grounds included.
     pub terminals: Vec<Terminal>,
     /// The stranded coils.
@@ -60,6 +63,7 @@ impl Problem {
             materials,
             laws: BTreeMap::new(),
             walls: BTreeMap::new(),
+            open: None,
             terminals: Vec::new(),
             windings: Vec::new(),
             ports: Vec::new(),

@@ -141,7 +141,7 @@ impl Coefficients {
     pub(crate) fn weights(&self, conduction: f64, displacement: C64) -> Weights {
         let mut mass = [displacement * self.permittivity, C64::ZERO];
         mass[self.conduction_term] += conduction * self.conductivity;
-        Weights { curl: self.reluctivity, mass }
+        Weights { curl: self.reluctivity, mass, stretch: None }
     }
 }
 
@@ -226,7 +226,7 @@ impl Material {
     pub(crate) fn tensors(&self) -> MaterialTensors {
         let mut mass = vec![self.relative_permittivity.shape()];
         mass.extend((self.conduction_term() == 1).then(|| self.conductivity.shape()));
-        MaterialTensors { curl: self.relative_reluctivity().shape(), mass }
+        MaterialTensors { curl: self.relative_reluctivity().shape(), mass, part: None }
     }
 
     /// The factors that turn the relative tensors ε' and 1/μ' into ε and ν, with their losses.

@@ -10,6 +10,7 @@ pub(crate) mod law;
 pub(crate) mod material;
 pub(crate) mod material_laws;
 mod moving;
+pub(crate) mod open_wall;
 pub(crate) mod port;
 pub(crate) mod regions;
 pub(crate) mod settings;

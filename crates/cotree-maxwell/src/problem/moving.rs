@@ -19,6 +19,7 @@ impl Problem {
         self.walls = walls
             .flat_map(|(&old, &wall)| faces(old).into_iter().map(move |new| (new, wall)))
             .collect();
+        self.open.iter_mut().for_each(|open| move_faces(&mut open.faces));
         self.terminals.iter_mut().for_each(|terminal| move_faces(&mut terminal.faces));
         self.surfaces.iter_mut().for_each(|surface| move_faces(&mut surface.faces));
         let of_ports = self.ports.iter_mut().map(|port| &mut port.place);

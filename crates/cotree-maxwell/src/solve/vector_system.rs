@@ -51,17 +51,18 @@ impl<'s, 'a, 'm> VectorSystem<'s, 'a, 'm> {
         gauge: &'s mut Stages<'a>,
         monitor: &'s RefCell<&'m mut dyn Monitor>,
     ) -> Self {
-        let (space, diameter) = (system.space(), system.model().diameter());
+        let (space, diameter) = (system.space(), system.model().wave_extent(system.hertz));
         // The mass term is held against the smallest ν of all regions, because a permeable core
         // lowers the curl-curl energy of fields that reach far outside it.
         let softest = system.least_reluctivity();
         let of_w = |sign: f64| {
-            let weights = system.coefficients.iter().map(|material| {
-                let counts = modulus(system.i_omega * material.kappa) * diameter.powi(2)
-                    > NEGLIGIBLE_MASS * softest;
-                let mass = if counts { sign * system.i_omega } else { C64::ZERO };
-                material.weights(1.0, system.i_omega).scaled(sign.into(), mass)
-            });
+            let weights =
+                system.coefficients.iter().zip(&system.weights).map(|(material, weights)| {
+                    let counts = modulus(system.i_omega * material.kappa) * diameter.powi(2)
+                        > NEGLIGIBLE_MASS * softest;
+                    let mass = if counts { sign * system.i_omega } else { C64::ZERO };
+                    weights.scaled(sign.into(), mass)
+                });
             weights.collect()
         };
         let of_m = |sign: f64| system.scaled_weights(C64::ZERO, sign.into());

@@ -97,8 +97,8 @@ impl Witness {
         let mut sums = [self.reaction, self.change, self.by_rows, self.defect.into()];
         system.space().comm().sum(&mut sums);
         let [reaction, change, by_rows, defect] = sums;
-        let is_lossless =
-            system.coefficients.iter().all(|of| of.kappa.re == 0.0 && of.reluctivity.im == 0.0);
+        let is_lossless = !system.model().radiates(system.hertz)
+            && system.coefficients.iter().all(|of| of.kappa.re == 0.0 && of.reluctivity.im == 0.0);
         let sizes = match offset.map(|offset| offset + reaction) {
             // A source has no R, L or C.
             None => [modulus(reaction); 2],

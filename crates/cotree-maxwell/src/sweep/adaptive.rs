@@ -61,11 +61,14 @@ impl Solver<'_> {
 pub struct AdaptiveSweep {
     reduced: ReducedModel,
     tolerance: f64,
-    /// The frequencies above 0 Hz, ascending. The lowest and the highest are solved first.
+    /// The frequencies above 0 Hz that the present basis is for, ascending. The lowest and the highest
+    /// are solved first.
     band: Vec<f64>,
-    /// The frequencies with no full solve yet, ascending.
+    /// The frequencies of the later bands, ascending. Only an open wall makes more than one band.
+    later: Vec<f64>,
+    /// The band's frequencies with no full solve yet, ascending.
     waiting: Vec<(f64, PortModes)>,
-    /// What the model's error was at each full solve, before it had that solve.
+    /// What the model's error was at each of the band's full solves, before it had that solve.
     errors: Vec<f64>,
 }
 
@@ -95,13 +98,26 @@ impl AdaptiveSweep {
             monitor.warning("a source or the original formulation has no reduced model, so every frequency is solved in full");
             band.clear();
         }
-        Ok(Self {
+        let mut sweep = Self {
             reduced: ReducedModel::empty(),
             tolerance,
-            waiting: band.iter().map(|&hertz| (hertz, PortModes::at(model, hertz))).collect(),
-            band,
+            band: Vec::new(),
+            later: band,
+            waiting: Vec::new(),
             errors: Vec::new(),
-        })
+        };
+        sweep.start_next_band(model);
+        Ok(sweep)
+    }
+
+    /// Does nothing while the present band needs more full solves, or if it is the last.
+    fn start_next_band(&mut self, model: &Model) {
+        let Some(&first) = self.later.first().filter(|_| self.has_converged()) else { return };
+        let count = self.later.partition_point(|&hertz| model.band(hertz) == model.band(first));
+        self.band = self.later.drain(..count).collect();
+        self.waiting =
+            self.band.iter().map(|&hertz| (hertz, PortModes::at(model, hertz))).collect();
+        self.errors.clear();
     }
 
     /// The bytes that the reduced model of a sweep of this many frequencies is expected to add to
@@ -147,6 +163,7 @@ impl AdaptiveSweep {
             self.learn(&system, &excitations, effort, &solution.results.network)
         });
         self.errors.push(agreed(solver, error));
+        self.start_next_band(discrete.discretisation.model);
         Ok(solution)
     }
 
@@ -171,8 +188,9 @@ impl AdaptiveSweep {
         if let Some(&(hertz, _)) = end {
             return hertz;
         }
-        let projected = &self.reduced.basis.as_ref().expect("the ends are solved").projected;
         let (timings, model) = (&solver.discrete.timings, solver.discrete.discretisation.model);
+        let basis = &self.reduced.bases[&model.band(self.band[0])];
+        let projected = &basis.projected;
         agreed(
             solver,
             timings.time(Phase::Reduction, || worst_estimate(projected, model, &self.waiting)),
@@ -187,13 +205,14 @@ impl AdaptiveSweep {
         effort: Effort,
         solved: &Network,
     ) -> f64 {
-        let reduced = &mut self.reduced;
-        let error = reduced.basis.as_ref().map_or(f64::INFINITY, |basis| {
+        let (reduced, band) = (&mut self.reduced, system.model().band(system.hertz));
+        let error = reduced.bases.get(&band).map_or(f64::INFINITY, |basis| {
             // The small matrices lose a small R to rounding under a strong skin effect.
             // The expanded fields do better, and are what the results come from.
             difference(&network_of(system, &basis.excitations(system)), solved)
         });
-        let basis = reduced.basis.get_or_insert_with(|| ReducedBasis::new(system, &self.band));
+        let basis =
+            reduced.bases.entry(band).or_insert_with(|| ReducedBasis::new(system, &self.band));
         basis.add(system, excitations);
         reduced.sampled.push(system.hertz);
         reduced.efforts.push(effort);

@@ -1,5 +1,7 @@
 //! Solutions at any frequency of a band, from the basis that an adaptive sweep has built.
 
+use std::collections::BTreeMap;
+
 use crate::discrete::source_loads::SourceLoads;
 use crate::discrete::system::System;
 use crate::discrete::timings::Phase;
@@ -13,8 +15,8 @@ use crate::sweep::solver::Solver;
 
 /// A model of a band of frequencies, from full solves at a few of them.
 pub struct ReducedModel {
-    /// None if every frequency needs a full solve.
-    pub(crate) basis: Option<ReducedBasis>,
+    /// By the band of the outer layers. It is empty if every frequency needs a full solve.
+    pub(crate) bases: BTreeMap<Option<usize>, ReducedBasis>,
     pub(crate) sampled: Vec<f64>,
     /// Of each full solve.
     pub(crate) efforts: Vec<Effort>,
@@ -22,7 +24,7 @@ pub struct ReducedModel {
 
 impl ReducedModel {
     pub(crate) fn empty() -> Self {
-        Self { basis: None, sampled: Vec::new(), efforts: Vec::new() }
+        Self { bases: BTreeMap::new(), sampled: Vec::new(), efforts: Vec::new() }
     }
 
     /// The frequencies that were solved in full, in the order of their choice.
@@ -32,7 +34,7 @@ impl ReducedModel {
 
     /// Whether [`ReducedModel::solution`] at this frequency rests on no full solve of its own.
     pub fn interpolates(&self, hertz: f64) -> bool {
-        self.basis.is_some() && hertz > 0.0 && !self.sampled.contains(&hertz)
+        !self.bases.is_empty() && hertz > 0.0 && !self.sampled.contains(&hertz)
     }
 
     /// The solution at one of the sweep's frequencies, from the solver that built the model. 0 Hz
@@ -43,7 +45,8 @@ impl ReducedModel {
         hertz: f64,
         monitor: &mut dyn Monitor,
     ) -> Result<Solution, SolveError> {
-        let Some(basis) = self.basis.as_ref().filter(|_| hertz > 0.0) else {
+        let model = solver.discrete.discretisation.model;
+        let Some(basis) = self.bases.get(&model.band(hertz)).filter(|_| hertz > 0.0) else {
             return solver.solve(hertz, monitor);
         };
         let (discrete, timings) = (&solver.discrete, &solver.discrete.timings);

@@ -143,6 +143,7 @@ fn peak(curve: &[f64]) -> usize {
 /// Positive weights of the same size, which make an inner product.
 pub(crate) fn sizes(mut weights: Vec<Weights>) -> Vec<Weights> {
     for entry in &mut weights {
+        entry.stretch = None;
         for operator in [Operator::Curl, Operator::Mass] {
             operator.of(entry).iter_mut().for_each(|weight| *weight = weight.l1_norm().into());
         }

@@ -95,6 +95,7 @@ fn frequency(digest: &Digest, index: usize, record: &Record) -> Value {
         "gauge_residual": results.gauge_residual,
         "seconds": record.seconds,
         "loss_w": results.total.loss,
+        "radiated_w": results.radiated,
         "electric_energy_j": results.total.electric_energy,
         "magnetic_energy_j": results.total.magnetic_energy,
         "terminals": object(terminals),

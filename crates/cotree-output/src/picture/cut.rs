@@ -37,6 +37,7 @@ pub(super) fn triangles(
     plane: &Plane,
 ) -> Vec<Triangle> {
     let mut triangles = Vec::new();
+    let is_shown = |body: usize| !problem.geometry.is_outside(body);
     let mut emit = |body: usize, corners| {
         triangles.push(Triangle { corners, region: problem.geometry.region_of(body) as u32 });
     };
@@ -44,7 +45,7 @@ pub(super) fn triangles(
         for ((shape, cuts), members) in cells_on(plane, cells, problem.mesh.degree()) {
             let pieces = Pieces::new(shape, cuts);
             let tetrahedra = tetrahedra_of(&pieces);
-            for cell in members {
+            for cell in members.into_iter().filter(|&cell| is_shown(cells.body(cell))) {
                 let id = cells.id(cell) as usize;
                 let samples = discretisation.sample_cell(fields, id, &pieces.points);
                 for corners in &tetrahedra {
@@ -57,7 +58,7 @@ pub(super) fn triangles(
     } else {
         for index in discretisation.patches() {
             let patch = &problem.geometry.patches()[index];
-            if plane.meets(patch.bounding_box()) {
+            if is_shown(index) && plane.meets(patch.bounding_box()) {
                 let sample = |at: [&[f64]; 3]| discretisation.sample(fields, index, at);
                 cut_patch(plane, patch, &sample, &mut |corners| emit(index, corners));
             }

@@ -8,19 +8,20 @@ use crate::plot::COLOURS;
 const SURROUNDINGS: [u8; 3] = [236, 239, 243];
 
 /// For each region, whether it is part of the device. The conductors and the magnetic cores are. In
-/// a model that has neither those nor windings, every region is.
+/// a model that has neither those nor windings, every region is. The layers beyond an open wall never are.
 pub(super) fn solid_regions(problem: &Problem) -> Vec<bool> {
     let regions = || 0..problem.materials.len();
     let is_solid = |region: usize| problem.conducts(region) || problem.is_magnetic(region);
     let none = problem.windings.is_empty() && !regions().any(is_solid);
-    regions().map(|region| none || is_solid(region)).collect()
+    let inner = problem.geometry.inner_regions().len();
+    regions().map(|region| region < inner && (none || is_solid(region))).collect()
 }
 
 /// For each region, the colour that it has in all pictures.
 pub(crate) fn region_colours(problem: &Problem) -> Vec<[u8; 3]> {
     let vacuum = Material::default().relative_permittivity.0;
     let (materials, solid) = (&problem.materials, solid_regions(problem));
-    let mut coloured: Vec<usize> = (0..materials.len())
+    let mut coloured: Vec<usize> = (0..problem.geometry.inner_regions().len())
         .filter(|&region| solid[region] || materials[region].relative_permittivity.0 != vacuum)
         .collect();
     // The conductors choose first, so that copper gets orange.

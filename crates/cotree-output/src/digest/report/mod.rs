@@ -145,7 +145,7 @@ fn messages(digest: &Digest) -> Markup {
 fn losses(digest: &Digest, records: &[&Record]) -> Markup {
     let Some(last) = records.last() else { return Markup::default() };
     let problem = digest.model.problem();
-    let regions = problem.geometry.regions().iter().map(ToString::to_string);
+    let regions = problem.geometry.inner_regions().iter().map(ToString::to_string);
     let lumped = problem.lumped.iter().map(|part| format!("{} (lumped)", part.name));
     let surfaces =
         surface_powers(problem, &last.results).map(|(name, _)| format!("{name} (surface)"));
@@ -160,12 +160,14 @@ fn losses(digest: &Digest, records: &[&Record]) -> Markup {
     let by_region = lossiest.iter().take(MOST_CURVES);
     let by_region =
         by_region.map(|&at| curve(&names[at], records, |r| Some(powers(&r.results)[at].loss)));
+    let radiated =
+        last.results.radiated.map(|_| curve("radiated", records, |r| r.results.radiated));
     let energies = vec![
         curve("magnetic", records, |at| Some(at.results.total.magnetic_energy)),
         curve("electric", records, |at| Some(at.results.total.electric_energy)),
     ];
     let plots = html! {
-        (sweep_plot("Loss", "W", by_region.collect()))
+        (sweep_plot("Loss", "W", by_region.chain(radiated).collect()))
         (sweep_plot("Stored energy", "J", energies))
     };
     let rows = records.iter().flat_map(|record| {

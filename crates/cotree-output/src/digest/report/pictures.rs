@@ -13,7 +13,8 @@ const AXES: [&str; 3] = ["x", "y", "z"];
 const MOST_LEGEND_ENTRIES: usize = 24;
 
 pub(super) fn geometry(problem: &Problem, view: View) -> Markup {
-    let names: Vec<String> = problem.geometry.regions().iter().map(ToString::to_string).collect();
+    let names: Vec<String> =
+        problem.geometry.inner_regions().iter().map(ToString::to_string).collect();
     let regions = names.iter().map(String::as_str).zip(picture::region_colours(problem));
     let legend = regions.take(MOST_LEGEND_ENTRIES).chain(view.legend.iter().copied());
     let rows = problem.materials.iter().enumerate().map(|(region, material)| {

@@ -33,7 +33,7 @@ pub(super) fn write(
         .map(|wanted| samples.unwrap_or_else(|| affordable_cuts(wanted, cells.total())));
     // Cells that are cut alike are written together, so that they share one table of the functions.
     let (mut alike, mut nodes) = (BTreeMap::<_, Vec<usize>>::new(), Vec::new());
-    for cell in 0..cells.len() {
+    for cell in (0..cells.len()).filter(|&cell| !geometry.is_outside(cells.body(cell))) {
         let cuts = if cells.nodes(cell, &mut nodes) > 1 { curved } else { straight };
         alike.entry((cells.shape(cell), cuts)).or_default().push(cell);
     }

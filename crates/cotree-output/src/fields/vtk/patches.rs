@@ -18,6 +18,7 @@ pub(super) fn write(
     start: impl FnOnce(Counts) -> Result<Writer>,
 ) -> Result<Writer> {
     let patches = discretisation.patches().into_iter();
+    let patches = patches.filter(|&patch| !model.problem().geometry.is_outside(patch));
     let grids: Vec<Grid> = patches.map(|patch| Grid::new(model, patch, samples)).collect();
     let counts = grids.iter().map(Grid::counts).fold(Counts::default(), Counts::plus);
     let slabs = grids.iter().flat_map(|grid| grid.slabs().map(move |slab| (grid, slab)));

@@ -7,6 +7,7 @@ mod cells;
 mod compare;
 mod forms;
 mod laws;
+mod outside;
 mod places;
 mod setup;
 mod splines;
@@ -133,10 +134,14 @@ impl StoredModel {
     /// Builds the geometry and the whole mesh again. `path` is the file that holds this model.
     pub(super) fn meshed(&self, path: &Path) -> Result<Meshed, Box<dyn Error>> {
         let (regions, boundaries) = (self.setup.regions(), self.setup.boundaries());
+        let marked = |geometry| match &self.setup.outside {
+            Some(outside) => outside.mark(geometry),
+            None => Ok(geometry),
+        };
         match &self.elements {
             Elements::Patches(splines) => {
                 let (geometry, mesh) = splines.build(regions, boundaries)?;
-                Ok((geometry, mesh, Vec::new()))
+                Ok((marked(geometry)?, mesh, Vec::new()))
             }
             Elements::Native { body_regions } => {
                 let file = hdf5::open(path)?;
@@ -145,7 +150,7 @@ impl StoredModel {
                 if self.function_counts != <[u64; 2]>::from(mesh.function_counts(&geometry)) {
                     return Err("the cells do not have the stored number of functions".into());
                 }
-                Ok((geometry, mesh, faces))
+                Ok((marked(geometry)?, mesh, faces))
             }
         }
     }

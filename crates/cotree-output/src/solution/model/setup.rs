@@ -10,6 +10,7 @@ use serde::{Deserialize, Serialize};
 use super::compare::first_unequal;
 use super::forms::{StoredDrive, StoredFace, built_faces, face, stored_faces};
 use super::laws::StoredLaws;
+use super::outside::Outside;
 use super::places::Places;
 
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
@@ -68,6 +69,8 @@ pub(super) struct Setup {
     windings: Vec<StoredWinding>,
     #[serde(default, skip_serializing_if = "Places::is_empty")]
     pub(super) places: Places,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub(super) outside: Option<Outside>,
 }
 
 impl Setup {
@@ -75,6 +78,10 @@ impl Setup {
         let label = |of: &Label| StoredLabel { name: of.name.clone(), number: of.number };
         let face = |of: &Face| [of.patch, of.side];
         let boundaries = problem.geometry.boundaries().iter();
+        // A boundary's faces on an open wall have the outer layers behind them.
+        let still_outer = |faces: &[Face]| -> Vec<Face> {
+            faces.iter().copied().filter(|&face| problem.geometry.bodies().is_outer(face)).collect()
+        };
         let terminals = problem.terminals.iter().map(|of| StoredTerminal {
             name: of.name.clone(),
             faces: stored_faces(&of.faces),
@@ -83,7 +90,7 @@ impl Setup {
         Self {
             regions: problem.geometry.regions().iter().map(label).collect(),
             boundaries: boundaries
-                .map(|(name, members)| (label(name), stored_faces(members)))
+                .map(|(name, members)| (label(name), stored_faces(&still_outer(members))))
                 .collect(),
             materials: problem.materials.iter().map(StoredMaterial::new).collect(),
             laws: problem.laws.iter().map(StoredLaws::new).collect(),
@@ -95,12 +102,13 @@ impl Setup {
             terminals: terminals.collect(),
             windings: problem.windings.iter().map(StoredWinding::new).collect(),
             places: Places::new(problem),
+            outside: Outside::new(problem),
         }
     }
 
     /// Whether a reader of an older format would miss some of it.
     pub(super) fn needs_version_3(&self) -> bool {
-        !self.places.is_empty() || !self.laws.is_empty()
+        !self.places.is_empty() || !self.laws.is_empty() || self.outside.is_some()
     }
 
     pub(super) fn regions(&self) -> Vec<Label> {
@@ -122,6 +130,7 @@ impl Setup {
         problem.laws = self.laws.iter().map(StoredLaws::build).collect();
         problem.walls = self.walls.iter().map(|(at, wall)| (face(at), wall.build())).collect();
         self.places.add_to(&mut problem);
+        problem.open = self.outside.as_ref().map(Outside::wall);
         problem.terminals = self.terminals.iter().map(terminal).collect();
         problem.windings = self.windings.iter().map(StoredWinding::build).collect();
         problem

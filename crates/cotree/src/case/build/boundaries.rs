@@ -16,6 +16,7 @@ use crate::wording::shorten;
 #[derive(Default)]
 pub(super) struct Boundaries {
     pub(super) walls: BTreeMap<Face, Wall>,
+    pub(super) open: Vec<Face>,
     pub(super) surfaces: Vec<Surface>,
     /// The index of each surface's entry.
     pub(super) entry_of_surface: Vec<usize>,
@@ -25,6 +26,7 @@ pub(super) struct Boundaries {
 #[derive(Clone, Copy)]
 enum Condition {
     Wall(Wall),
+    Open,
     Surface(SurfaceKind),
 }
 
@@ -82,11 +84,13 @@ pub(super) fn build(
     for (face, index) in entry_of_face {
         match conditions[index] {
             Condition::Wall(wall) if all.is_outer(face) => drop(built.walls.insert(face, wall)),
+            Condition::Open => built.open.push(face),
             _ => faces_of_entry[index].push(face),
         }
     }
     for (index, faces) in faces_of_entry.into_iter().enumerate() {
         let kind = match conditions[index] {
+            Condition::Open => continue,
             Condition::Wall(_) if faces.is_empty() => continue,
             Condition::Wall(_) => SurfaceKind::Metal,
             Condition::Surface(_) if faces.is_empty() => {
@@ -144,6 +148,7 @@ fn condition(entry: &BoundaryKeys, unit: Unit, key: &Key) -> Result<Condition, F
         WallKind::ADirichlet => Condition::Wall(Wall::ADirichlet),
         WallKind::Metal => Condition::Wall(Wall::Metal),
         WallKind::Magnetic => Condition::Wall(Wall::Magnetic),
+        WallKind::Open => Condition::Open,
         WallKind::Conductor => Condition::Surface(SurfaceKind::Conductor),
         WallKind::Sheet => {
             let resistance = match (entry.sheet_resistance, entry.conductivity, thickness) {

@@ -14,6 +14,7 @@ mod layout;
 mod materials;
 mod mesh;
 mod names;
+mod open;
 mod places;
 mod ports;
 mod probes;
@@ -23,7 +24,7 @@ mod solve;
 use std::path::Path;
 
 use cotree_layout::Layout;
-use cotree_maxwell::{InputError, Model, Problem, Settings, Subject, skinless_faces};
+use cotree_maxwell::{InputError, Model, OpenWall, Problem, Settings, Subject, skinless_faces};
 use cotree_output::Plan;
 
 use super::error::{Fault, Key};
@@ -89,7 +90,7 @@ pub(super) fn build(
     let shape = (&mut geometry, &mut cells);
     let places = places::Places::new(&placings, keys, shape, &conducts, readers, &mut remarks)?;
     let names = names::Names::new(&geometry);
-    let boundaries::Boundaries { walls, surfaces, entry_of_surface } =
+    let boundaries::Boundaries { walls, open, surfaces, entry_of_surface } =
         boundaries::build(&keys.boundary, keys.geometry.unit, (&places, &names), &mut remarks)?;
     let terminals = excitation::terminals(&keys.terminal, &places, &names)?;
     let ports = ports::ports(&keys.port, &places, &names)?;
@@ -97,7 +98,7 @@ pub(super) fn build(
     let windings = excitation::windings(&keys.winding, keys.geometry.unit)?;
     remarks.warnings.extend(names.into_warnings());
 
-    let skinless = skinless_faces(&walls, &terminals);
+    let skinless = [skinless_faces(&walls, &terminals), open.clone()].concat();
     let mesh = match elements {
         ElementsName::Native => cells::build(keys, &geometry, cells, readers, &mut remarks)?,
         ElementsName::Patches => mesh::build(keys, &geometry, &materials, highest, skinless)?,
@@ -109,6 +110,7 @@ pub(super) fn build(
         .map_err(|error| blame(&error, &entry_of_region, &entry_of_surface))?;
     (problem.walls, problem.terminals, problem.windings) = (walls, terminals, windings);
     (problem.surfaces, problem.ports, problem.lumped) = (surfaces, ports, lumped);
+    problem.open = (!open.is_empty()).then(|| OpenWall::new(open, frequencies.clone(), 0.01));
     let probes = probes(&keys.probe, keys.geometry.unit, &problem, readers.comm)?;
     remarks.add_faceted_conductors(&problem);
     add_formulas(keys, &mut problem, &[lowest, highest])?;
@@ -116,14 +118,15 @@ pub(super) fn build(
         mesh::split(&mut problem, max_elements)?;
     }
 
-    let blame = |error| blame(&error, &entry_of_region, &entry_of_surface);
-    let checked = |problem| Model::new(problem).map_err(blame);
-    let model = checked(problem)?;
+    let blame = |error: InputError| blame(&error, &entry_of_region, &entry_of_surface);
+    let checked =
+        |problem| Model::new(open::with_layers(problem, readers, blame)?.0).map_err(blame);
+    let model = checked(problem.clone())?;
     model.check_frequency(lowest).map_err(blame)?;
     let finer = keys
         .solve
         .error_estimate
-        .then(|| finer(model.problem(), readers).and_then(checked))
+        .then(|| finer(&problem, readers).and_then(checked))
         .transpose()?;
     solve::settle_output(keys, model.problem(), frequencies.len());
     let plan = solve::plan(keys, path, frequencies, probes);

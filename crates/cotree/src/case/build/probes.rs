@@ -55,8 +55,8 @@ fn are_inside(points: &[Point], problem: &Problem, comm: Option<&Comm>) -> Vec<b
     let Some(cells) = problem.mesh.cells() else {
         return problem.geometry.locate(points).iter().map(Option::is_some).collect();
     };
-    let mut found: Vec<u64> =
-        cells.locate(points).iter().map(|place| place.is_some().into()).collect();
+    let places = cells.locate_in(points, |body| !problem.geometry.is_outside(body));
+    let mut found: Vec<u64> = places.iter().map(|place| place.is_some().into()).collect();
     comm.inspect(|comm| comm.max(&mut found));
     found.into_iter().map(|count| count > 0).collect()
 }

@@ -88,6 +88,8 @@ pub(crate) enum WallKind {
     Metal,
     /// H × n = 0 and no normal current: a symmetry plane that the flux crosses at right angles.
     Magnetic,
+    /// Free space beyond the wall, with ground at infinity. What reaches the wall runs on without end.
+    Open,
     /// A perfect conductor that is not grounded. Each connected piece has its own potential.
     Conductor,
     /// A film that is thinner than its skin depth. Give `sheet_resistance`, or `conductivity` and

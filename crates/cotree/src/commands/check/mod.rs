@@ -170,7 +170,8 @@ fn regions(problem: &Problem, highest_frequency: f64, unit: &Unit) -> Vec<Vec<St
             values,
         ]
     };
-    geometry.region_volumes().into_iter().enumerate().map(row).collect()
+    let volumes = geometry.region_volumes().into_iter().take(geometry.inner_regions().len());
+    volumes.enumerate().map(row).collect()
 }
 
 fn region_groups(problem: &Problem) -> Vec<Vec<String>> {
@@ -269,7 +270,8 @@ fn boundaries(problem: &Problem, unit: &Unit) -> Vec<Vec<String>> {
 
 fn walls(problem: &Problem) -> Vec<Vec<String>> {
     let wall_of = |face| (face, problem.walls.get(&face).copied().unwrap_or(Wall::Insulating));
-    let mut walls: BTreeMap<_, _> = problem.geometry.outer_faces().map(wall_of).collect();
+    let own = problem.geometry.outer_faces().filter(|of| !problem.geometry.is_outside(of.patch));
+    let mut walls: BTreeMap<_, _> = own.map(wall_of).collect();
     let terminals = problem.terminals.iter().flat_map(|terminal| &terminal.faces);
     let surfaces = problem.surfaces.iter().flat_map(|surface| &surface.faces);
     let ports = problem.ports.iter().flat_map(|port| &port.place.faces);
@@ -289,7 +291,20 @@ fn walls(problem: &Problem) -> Vec<Vec<String>> {
         .into_iter()
         .filter(|&(_, count)| count > 0)
         .map(|(name, count)| vec![name.to_owned(), faces(count)])
+        .chain(open_wall(problem))
         .collect()
+}
+
+fn open_wall(problem: &Problem) -> Option<Vec<String>> {
+    let (open, layers) = (problem.open.as_ref()?, problem.geometry.outer_layers()?);
+    let media = layers.sizes.media.iter().map(|of| label(&problem.geometry.regions()[of.region]));
+    let outside = format!(
+        "{} of {}, to {} beyond the wall",
+        count(layers.depths.len() as u64, "outer layer", "outer layers"),
+        list(media),
+        quantity(*layers.depths.last()?, 3, "m")
+    );
+    Some(vec!["open".to_owned(), faces(open.faces.len()), outside])
 }
 
 fn terminals(problem: &Problem, unit: &Unit) -> Vec<Vec<String>> {

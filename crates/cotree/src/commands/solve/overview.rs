@@ -27,6 +27,7 @@ impl Rows {
             let loss = quantity(losses.iter().sum(), DIGITS, "W");
             shared.extend((!losses.is_empty()).then(|| cell(heading, loss)));
         }
+        shared.extend(results.radiated.map(|watts| cell("radiated", quantity(watts, DIGITS, "W"))));
         if ports.is_empty() {
             shared.push(cell(
                 "electric energy",

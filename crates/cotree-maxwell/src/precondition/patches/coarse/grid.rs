@@ -54,6 +54,8 @@ pub(crate) struct CoarseGrid {
     pub(crate) cells: Vec<usize>,
     /// If the grid is thinned, the frequency whose waves it still resolves.
     pub(crate) thinned_for: Option<f64>,
+    /// The band of the outer layers, whose stretch is part of the coarse matrices.
+    pub(crate) band: Option<usize>,
 }
 
 /// What each direction class asks for, as the largest over its patches.
@@ -84,7 +86,11 @@ impl Needs {
         for patch in 0..geometry.patches().len() {
             let own = [0, 1, 2].map(|d| class(patch, d));
             let lengths = geometry.patches()[patch].lengths();
-            let (wavenumber, skin_depth) = scales[geometry.region_of(patch)];
+            let region = geometry.region_of(patch);
+            let (wavenumber, skin_depth) = scales[region];
+            let wavenumber = if model.is_free_of_waves(region, hertz) { 0.0 } else { wavenumber };
+            // The outer layers are scaled copies of the wall, and need no more cells than it does.
+            let shrinking = model.diameter() / model.extent(region);
             let resonates =
                 (0..3).any(|d| wavenumber * lengths[d] * intervals[own[d]].0 < UNRESOLVED_RADIANS);
             let mut sorted = lengths;
@@ -95,7 +101,7 @@ impl Needs {
             let weight = if is_box { skin_effect } else { skin_effect.max(SKEWED_WEIGHT) };
             for (&class, length) in own.iter().zip(lengths) {
                 let raise = |need: &mut Vec<f64>, to: f64| need[class] = need[class].max(to);
-                raise(&mut needs.length, length);
+                raise(&mut needs.length, shrinking * length);
                 raise(&mut needs.widths, weight * length / width);
                 raise(&mut needs.radians, if resonates { wavenumber * length } else { 0.0 });
             }
@@ -167,6 +173,6 @@ impl CoarseGrid {
         // Rounding up to an octave lets a sweep keep its thinned grid for longer.
         let waves_hertz =
             if waves_matter(model, radians) { libm::exp2(libm::log2(hertz).ceil()) } else { 0.0 };
-        Self { cells, thinned_for: is_thinned.then_some(waves_hertz) }
+        Self { cells, thinned_for: is_thinned.then_some(waves_hertz), band: model.band(hertz) }
     }
 }

@@ -6,7 +6,7 @@ use cotree_linalg::{C64, DirectSolver, LinalgError, Symmetry};
 
 use crate::discrete::system::System;
 use crate::precondition::bundles::BundledUnknowns;
-use crate::precondition::exact::{GAUGE_DIAGONAL, gauge_mass};
+use crate::precondition::exact::{GAUGE_DIAGONAL, gauge_masses};
 use crate::precondition::patches::coarse::grid::CoarseGrid;
 use crate::precondition::patches::coarse::separators::Separators;
 use crate::precondition::patches::coarse::unknowns::coarse_unknowns;
@@ -17,6 +17,8 @@ struct Term {
     mass: [f64; 2],
     /// What [`GAUGE_DIAGONAL`] multiplies.
     diagonal: f32,
+    /// Whether it is of the imaginary part of a stretched patch.
+    is_imaginary: bool,
 }
 
 pub(crate) struct CoarseSolve {
@@ -29,7 +31,7 @@ pub(crate) struct CoarseSolve {
 }
 
 impl CoarseSolve {
-    /// Does all that does not depend on the frequency. Collective.
+    /// Does all that depends on the frequency only through the grid. Collective.
     pub(crate) fn new(
         system: &System<'_>,
         fine: &PatchSpace,
@@ -47,7 +49,7 @@ impl CoarseSolve {
                 .iter()
                 .map(|edge| unknowns.of(edge.index(), space.ends()[edge.index()]))
                 .collect();
-            let mut add = |own: &mut Vec<Term>, entry: Entry| {
+            let mut add = |own: &mut Vec<Term>, entry: Entry, is_imaginary: bool| {
                 for &(row, row_sign) in &of[entry.row] {
                     for &(column, column_sign) in
                         of[entry.column].iter().filter(|(column, _)| *column <= row)
@@ -63,14 +65,17 @@ impl CoarseSolve {
                             curl: sign * entry.curl,
                             mass: entry.mass.map(|mass| sign * mass),
                             diagonal: if on_diagonal { entry.curl as f32 } else { 0.0 },
+                            is_imaginary,
                         });
                     }
                 }
             };
             let (region, mut own) = (discrete.discretisation.region(local), Vec::new());
-            space
-                .matrices(fine, local, &discrete.tensors[region])
-                .for_each(|entry| add(&mut own, entry));
+            for (unit, tensors) in discrete.tensors[region].parts(system.weights[region].stretch) {
+                space
+                    .matrices(fine, local, &tensors)
+                    .for_each(|entry| add(&mut own, entry, unit == C64::I));
+            }
             terms.push((region, own));
             for face in system.sheets().of_tile(local) {
                 let mut own = Vec::new();
@@ -79,6 +84,7 @@ impl CoarseSolve {
                     add(
                         &mut own,
                         Entry { row, column, curl: 0.0, mass: [face.thickness * value, 0.0] },
+                        false,
                     );
                 }
                 terms.push((face.medium, own));
@@ -91,14 +97,15 @@ impl CoarseSolve {
 
     /// Collective.
     pub(crate) fn factorise(&mut self, system: &System<'_>) -> Result<(), LinalgError> {
-        let gauge = gauge_mass(system);
+        let gauges = gauge_masses(system);
         let mut values = Vec::with_capacity(self.terms.iter().map(|(_, terms)| terms.len()).sum());
         for (medium, terms) in &self.terms {
-            let weights = system.weights[*medium];
+            let (weights, gauge) = (system.weights[*medium], gauges[*medium]);
             let mass = [system.i_omega * weights.mass[0] + gauge, system.i_omega * weights.mass[1]];
             values.extend(terms.iter().map(|term| {
                 let curl = C64::new(term.curl, GAUGE_DIAGONAL * f64::from(term.diagonal));
-                weights.curl * curl + mass[0] * term.mass[0] + mass[1] * term.mass[1]
+                let value = weights.curl * curl + mass[0] * term.mass[0] + mass[1] * term.mass[1];
+                if term.is_imaginary { C64::I * value } else { value }
             }));
         }
         self.solver.factorise(&values)

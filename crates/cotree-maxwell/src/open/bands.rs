@@ -1,0 +1,90 @@
+//! What the outer layers are at each frequency.
+//!
+//! Where the part radiates, the layers are ordinary space up to the *turn*. From there the depth runs on
+//! at −45° in the complex plane, which absorbs a wave and reflects none. The turn lies between two shells,
+//! and moves inward as the frequency rises. The frequencies that share one turn are a *band*. Those that
+//! do not radiate are one more, the *quiet* band, in which the layers are real.
+
+use std::f64::consts::FRAC_1_SQRT_2;
+
+use cotree_fem::Stretch;
+use cotree_geometry::OuterLayers;
+use cotree_linalg::C64;
+
+use crate::open::shells::ERROR_SHARE;
+use crate::open::waves::{QUIET, Waves};
+use crate::problem::description::Problem;
+
+/// In the quiet band, the real layers must hold no resonance. So beyond this many times the wall's
+/// radius, ν grows as the square of the distance. The waves there are then too fast to resonate, the
+/// electric field stays as it is, and the magnetic energy changes by 1e-5 of that outside the wall.
+const QUIET_REACH: f64 = 0.15 / QUIET;
+/// A frequency may miss those that the layers were made for by this share, for rounding.
+const SLACK: f64 = 1e-9;
+
+/// The outer layers of a model.
+pub(crate) struct Outside {
+    pub(crate) layers: OuterLayers,
+    waves: Waves,
+    /// The relative error that the layers were made for.
+    pub(crate) error: f64,
+}
+
+impl Outside {
+    /// None unless the problem has an open wall, and the layers for it.
+    pub(crate) fn new(problem: &Problem) -> Option<Self> {
+        let (open, layers) = (problem.open.as_ref()?, problem.geometry.outer_layers()?.clone());
+        let waves = Waves::new(problem, open, &layers.sizes);
+        Some(Self { layers, waves, error: ERROR_SHARE * open.accuracy })
+    }
+
+    /// Why the layers do not serve a frequency.
+    pub(crate) fn fault(&self, hertz: f64) -> Option<String> {
+        let is_absorbed =
+            |[low, high]: [f64; 2]| (low * (1.0 - SLACK)..=high * (1.0 + SLACK)).contains(&hertz);
+        (hertz > self.waves.quiet && !self.waves.range.is_some_and(is_absorbed)).then(|| {
+            format!(
+                "the layers beyond the open wall were not made to absorb a wave of {hertz} Hz; \
+                 add it to the open wall's frequencies"
+            )
+        })
+    }
+
+    /// The first shell beyond the turn; none in the quiet band.
+    pub(crate) fn turn(&self, hertz: f64) -> Option<usize> {
+        let is_real = |&shell: &usize| {
+            !self.waves.may_turn(&self.layers.sizes, hertz, self.layers.span(shell)[0])
+        };
+        (hertz > self.waves.quiet)
+            .then(|| (0..self.layers.depths.len()).take_while(is_real).count())
+    }
+
+    /// None unless the region lies beyond the turn.
+    pub(crate) fn stretch(&self, region: usize, hertz: f64) -> Option<Stretch> {
+        let shell = self.layers.shell(region)?;
+        let turn = self.layers.span(self.turn(hertz).filter(|&turn| turn <= shell)?)[0];
+        let ([inner, outer], way) = (self.layers.span(shell), C64::new(1.0, -1.0) * FRAC_1_SQRT_2);
+        Some(Stretch([inner, outer].map(|at| (turn + way * (at - turn) - inner) / (outer - inner))))
+    }
+
+    /// What a region's ν is multiplied by; see [`QUIET_REACH`].
+    pub(crate) fn stiffening(&self, region: usize, hertz: f64) -> f64 {
+        match (self.layers.shell(region), self.quiet_depth(hertz)) {
+            (Some(shell), Some(depth)) if self.layers.span(shell)[0] > depth => {
+                (self.layers.depths[shell] / depth).powi(2)
+            }
+            _ => 1.0,
+        }
+    }
+
+    /// The depth to which the layers act on waves as their materials do.
+    pub(crate) fn wave_depth(&self, hertz: f64) -> f64 {
+        let whole = self.layers.depths[self.layers.depths.len() - 1];
+        self.quiet_depth(hertz).map_or(whole, |depth| depth.min(whole))
+    }
+
+    fn quiet_depth(&self, hertz: f64) -> Option<f64> {
+        let is_quiet = !self.waves.are_guided && hertz <= self.waves.quiet;
+        is_quiet.then_some(QUIET_REACH * self.layers.sizes.radius)
+    }
+}
