@@ -131,7 +131,7 @@ impl PortModes {
     }
 
     /// Whether a value grows as 1 / iω, and this is 0 Hz. A finite one is real but for terms in ω.
-    pub(crate) fn is_infinite(&self, value: C64) -> bool {
+    fn is_infinite(&self, value: C64) -> bool {
         self.hertz == 0.0 && value.im.abs() > value.re.abs().max(1.0)
     }
 

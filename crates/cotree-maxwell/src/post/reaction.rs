@@ -1,7 +1,7 @@
 //! From the unit excitations to the results.
 
 use cotree_fem::Weights;
-use cotree_linalg::C64;
+use cotree_linalg::{C64, modulus};
 use nalgebra::DMatrix;
 
 use crate::discrete::source_loads::SourceLoads;
@@ -26,6 +26,9 @@ use crate::solve::witness::least_real_share;
 /// The original formulation has broken down if its relative gauge residual is above this. The error of
 /// E outside the conductors is about as large as that residual.
 const BROKEN_GAUGE: f64 = 1e-4;
+/// At 0 Hz, more amperes than this for each volt flow only because the tiny ω that stands in for zero is
+/// all that limits them.
+const SHORT: f64 = 1e20;
 
 /// `excitations` has one for each port, then one for the source if there is any. Collective.
 pub(crate) fn solution_of(
@@ -85,8 +88,9 @@ pub(crate) fn network_of(system: &System<'_>, excitations: &[Excitation]) -> Net
 fn respond(system: &System<'_>, reactions: &DMatrix<C64>) -> Result<Response, InputError> {
     let (model, modes) = (system.model(), &system.ports);
     let response = modes.respond(model, reactions).ok_or_else(|| overflow(system.hertz))?;
+    let largest = model.ports().map(|port| modulus(port.given())).fold(0.0, f64::max);
     let is_short = |(port, current): &(&ModelPort, &C64)| {
-        !port.has_given_current() && modes.is_infinite(**current)
+        system.hertz == 0.0 && port.given() != C64::ZERO && modulus(**current) > SHORT * largest
     };
     match model.ports().zip(&response.currents).find(is_short) {
         Some((port, _)) => Err(infinite_current(port)),

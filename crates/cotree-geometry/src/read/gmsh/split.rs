@@ -72,7 +72,12 @@ pub(super) fn patches(arrays: &CellArrays, origin: Origin) -> Result<Geometry> {
     });
     let (boundaries, left_out) = arrays.boundaries(marked, &complex);
     let lost_shares = arrays.lost_shares(&complex, &marks);
-    let names = Names { region_groups: arrays.region_groups.clone(), left_out, lost_shares, outer_layers: None };
+    let names = Names {
+        region_groups: arrays.region_groups.clone(),
+        left_out,
+        lost_shares,
+        outer_layers: None,
+    };
     Ok(geometry.with_boundaries(boundaries)?.with_names(names))
 }
 

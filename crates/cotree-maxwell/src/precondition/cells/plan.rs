@@ -4,11 +4,12 @@
 //! lowest-order ones, the exact solve, and the smoother again.
 
 use cotree_fem::{CellSpace, Form, NO_NODE, WhitneySpace};
-use cotree_linalg::LinalgError;
+use cotree_linalg::{LinalgError, modulus};
 
 use crate::discrete::assembled::ScalarFactors;
 use crate::discrete::symmetric_form::heavy_regions;
 use crate::discrete::system::{Nodal, System};
+use crate::discrete::unknowns::count_owned;
 use crate::model::checked::Model;
 use crate::precondition::cells::coarse::{bundles, vertex_clusters};
 use crate::precondition::cells::lowest_order::{VertexStage, WhitneyStage};
@@ -101,7 +102,7 @@ impl<'a> CellPreconditioner<'a> {
         Ok(VectorStages { stages, gauge_passes: 1, masses: self.masses(system) })
     }
 
-    /// The exact solve for W, on the functions of the badly shaped cells and on the coarse
+    /// The exact solve for W, on the functions of the badly shaped cells and of the sheets that shield, and on the coarse
     /// problem's bundles. It includes a bad cell's gradient functions only if `has_mass` is set for
     /// one of the cell's media, and otherwise leaves them to the scalar stages. Collective.
     fn vector_factors(
@@ -118,8 +119,11 @@ impl<'a> CellPreconditioner<'a> {
                 is_bad[tile] && system.media_of(tile).any(|medium| has_mass[medium])
             })
         });
+        let [nodes_on_shield, on_shield] =
+            on_shields(system, MOST_EXACT_FUNCTIONS[strength as usize]);
         let is_single = |form, index: usize| match (form, space.ends().get(index)) {
-            (Form::Nodal, _) => nodes_with_mass[index],
+            (Form::Nodal, _) => nodes_with_mass[index] || nodes_on_shield[index],
+            _ if on_shield[index] => true,
             (_, Some(&[NO_NODE, head])) if head != NO_NODE => edges_with_mass[index],
             _ => in_bad[index],
         };
@@ -132,7 +136,7 @@ impl<'a> CellPreconditioner<'a> {
         VectorFactors::new(
             system,
             is_single,
-            bundles(system, &self.low, &cluster_of, |edge| in_bad[edge]),
+            bundles(system, &self.low, &cluster_of, |edge| in_bad[edge] || on_shield[edge]),
         )
     }
 
@@ -157,6 +161,22 @@ impl<'a> CellPreconditioner<'a> {
         edges.layout().reduce_ghosts(&mut masses, |a, b| a + b);
         masses
     }
+}
+
+/// For each local node and edge, whether it lies on a sheet whose mass term outweighs the curl-curl term across
+/// a typical cell. The smoother is slow on such a sheet, and a surface is cheap to factorise. There are
+/// none if they would have more than `most` edges. Collective.
+fn on_shields(system: &System<'_>, most: u64) -> [Vec<bool>; 2] {
+    let (parts, space) = (system.model().parts(), system.space());
+    let shields = |part: usize| {
+        let material = &system.coefficients[parts.medium(part)];
+        let mass = modulus(system.i_omega * material.kappa) * parts.sheets.thickness;
+        parts.face(part).is_some() && mass * system.typical_length() > modulus(material.reluctivity)
+    };
+    let on_shield = |entity| !parts.sheets.faces.is_empty() && parts.at(entity).any(shields);
+    let mut count = [count_owned(space.edges.layout(), &space.edges.spread(on_shield)) as u64];
+    space.comm().sum(&mut count);
+    [&space.nodes, &space.edges].map(|of| of.spread(|entity| count[0] <= most && on_shield(entity)))
 }
 
 /// Puts passes of the smoother round the stages that `middle` adds. Degree 1 has nothing to smooth.
