@@ -33,7 +33,8 @@
 //! ```
 
 // Each folder uses only those before it, in this order: problem, open, model, ports, discrete, outcome,
-// precondition, memory, solve, post, sweep, conditioning.
+// precondition, memory, solve, accuracy, post, sweep, conditioning.
+mod accuracy;
 mod conditioning;
 mod discrete;
 mod memory;
@@ -55,6 +56,7 @@ pub use discrete::fields::Fields;
 pub use model::checked::Model;
 pub use model::resolution::skinless_faces;
 pub use outcome::error::SolveError;
+pub use outcome::estimate::{ErrorEstimate, Indicators};
 pub use outcome::monitor::{Monitor, Step};
 pub use outcome::results::{
     CoreState, Errors, Iterations, LumpedState, PortState, Power, Results, Solution,

@@ -1,7 +1,6 @@
 //! Quantities derived from the port matrices.
 
-use cotree_maxwell::{C64, Network, Results};
-use serde::{Deserialize, Serialize};
+use cotree_maxwell::{C64, ErrorEstimate, Network, Results};
 
 /// A port matrix, indexed by row and column. An entry is `None` where no finite value exists.
 pub(crate) type Matrix = Vec<Vec<Option<f64>>>;
@@ -41,20 +40,8 @@ pub(crate) fn missing_values(results: &Results, ports: &[&str]) -> Vec<String> {
     notes
 }
 
-/// How much the diagonal entries of the port matrices change on a finer mesh, relative to their
-/// values there.
-#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
-#[non_exhaustive]
-pub struct ErrorEstimate {
-    /// The largest change of R among the ports that have a resistance.
-    pub resistance: Option<f64>,
-    /// The largest change of L among the inductive ports.
-    pub inductance: Option<f64>,
-    /// The largest change of C among the capacitive and the open ports.
-    pub capacitance: Option<f64>,
-}
-
-/// Estimates the discretisation error of `results` from those on a `finer` mesh.
+/// How much the diagonal entries of `results` change on a `finer` mesh, relative to their values there.
+/// L counts for the inductive ports, and C for the capacitive and the open ones.
 pub fn error_estimate(results: &Results, finer: &Results) -> ErrorEstimate {
     let (coarse, fine) = (&results.network, &finer.network);
     let worst = |coarse: &Matrix, fine: &Matrix, counts: &dyn Fn(usize) -> bool| {
@@ -62,11 +49,9 @@ pub fn error_estimate(results: &Results, finer: &Results) -> ErrorEstimate {
         let changes = (0..fine.len()).filter(|&port| counts(port)).filter_map(change);
         changes.filter(|change| change.is_finite()).reduce(f64::max)
     };
-    ErrorEstimate {
-        resistance: worst(&coarse.resistance, &fine.resistance, &|_| true),
-        inductance: worst(&coarse.inductance, &fine.inductance, &|port| !is_capacitive(fine, port)),
-        capacitance: worst(&coarse.capacitance, &fine.capacitance, &|port| {
-            is_capacitive(fine, port)
-        }),
-    }
+    ErrorEstimate::new([
+        worst(&coarse.resistance, &fine.resistance, &|_| true),
+        worst(&coarse.inductance, &fine.inductance, &|port| !is_capacitive(fine, port)),
+        worst(&coarse.capacitance, &fine.capacitance, &|port| is_capacitive(fine, port)),
+    ])
 }

@@ -34,6 +34,8 @@ pub struct Plan {
     pub coefficients: bool,
     /// Warnings about the run as a whole.
     pub warnings: Vec<String>,
+    /// An error estimate above this draws a warning. It is meant for a mesh that is not refined.
+    pub warn_above: Option<f64>,
 }
 
 impl Plan {
@@ -51,6 +53,7 @@ impl Plan {
             report: true,
             coefficients: true,
             warnings: Vec::new(),
+            warn_above: None,
         }
     }
 

@@ -57,6 +57,10 @@ impl<'a> CellEvaluator<'a> {
         self.map.iter().map(|(position, _)| *position)
     }
 
+    pub(crate) fn tangents(&self) -> impl Iterator<Item = [Point; 3]> {
+        self.map.iter().map(|(_, tangents)| *tangents)
+    }
+
     pub(crate) fn volumes(&self) -> impl Iterator<Item = f64> {
         self.map
             .iter()

@@ -51,6 +51,14 @@ impl<'a> PatchEvaluator<'a> {
         self.order.iter().map(|&point| self.map[point].0)
     }
 
+    /// The tangents at each point, along the directions of the geometry's patch.
+    pub(crate) fn tangents(&self) -> impl Iterator<Item = [Point; 3]> {
+        let shift = self.space.patches()[self.local].shift;
+        self.order
+            .iter()
+            .map(move |&point| [0, 1, 2].map(|d| self.map[point].1[(d + 3 - shift) % 3]))
+    }
+
     /// The absolute determinant of the Jacobian at each point.
     pub(crate) fn volumes(&self) -> impl Iterator<Item = f64> {
         self.order.iter().map(|&point| determinant(self.map[point].1).abs())

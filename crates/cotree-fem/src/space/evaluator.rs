@@ -51,6 +51,12 @@ impl<'a> Evaluator<'a> {
         on_family!(self.positions().collect())
     }
 
+    /// At each point, the derivatives of the position along the patch's parameters, or along the
+    /// coordinates of the cell's reference shape.
+    pub fn tangents(&self) -> Vec<[Point; 3]> {
+        on_family!(self.tangents().collect())
+    }
+
     /// At each point, the volume for each unit of volume in the parameters.
     pub fn volumes(&self) -> Vec<f64> {
         on_family!(self.volumes().collect())

@@ -14,10 +14,20 @@ pub(crate) enum Phase {
     Maxwell,
     Reduction,
     Results,
+    Estimate,
 }
 
-const NAMES: [&str; 8] =
-    ["tree", "operators", "preconditioner", "sources", "eqs", "maxwell", "reduction", "results"];
+const NAMES: [&str; 9] = [
+    "tree",
+    "operators",
+    "preconditioner",
+    "sources",
+    "eqs",
+    "maxwell",
+    "reduction",
+    "results",
+    "estimate",
+];
 
 #[derive(Default)]
 pub(crate) struct Timings([Cell<f64>; NAMES.len()]);

@@ -3,5 +3,6 @@
 //! These are plain types. The folders that follow fill them in.
 
 pub(crate) mod error;
+pub(crate) mod estimate;
 pub(crate) mod monitor;
 pub(crate) mod results;

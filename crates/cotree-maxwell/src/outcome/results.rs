@@ -4,6 +4,7 @@ use cotree_linalg::{C64, Traffic};
 use serde::{Deserialize, Serialize};
 
 use crate::discrete::fields::Fields;
+use crate::outcome::estimate::{ErrorEstimate, Indicators};
 use crate::ports::network::Network;
 
 /// The answer at one frequency.
@@ -13,6 +14,8 @@ pub struct Solution {
     pub results: Results,
     /// This rank's share of the potentials, with all ports driven as the problem says.
     pub fields: Fields,
+    /// Where the error arises in this rank's tiles. Only a full solve with an error estimate has them.
+    pub indicators: Option<Indicators>,
 }
 
 /// The numbers of a solve. All are finite.
@@ -29,6 +32,9 @@ pub struct Results {
     pub gauge_residual: f64,
     /// The matrices between the ports.
     pub network: Network,
+    /// How far off R, L and C may be. None with no ports, or if the settings ask for no estimate.
+    #[serde(default)]
+    pub error_estimate: Option<ErrorEstimate>,
     /// All terminals, grounds too, then the windings, then the other ports.
     pub terminals: Vec<PortState>,
     /// By region.

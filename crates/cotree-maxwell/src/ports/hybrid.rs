@@ -28,6 +28,15 @@ pub(crate) struct Response {
     pub(crate) currents: Vec<C64>,
 }
 
+/// The ports that the user drives, all by currents or all by voltages, in real combinations.
+#[derive(Default)]
+pub(crate) struct View {
+    /// `[mode][combination]`: the modes' amplitudes for a unit of each combination.
+    pub(crate) amplitudes: DMatrix<C64>,
+    /// Z or Y between the combinations.
+    pub(crate) matrix: DMatrix<C64>,
+}
+
 /// A hybrid matrix between the ports, by rows.
 #[derive(Clone)]
 struct Hybrid(Vec<Vec<Wide>>);
@@ -100,6 +109,37 @@ impl Hybrid {
         Some(())
     }
 
+    /// Whole combinations of the first `count` inputs, between which no large entry hides a small one. Each
+    /// takes whole multiples of the largest one off the others, as Gauss's elimination would.
+    fn separated(&self, count: usize) -> Vec<Vec<f64>> {
+        let mut left: Vec<Vec<f64>> = (0..count).map(|k| (0..count).map(|j| f64::from(j == k)).collect()).collect();
+        let mut done = Vec::new();
+        loop {
+            let sizes = left.iter().map(|own| modulus(self.between(own, own))).enumerate();
+            let Some((largest, _)) = sizes.max_by(|a, b| a.1.total_cmp(&b.1)) else { return done };
+            let pivot = left.remove(largest);
+            let inverse = self.between(&pivot, &pivot).finv();
+            for other in &mut left {
+                let multiple = (self.between(other, &pivot) * inverse).re.round();
+                if multiple.is_finite() {
+                    other.iter_mut().zip(&pivot).for_each(|(own, pivot)| *own -= multiple * pivot);
+                }
+            }
+            done.push(pivot);
+        }
+    }
+
+    /// One row times a combination of the first inputs.
+    fn times(&self, row: usize, combination: &[f64]) -> Wide {
+        Wide::combination(combination.iter().copied().zip(&self.0[row]))
+    }
+
+    fn between(&self, left: &[f64], right: &[f64]) -> C64 {
+        let used = left.iter().enumerate().filter(|(_, share)| **share != 0.0);
+        let rows: Vec<(f64, Wide)> = used.map(|(row, &share)| (share, self.times(row, right))).collect();
+        Wide::combination(rows.iter().map(|(share, row)| (*share, row))).rounded()
+    }
+
     /// The leading square, after exchanging `pivots` in it.
     fn square(&self, count: usize, pivots: impl Iterator<Item = usize>) -> Option<DMatrix<C64>> {
         let mut square = Self(self.0[..count].iter().map(|row| row[..count].to_vec()).collect());
@@ -128,6 +168,34 @@ impl PortModes {
         let [conductance, susceptance, capacitance] =
             self.parts(&admittance, |port| self.is_infinite(admittance[(port, port)]));
         Network { resistance, reactance, inductance, conductance, susceptance, capacitance }
+    }
+
+    /// The views for given currents and for given voltages. Each leaves out the combinations that have no
+    /// finite entry in its matrix.
+    pub(crate) fn views(&self, model: &Model, reactions: &DMatrix<C64>) -> [View; 2] {
+        let (driven, closed) = (model.port_names().len(), Hybrid::closed(model, self, reactions));
+        let view = |by_voltage: bool, sign: f64| {
+            let mut hybrid = closed.clone()?;
+            let is_exchanged = |port: usize| port >= driven || self.by_voltage(port) == by_voltage;
+            hybrid.exchange((0..driven).filter(|&port| is_exchanged(port)))?;
+            let mut kept = hybrid.separated(driven);
+            kept.retain(|own| !self.is_infinite(hybrid.between(own, own)));
+            let mut amplitudes = DMatrix::zeros(self.len(), kept.len());
+            for (column, own) in kept.iter().enumerate() {
+                let input = |port: usize| match is_exchanged(port) {
+                    true => Some(-&hybrid.times(port, own)),
+                    false => Wide::new(own[port].into()),
+                };
+                let inputs: Vec<Wide> = (0..self.len()).map(input).collect::<Option<_>>()?;
+                for mode in 0..self.len() {
+                    let shares = self.from_ports.row(mode);
+                    amplitudes[(mode, column)] = Wide::combination(shares.iter().copied().zip(&inputs)).rounded();
+                }
+            }
+            let entry = |i: usize, j: usize| sign * hybrid.between(&kept[i], &kept[j]);
+            Some(View { amplitudes, matrix: DMatrix::from_fn(kept.len(), kept.len(), entry) })
+        };
+        [view(true, -1.0), view(false, 1.0)].map(Option::unwrap_or_default)
     }
 
     /// Whether a value grows as 1 / iω, and this is 0 Hz. A finite one is real but for terms in ω.

@@ -4,8 +4,10 @@ use cotree_fem::Weights;
 use cotree_linalg::{C64, modulus};
 use nalgebra::DMatrix;
 
+use crate::accuracy::estimate;
 use crate::discrete::source_loads::SourceLoads;
 use crate::discrete::system::{Nodal, System};
+use crate::discrete::timings::Phase;
 use crate::discrete::vectors::{dot, norm, owned_dot};
 use crate::model::ports::{Feed, ModelPort};
 use crate::outcome::error::SolveError;
@@ -30,13 +32,32 @@ const BROKEN_GAUGE: f64 = 1e-4;
 /// all that limits them.
 const SHORT: f64 = 1e20;
 
-/// `excitations` has one for each port, then one for the source if there is any. Collective.
-pub(crate) fn solution_of(
+/// [`solution_of`] with an error estimate, if the settings ask for one. It does its own timing. Collective.
+pub(crate) fn estimated_solution(
     system: &System<'_>,
     excitations: &[Excitation],
     source: &SourceLoads,
     effort: Effort,
 ) -> Result<Solution, SolveError> {
+    let (timings, modes) = (&system.discrete.timings, system.ports.len());
+    let (mut solution, reactions) =
+        timings.time(Phase::Results, || solution_of(system, excitations, source, effort))?;
+    if system.discrete.settings.estimate_errors && !system.model().port_names().is_empty() {
+        let (errors, indicators) =
+            timings.time(Phase::Estimate, || estimate(system, &excitations[..modes], &reactions));
+        (solution.results.error_estimate, solution.indicators) = (Some(errors), Some(indicators));
+    }
+    Ok(solution)
+}
+
+/// `excitations` has one for each port, then one for the source if there is any. Also returns the reactions
+/// between them. Collective.
+pub(crate) fn solution_of(
+    system: &System<'_>,
+    excitations: &[Excitation],
+    source: &SourceLoads,
+    effort: Effort,
+) -> Result<(Solution, DMatrix<C64>), SolveError> {
     let (reactions, gauge_residual) = reactions(system, excitations, source);
     let (model, discretisation) = (system.model(), system.discrete.discretisation);
     let response = respond(system, &reactions)?;
@@ -66,6 +87,7 @@ pub(crate) fn solution_of(
         residuals: effort.residuals,
         gauge_residual,
         network: system.ports.network(model, &reactions),
+        error_estimate: None,
         terminals,
         regions,
         lumped,
@@ -76,7 +98,7 @@ pub(crate) fn solution_of(
         errors: exact_errors(discretisation, &fields),
         step_traffic: effort.traffic,
     };
-    Ok(Solution { results: checked(system, results)?, fields })
+    Ok((Solution { results: checked(system, results)?, fields, indicators: None }, reactions))
 }
 
 /// Only the port matrices of [`solution_of`], for a model with no source. Collective.

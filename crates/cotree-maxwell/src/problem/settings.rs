@@ -41,6 +41,8 @@ pub struct Settings {
     pub max_iterations: usize,
     /// Chooses among the spanning trees. The answer does not depend on it.
     pub tree_seed: u64,
+    /// Whether results come with an estimate of the errors of R, L and C.
+    pub estimate_errors: bool,
 }
 
 impl Default for Settings {
@@ -51,6 +53,7 @@ impl Default for Settings {
             tolerance: 1e-8,
             max_iterations: 500,
             tree_seed: 0,
+            estimate_errors: true,
         }
     }
 }

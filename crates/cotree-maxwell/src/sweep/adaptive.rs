@@ -13,7 +13,7 @@ use crate::outcome::monitor::Monitor;
 use crate::outcome::results::Solution;
 use crate::ports::modes::PortModes;
 use crate::ports::network::Network;
-use crate::post::reaction::{network_of, solution_of};
+use crate::post::reaction::{estimated_solution, network_of};
 use crate::problem::input_error::{InputError, Subject};
 use crate::problem::material::i_omega;
 use crate::problem::settings::Formulation;
@@ -99,7 +99,7 @@ impl AdaptiveSweep {
             band.clear();
         }
         let mut sweep = Self {
-            reduced: ReducedModel::empty(),
+            reduced: ReducedModel::empty(tolerance),
             tolerance,
             band: Vec::new(),
             later: band,
@@ -155,9 +155,11 @@ impl AdaptiveSweep {
         };
         let system = discrete.timings.time(Phase::Operators, || System::new(discrete, hertz));
         let (excitations, effort) = snapshot.into_parts();
-        let solution = discrete.timings.time(Phase::Results, || {
-            solution_of(&system, &excitations, &SourceLoads::default(), effort.clone())
-        })?;
+        let solution =
+            estimated_solution(&system, &excitations, &SourceLoads::default(), effort.clone())?;
+        self.reduced
+            .estimates
+            .extend(solution.results.error_estimate.map(|errors| (hertz, errors)));
         self.waiting.remove(place);
         let error = discrete.timings.time(Phase::Reduction, || {
             self.learn(&system, &excitations, effort, &solution.results.network)

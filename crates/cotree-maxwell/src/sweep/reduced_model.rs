@@ -2,10 +2,12 @@
 
 use std::collections::BTreeMap;
 
+use crate::accuracy::band::between_full_solves;
 use crate::discrete::source_loads::SourceLoads;
 use crate::discrete::system::System;
 use crate::discrete::timings::Phase;
 use crate::outcome::error::SolveError;
+use crate::outcome::estimate::ErrorEstimate;
 use crate::outcome::monitor::Monitor;
 use crate::outcome::results::Solution;
 use crate::post::reaction::solution_of;
@@ -20,11 +22,21 @@ pub struct ReducedModel {
     pub(crate) sampled: Vec<f64>,
     /// Of each full solve.
     pub(crate) efforts: Vec<Effort>,
+    /// The error estimate of each full solve, with its frequency.
+    pub(crate) estimates: Vec<(f64, ErrorEstimate)>,
+    /// The model's own error.
+    tolerance: f64,
 }
 
 impl ReducedModel {
-    pub(crate) fn empty() -> Self {
-        Self { bases: BTreeMap::new(), sampled: Vec::new(), efforts: Vec::new() }
+    pub(crate) fn empty(tolerance: f64) -> Self {
+        Self {
+            bases: BTreeMap::new(),
+            sampled: Vec::new(),
+            efforts: Vec::new(),
+            estimates: Vec::new(),
+            tolerance,
+        }
     }
 
     /// The frequencies that were solved in full, in the order of their choice.
@@ -54,8 +66,11 @@ impl ReducedModel {
         let excitations = timings.time(Phase::Reduction, || basis.excitations(&system));
         let place = self.sampled.iter().position(|&sampled| sampled == hertz);
         let effort = place.map_or_else(Effort::default, |place| self.efforts[place].clone());
-        timings.time(Phase::Results, || {
+        let (mut solution, _) = timings.time(Phase::Results, || {
             solution_of(&system, &excitations, &SourceLoads::default(), effort)
-        })
+        })?;
+        solution.results.error_estimate =
+            between_full_solves(&self.estimates, self.tolerance, &solution.results);
+        Ok(solution)
     }
 }

@@ -10,7 +10,7 @@ use crate::discrete::timings::Phase;
 use crate::outcome::error::SolveError;
 use crate::outcome::monitor::Monitor;
 use crate::outcome::results::Solution;
-use crate::post::reaction::solution_of;
+use crate::post::reaction::estimated_solution;
 use crate::precondition::family::Preconditioner;
 use crate::problem::settings::{LinearSolver, Settings};
 use crate::solve::backend::LinearBackend;
@@ -75,9 +75,7 @@ impl<'a> Solver<'a> {
             discrete.timings.time(Phase::Sources, || SourceLoads::new(discretisation, hertz))?;
         let system = discrete.timings.time(Phase::Operators, || System::new(discrete, hertz));
         let (excitations, effort) = self.ports.excite(&system, &mut source, monitor)?;
-        discrete
-            .timings
-            .time(Phase::Results, || solution_of(&system, &excitations, &source, effort))
+        estimated_solution(&system, &excitations, &source, effort)
     }
 }
 

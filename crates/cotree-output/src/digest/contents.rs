@@ -5,6 +5,7 @@ use std::collections::HashSet;
 use cotree_maxwell::Model;
 
 use super::costs::Costs;
+use crate::estimated::coarse_mesh_warning;
 use crate::network::missing_values;
 use crate::solution::Record;
 use crate::{Outcome, Plan};
@@ -24,11 +25,14 @@ pub(crate) struct Digest<'a> {
 
 impl Digest<'_> {
     /// The warnings of the run and of all frequencies, without repeats.
-    pub(crate) fn warnings(&self) -> Vec<&str> {
+    pub(crate) fn warnings(&self) -> Vec<String> {
         let of_records = self.records.iter().flat_map(|(_, record)| &record.warnings);
         let mut seen = HashSet::new();
         let all = self.plan.warnings.iter().chain(of_records).map(String::as_str);
-        all.filter(|&warning| seen.insert(warning)).collect()
+        let estimates = (self.records.iter())
+            .filter_map(|(_, record)| Some((record.results.frequency, record.errors()?)));
+        let coarse = self.plan.warn_above.and_then(|limit| coarse_mesh_warning(estimates, limit));
+        all.filter(|&warning| seen.insert(warning)).map(String::from).chain(coarse).collect()
     }
 
     /// Sentences that explain why some entries of the port matrices are missing.

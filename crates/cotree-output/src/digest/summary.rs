@@ -103,7 +103,7 @@ fn frequency(digest: &Digest, index: usize, record: &Record) -> Value {
         "lumped": (lumped != json!({})).then_some(lumped),
         "surfaces": (surfaces != json!({})).then_some(surfaces),
         "errors": (errors != json!({})).then_some(errors),
-        "error_estimate": record.estimate.map(|estimate| without_nulls(json!(estimate))),
+        "error_estimate": record.errors().map(|estimate| without_nulls(json!(estimate))),
         "field_file": (!digest.plan.fields.is_empty()).then(|| field_file_name(index)),
         "warnings": record.warnings,
     }))

@@ -1,19 +1,21 @@
 //! Everything that is stored about one frequency, except its coefficients.
 
-use cotree_maxwell::{C64, Network, Results};
+use cotree_maxwell::{C64, ErrorEstimate, Network, Results};
 use hdf5_metno::{Group, Result};
 use serde::{Deserialize, Serialize};
 
 use crate::disk::hdf5;
 use crate::error::to_json;
+use crate::estimated::Entries;
 use crate::fields::probes::VALUES_A_POINT;
-use crate::network::{ErrorEstimate, Matrix};
+use crate::network::Matrix;
 use crate::picture::Slice;
 
 #[derive(Debug, Clone, Serialize, Deserialize)]
 pub(crate) struct Record {
     pub results: Results,
     pub warnings: Vec<String>,
+    /// The change on a finer mesh, if one was solved.
     pub estimate: Option<ErrorEstimate>,
     pub seconds: f64,
     pub interpolated: bool,
@@ -28,6 +30,15 @@ pub(crate) struct Record {
 }
 
 impl Record {
+    /// The estimate that is shown: the change on a finer mesh, or else the solver's own.
+    pub(crate) fn errors(&self) -> Option<ErrorEstimate> {
+        self.estimate.or(self.results.error_estimate)
+    }
+
+    pub(crate) fn entries(&self) -> Entries<'_> {
+        Entries::new(&self.results, self.errors())
+    }
+
     pub(crate) fn write(&self, group: &Group) -> Result<()> {
         hdf5::put_attribute(group, "frequency_hz", &self.results.frequency)?;
         hdf5::put_text(group, "record", &to_json(self))?;

@@ -21,6 +21,10 @@ fn compare(earlier: &Value, now: &Value, key: &Key) -> Result<(), Fault> {
     if earlier == now || HARMLESS.iter().any(|harmless| *key == Key::new(harmless)) {
         return Ok(());
     }
+    // The last release stored `false` where a case left this key out.
+    if *key == Key::new("solve.error_estimate") && *earlier != true && *now != true {
+        return Ok(());
+    }
     let change = match (earlier, now) {
         (Value::Object(before), Value::Object(after)) => {
             let mut names = before.keys().chain(after.keys());

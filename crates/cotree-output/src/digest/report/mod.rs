@@ -96,23 +96,26 @@ fn heading(digest: &Digest, records: &[&Record]) -> Markup {
 fn cards(digest: &Digest, records: &[&Record]) -> Markup {
     let Some(record) = records.first() else { return Markup::default() };
     let (network, total) = (&record.results.network, &record.results.total);
-    let mut figures = Vec::new();
+    let (entries, mut figures) = (record.entries(), Vec::new());
     if let Some(port) = digest.model.port_names().first() {
         let storage = match is_capacitive(network, 0) {
-            true => ("Capacitance", network.capacitance[0][0], "F"),
-            false => ("Inductance", network.inductance[0][0], "H"),
+            true => ("Capacitance", entries.capacitance(0, 0), "F"),
+            false => ("Inductance", entries.inductance(0, 0), "H"),
         };
-        for (name, value, unit) in [("Resistance", network.resistance[0][0], "Ω"), storage] {
+        for (name, value, unit) in [("Resistance", entries.resistance(0, 0), "Ω"), storage] {
             figures.extend(value.map(|value| (format!("{name} of {port}"), value, unit)));
         }
     }
-    figures.push(("Loss".to_owned(), total.loss, "W"));
-    figures.push(("Magnetic energy".to_owned(), total.magnetic_energy, "J"));
-    figures.push(("Electric energy".to_owned(), total.electric_energy, "J"));
+    figures.push(("Loss".to_owned(), entries.other(total.loss), "W"));
+    figures.push(("Magnetic energy".to_owned(), entries.other(total.magnetic_energy), "J"));
+    figures.push(("Electric energy".to_owned(), entries.other(total.electric_energy), "J"));
     html! {
         .cards {
             @for (name, value, unit) in figures {
-                .card { b { (rounded(value, 5, unit)) } small { (name) ", " (hertz(record)) } }
+                .card {
+                    b { (rounded(value.value, value.digits().min(5), unit)) " " small { (value.margin()) } }
+                    small { (name) ", " (hertz(record)) }
+                }
             }
         }
     }
@@ -126,19 +129,18 @@ fn messages(digest: &Digest) -> Markup {
         Some(Outcome::Failed(why)) => format!("The run failed {progress}: {why}"),
         _ => String::new(),
     };
-    let list = |items: &[&str]| html! { ul { @for item in items { li { (item) } } } };
-    let brief = |items: &[&str]| {
+    let list = |items: &[String]| html! { ul { @for item in items { li { (item) } } } };
+    let brief = |items: &[String]| {
         let (first, rest) = items.split_at(items.len().min(OPEN_WARNINGS));
         html! {
             @if !first.is_empty() { (list(first)) }
             @if !rest.is_empty() { (folded(&format!("{} more", rest.len()), false, list(rest))) }
         }
     };
-    let notes = digest.notes();
     html! {
         (block("alert", html! { (alert) }))
         (block("warning", brief(&digest.warnings())))
-        (block("note", brief(&notes.iter().map(String::as_str).collect::<Vec<_>>())))
+        (block("note", brief(&digest.notes())))
     }
 }
 
@@ -173,10 +175,11 @@ fn losses(digest: &Digest, records: &[&Record]) -> Markup {
     let rows = records.iter().flat_map(|record| {
         let regions = names.iter().map(String::as_str).zip(powers(&record.results));
         regions.chain([("(all)", record.results.total)]).map(|(name, power): (&str, Power)| {
-            let energies =
-                [power.magnetic_energy, power.electric_energy].map(|e| rounded(e, 5, "J"));
-            [vec![hertz(record), name.to_owned(), rounded(power.loss, 5, "W")], energies.to_vec()]
-                .concat()
+            let shown =
+                |(value, unit)| rounded(value, record.entries().other(value).digits().min(5), unit);
+            let figures =
+                [(power.loss, "W"), (power.magnetic_energy, "J"), (power.electric_energy, "J")];
+            [hertz(record), name.to_owned()].into_iter().chain(figures.map(shown)).collect()
         })
     });
     let header = ["Frequency", "Region", "Loss", "Magnetic energy", "Electric energy"];

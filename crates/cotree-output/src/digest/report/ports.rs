@@ -6,11 +6,13 @@ use maud::{Markup, html};
 use super::markup::block;
 use super::sweep::{MOST_CURVES, curve, hertz, sweep_plot, values};
 use crate::Series;
+use crate::estimated::{Estimated, percent};
 use crate::network::{impedance, is_capacitive};
 use crate::solution::Record;
 use crate::text::units::rounded;
 
 type Figure = fn(&Network, usize, usize) -> Option<f64>;
+type Column = fn(&Record, usize, usize) -> Option<Estimated>;
 
 const RESISTANCE: Figure = |of, row, column| of.resistance[row][column];
 const REACTANCE: Figure = |of, row, column| of.reactance[row][column];
@@ -62,6 +64,7 @@ pub(super) fn markup(ports: &[&str], records: &[&Record]) -> Markup {
         plot("Impedance |Z|", "Ω", MAGNITUDE, own(&all)),
         plot("Coupling factor k", "", COUPLING, mutual(&inductive)),
         plot("Mutual capacitance", "F", CAPACITANCE, mutual(&capacitive)),
+        sweep_plot("Estimated relative error", "", error_curves(records)),
     ];
     html! {
         (block("columns", html! { @for plot in plots { (plot) } }))
@@ -117,14 +120,28 @@ fn cut_at_resonance(curves: &mut [Series]) -> bool {
 }
 
 fn matrices(ports: &[&str], records: &[&Record], with_capacitance: bool) -> Markup {
-    let mut columns = vec![
-        ("R", "Ω", RESISTANCE),
-        ("X", "Ω", REACTANCE),
-        ("L", "H", INDUCTANCE),
-        ("Q", "", QUALITY),
-        ("|Z|", "Ω", MAGNITUDE),
+    let mut columns: Vec<(&str, &str, Column)> = vec![
+        ("R", "Ω", |of, row, column| of.entries().resistance(row, column)),
+        ("X", "Ω", |of, row, column| {
+            let error = of.entries().inductance(row, column)?.error;
+            Some(Estimated::new(REACTANCE(&of.results.network, row, column)?, error))
+        }),
+        ("L", "H", |of, row, column| of.entries().inductance(row, column)),
+        ("Q", "", |of, row, column| {
+            let errors = part_errors(of, row, column).map(|[real, imaginary]| real + imaginary);
+            Some(Estimated::new(QUALITY(&of.results.network, row, column)?, errors))
+        }),
+        ("|Z|", "Ω", |of, row, column| {
+            let z = impedance(&of.results.network, row, column)?;
+            let weighted = |[real, imaginary]: [f64; 2]| {
+                (real * z.re * z.re + imaginary * z.im * z.im) / z.norm_sqr()
+            };
+            Some(Estimated::new(z.norm(), part_errors(of, row, column).map(weighted)))
+        }),
     ];
-    columns.extend(with_capacitance.then_some(("C", "F", CAPACITANCE)));
+    if with_capacitance {
+        columns.push(("C", "F", |of, row, column| of.entries().capacitance(row, column)));
+    }
     let mut header = vec!["Frequency", "Ports"];
     header.extend(columns.iter().map(|column| column.0));
     let columns = &columns;
@@ -137,7 +154,10 @@ fn matrices(ports: &[&str], records: &[&Record], with_capacitance: bool) -> Mark
                 if row == column { String::new() } else { format!(" – {}", ports[column]) };
             let mut cells = vec![hertz(record), format!("{}{other}", ports[row])];
             cells.extend(columns.iter().map(|(_, unit, figure)| {
-                rounded(figure(&record.results.network, row, column).unwrap_or(f64::NAN), 6, unit)
+                let entry = figure(record, row, column).unwrap_or(Estimated::new(f64::NAN, None));
+                let text =
+                    format!("{} {}", rounded(entry.value, entry.digits(), unit), entry.margin());
+                text.trim_end().to_owned()
             }));
             cells
         })
@@ -145,22 +165,29 @@ fn matrices(ports: &[&str], records: &[&Record], with_capacitance: bool) -> Mark
     values(records, "impedance.csv", &header, 2, rows)
 }
 
+/// The relative errors of the real and of the imaginary part of an entry of Z.
+fn part_errors(record: &Record, row: usize, column: usize) -> Option<[f64; 2]> {
+    let entries = record.entries();
+    let real = entries.resistance(row, column)?.error.unwrap_or(0.0);
+    Some([real, entries.inductance(row, column)?.error?])
+}
+
+fn error_curves(records: &[&Record]) -> Vec<Series> {
+    let part = |(part, name): (usize, &str)| curve(name, records, |at| at.errors()?.parts()[part]);
+    ["R", "L", "C"].into_iter().enumerate().map(part).collect()
+}
+
 fn estimates(records: &[&Record]) -> Markup {
-    let estimates = || records.iter().filter_map(|record| record.estimate);
-    let worst = [
-        ("R", estimates().filter_map(|of| of.resistance).reduce(f64::max)),
-        ("L", estimates().filter_map(|of| of.inductance).reduce(f64::max)),
-        ("C", estimates().filter_map(|of| of.capacitance).reduce(f64::max)),
-    ];
-    let changes: Vec<String> = worst
-        .into_iter()
-        .filter_map(|(name, change)| {
-            Some(format!("{name} by {} %", rounded(100.0 * change?, 2, "")))
-        })
-        .collect();
-    html! {
-        @if !changes.is_empty() {
-            .note { "Error estimate: at worst, a finer mesh changes " (changes.join(", ")) "." }
+    let worst = |(part, name): (usize, &str)| {
+        let errors = records.iter().filter_map(|record| record.errors()?.parts()[part]);
+        Some(format!("{name} by {}", percent(errors.reduce(f64::max)?.max(1e-6))))
+    };
+    let parts: Vec<String> = ["R", "L", "C"].into_iter().enumerate().filter_map(worst).collect();
+    let lead = match records.iter().any(|record| record.estimate.is_some()) {
+        true => "at worst, a finer mesh changes ",
+        false => {
+            "at the worst frequency and for the worst combination of ports, these may be off: "
         }
-    }
+    };
+    html! { @if !parts.is_empty() { .note { "Error estimate: " (lead) (parts.join(", ")) "." } } }
 }

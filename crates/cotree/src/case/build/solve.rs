@@ -80,6 +80,7 @@ pub(super) fn settings(keys: &mut SolveKeys) -> Result<Settings, Fault> {
         SolverName::Direct => LinearSolver::Direct,
     };
     (settings.tolerance, settings.max_iterations) = (keys.tolerance, keys.max_iterations);
+    settings.estimate_errors = keys.error_estimate != Some(false);
     Ok(settings)
 }
 

@@ -30,9 +30,10 @@ pub(crate) struct SolveKeys {
     /// The estimated relative error of Z at which an adaptive sweep stops adding full solves.
     #[schemars(extend("exclusiveMinimum" = 0), range(max = 0.5))]
     pub(crate) sweep_tolerance: f64,
-    /// Solves again with every element halved, and reports the change of R, L and C as their error.
-    /// That solve takes up to 8 times the time and memory.
-    pub(crate) error_estimate: bool,
+    /// By default the errors of R, L and C are estimated from the fields. `false` turns that off on a
+    /// mesh that is not refined. `true` solves again with every element halved, and reports the change
+    /// instead; that takes up to 8 times the time and memory.
+    pub(crate) error_estimate: Option<bool>,
 }
 
 impl Default for SolveKeys {
@@ -46,7 +47,7 @@ impl Default for SolveKeys {
             tolerance: settings.tolerance,
             max_iterations: settings.max_iterations,
             sweep_tolerance: 1e-4,
-            error_estimate: false,
+            error_estimate: None,
         }
     }
 }

@@ -33,6 +33,9 @@ use overview::Rows;
 use phases::Phases;
 use sweep::Sweep;
 
+/// On a mesh that is not refined, an error estimate above this draws a warning.
+const COARSE_MESH: f64 = 0.02;
+
 /// Collective. Ends early, with all that is finished saved, once `stop` is set on any rank.
 pub(super) fn run(
     world: &Comm,
@@ -55,6 +58,8 @@ pub(super) fn run(
     let case = phases.time("input", || case.distributed(world, &groups.team));
     let mut plan = case.plan().clone();
     plan.warnings = case.warnings();
+    let warn_above = Some(COARSE_MESH);
+    plan.warn_above = warn_above;
     let start = match (&earlier, arguments.overwrite) {
         (Some(_), _) => Start::Resume,
         (None, true) => Start::Overwrite,
@@ -100,6 +105,9 @@ pub(super) fn run(
     let written = phases.time(Phases::OUTPUT, || run.finish(outcome, &seconds));
     if let Some(table) = overview::render(&finished) {
         console.say(format_args!("\n{table}\n"));
+    }
+    if let Some(warning) = warn_above.and_then(|limit| overview::warning(&finished, limit)) {
+        console.warn(&warning);
     }
     console.say(&phases);
 

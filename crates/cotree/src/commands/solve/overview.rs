@@ -2,8 +2,8 @@
 
 use std::collections::BTreeMap;
 
-use cotree_maxwell::Results;
-use cotree_output::error_estimate;
+use cotree_maxwell::{ErrorEstimate, Results};
+use cotree_output::{Entries, Estimated, coarse_mesh_warning, error_estimate};
 use serde::{Deserialize, Serialize};
 
 use crate::wording::{hertz, quantity, shorten, table};
@@ -12,22 +12,33 @@ use crate::wording::{hertz, quantity, shorten, table};
 const DIGITS: usize = 6;
 const MOST_FREQUENCIES: usize = 10;
 const MOST_PORTS: usize = 8;
+/// The heading beside each value. Its column is left out if no value has an estimate.
+const ERROR: &str = "error";
 
-/// A frequency's rows, one for each port. A cell is a heading with its value.
+/// A frequency's part of the table.
 #[derive(Debug, Serialize, Deserialize)]
-pub(super) struct Rows(Vec<Vec<(String, String)>>);
+pub(super) struct Rows {
+    /// One row for each port. A cell is a heading with its value.
+    cells: Vec<Vec<(String, String)>>,
+    /// With its frequency.
+    errors: Option<(f64, ErrorEstimate)>,
+}
 
 impl Rows {
     pub(super) fn new(ports: &[&str], results: &Results, finer: Option<&Results>) -> Self {
+        let errors = finer.map(|finer| error_estimate(results, finer)).or(results.error_estimate);
+        let entries = Entries::new(results, errors);
+        let errors = errors.map(|errors| (results.frequency, errors));
         let cell = |heading: &str, value: String| (heading.to_owned(), value);
-        let mut shared = vec![cell("loss", quantity(results.total.loss, DIGITS, "W"))];
+        let power = |watts: f64| entries.other(watts).text("W");
+        let mut shared = vec![cell("loss", power(results.total.loss))];
         let lumped = results.lumped.iter().map(|part| part.power.loss).collect::<Vec<_>>();
         let surfaces = results.surfaces.iter().map(|power| power.loss).collect();
         for (heading, losses) in [("in lumped parts", lumped), ("in surfaces", surfaces)] {
-            let loss = quantity(losses.iter().sum(), DIGITS, "W");
+            let loss = power(losses.iter().sum());
             shared.extend((!losses.is_empty()).then(|| cell(heading, loss)));
         }
-        shared.extend(results.radiated.map(|watts| cell("radiated", quantity(watts, DIGITS, "W"))));
+        shared.extend(results.radiated.map(|watts| cell("radiated", power(watts))));
         if ports.is_empty() {
             shared.push(cell(
                 "electric energy",
@@ -45,67 +56,54 @@ impl Rows {
                 .into_iter()
                 .filter_map(|(heading, error)| Some(cell(heading, format!("{:.4e}", error?)))),
         );
-        if let Some(estimate) = finer.map(|finer| error_estimate(results, finer)) {
-            let share =
-                |error: Option<f64>| error.map_or("-".to_owned(), |error| format!("{error:.1e}"));
-            shared.push(cell("error of R", share(estimate.resistance)));
-            shared.push(cell("error of L", share(estimate.inductance)));
-        }
 
         let first = cell("frequency", hertz(results.frequency));
         if ports.is_empty() {
-            return Self(vec![[first].into_iter().chain(shared).collect()]);
+            return Self { cells: vec![[first].into_iter().chain(shared).collect()], errors };
         }
         let row = |(port, name): (usize, &&str)| {
-            let [resistance, storage] = self_terms(results, port);
-            let own = [
-                first.clone(),
-                cell("port", shorten(name)),
-                cell("R", resistance),
-                cell("L or C", storage),
-            ];
-            own.into_iter().chain(std::mem::take(&mut shared)).collect()
+            let mut cells = vec![first.clone(), cell("port", shorten(name))];
+            let (storage, unit) = storage(&entries, port);
+            for (heading, entry, unit, missing) in [
+                ("R", entries.resistance(port, port), "Ohm", "open"),
+                ("L or C", storage, unit, "-"),
+            ] {
+                cells.push(cell(heading, entry.map_or(missing.into(), |entry| entry.text(unit))));
+                cells.push(cell(ERROR, entry.map_or(String::new(), |entry| entry.margin())));
+            }
+            cells.append(&mut shared);
+            cells
         };
-        Self(ports.iter().enumerate().take(MOST_PORTS).map(row).collect())
+        Self { cells: ports.iter().enumerate().take(MOST_PORTS).map(row).collect(), errors }
     }
 }
 
-/// A port's R, and its L if it is inductive or else its C.
-fn self_terms(results: &Results, port: usize) -> [String; 2] {
-    let network = &results.network;
-    let own = |matrix: &[Vec<Option<f64>>], unit: &str| {
-        matrix[port][port].map(|value| quantity(value, DIGITS, unit))
-    };
-    let capacitive = network.inductance[port][port].is_none_or(|inductance| inductance < 0.0);
-    let charged = network.capacitance[port][port].is_some_and(|capacitance| capacitance > 0.0);
-    let storage = if capacitive && charged {
-        own(&network.capacitance, "F")
-    } else {
-        own(&network.inductance, "H")
-    };
-    [
-        own(&network.resistance, "Ohm").unwrap_or("open".to_owned()),
-        storage.unwrap_or("-".to_owned()),
-    ]
+/// A port's L if it is inductive or else its C, with the unit.
+fn storage(entries: &Entries<'_>, port: usize) -> (Option<Estimated>, &'static str) {
+    let (inductance, capacitance) =
+        (entries.inductance(port, port), entries.capacitance(port, port));
+    let capacitive = inductance.is_none_or(|inductance| inductance.value < 0.0);
+    let charged = capacitance.is_some_and(|capacitance| capacitance.value > 0.0);
+    if capacitive && charged { (capacitance, "F") } else { (inductance, "H") }
+}
+
+/// The warning for a fixed mesh, if the estimate of a finished frequency is above `limit`.
+pub(super) fn warning(frequencies: &BTreeMap<usize, Rows>, limit: f64) -> Option<String> {
+    coarse_mesh_warning(frequencies.values().filter_map(|rows| rows.errors), limit)
 }
 
 /// Renders the table of the finished frequencies, which are keyed by index. If there are many, it
 /// shows an evenly spaced selection.
 pub(super) fn render(frequencies: &BTreeMap<usize, Rows>) -> Option<String> {
     let all: Vec<&Rows> = frequencies.values().collect();
-    // Rows from an earlier run have no error estimate, and so fewer cells.
-    let headings = all
-        .iter()
-        .map(|rows| &rows.0[0])
-        .max_by_key(|row| row.len())?
-        .iter()
-        .map(|(heading, _)| heading.clone())
-        .collect();
+    let has_errors = all.iter().any(|rows| rows.errors.is_some());
+    let line = |row: &[(String, String)], part: fn(&(String, String)) -> &String| {
+        row.iter().filter(|cell| has_errors || cell.0 != ERROR).map(part).cloned().collect()
+    };
+    let headings = line(&all.first()?.cells[0], |cell| &cell.0);
     let shown = all.len().min(MOST_FREQUENCIES);
     let chosen = (0..shown).map(|place| all[place * (all.len() - 1) / (shown - 1).max(1)]);
-    let values = chosen
-        .flat_map(|rows| &rows.0)
-        .map(|row| row.iter().map(|(_, value)| value.clone()).collect());
+    let values = chosen.flat_map(|rows| &rows.cells).map(|row| line(row, |cell| &cell.1));
     let mut text = table(&[headings].into_iter().chain(values).collect::<Vec<_>>());
     if shown < all.len() {
         text += &format!("\n  ({shown} of {} frequencies)", all.len());

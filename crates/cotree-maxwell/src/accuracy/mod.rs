@@ -1,0 +1,147 @@
+//! Estimates the errors of R, L and C from the fields alone.
+//!
+//! In: the unit excitations of the ports' modes, and their reactions F. Out: an [`ErrorEstimate`], and
+//! each element's share of it.
+//!
+//! F is stationary, so its error is the same form taken of the fields' errors. Those show in how the
+//! fields jump across the elements' faces. `elements` lists the faces, `residuals` samples the fields
+//! there with a `stencil`, `pairs` joins the two sides, `jumps` turns their difference into an error, and
+//! `tally` holds the sum against the `measures`. Only `physics` and `windings` know of ports, materials and walls.
+
+pub(crate) mod band;
+mod elements;
+mod jumps;
+mod measures;
+mod pairs;
+mod physics;
+mod residuals;
+mod stencil;
+mod tally;
+mod windings;
+
+use cotree_linalg::C64;
+use nalgebra::DMatrix;
+
+use self::elements::Elements;
+use self::jumps::Jumps;
+use self::measures::measures;
+use self::pairs::Waiting;
+use self::physics::Physics;
+use self::residuals::Residuals;
+use self::tally::{MEASURES, Tally};
+use crate::discrete::system::System;
+use crate::outcome::estimate::{ErrorEstimate, Indicators};
+use crate::problem::settings::LinearSolver;
+use crate::solve::excitation::Excitation;
+
+/// On the flank of a sharp resonance, R changes Q times as much as the resonance moves. The estimate of R
+/// counts at most this many times the error of the stored energy on top of the error of the losses, so that
+/// a high Q does not ask for an endless mesh.
+const MOST_MAGNIFICATION: f64 = 10.0;
+
+/// `excitations` has one for each mode, and `reactions` is the matrix between them. Collective.
+pub(crate) fn estimate(
+    system: &System<'_>,
+    excitations: &[Excitation],
+    reactions: &DMatrix<C64>,
+) -> (ErrorEstimate, Indicators) {
+    let physics = Physics::new(system, excitations);
+    let stored = physics.stored_power();
+    let scale = |mode| {
+        Some(1.0 / stored[(mode, mode)].re).filter(|scale| scale.is_finite() && *scale > 0.0)
+    };
+    let scales: Vec<f64> = (0..physics.modes()).map(|mode| scale(mode).unwrap_or(0.0)).collect();
+    let [[resistance, reactance], [conductance, susceptance]] =
+        system.ports.views(system.model(), reactions).map(|view| measures(&view, &stored));
+
+    let mut elements = Elements::new(system.discrete.discretisation);
+    let (mut indicators, mut count) = (Indicators::default(), 0);
+    for tile in 0..system.space().tile_count() {
+        let counts = elements.counts(tile);
+        indicators.tiles.push((count, counts));
+        count += counts.iter().product::<usize>();
+    }
+    let mut tally = Tally::new([resistance, reactance, conductance, susceptance], &scales, count);
+    let powers = visit_faces(&physics, &mut elements, &indicators, &scales, &mut tally);
+    let (errors, weights) = combine(tally.totals(system.space().comm()), system.hertz);
+
+    let share = |shares: [f32; MEASURES]| {
+        let terms = shares.iter().zip(weights).filter(|(_, weight)| *weight > 0.0);
+        terms.map(|(&share, weight)| f64::from(share) * weight).sum()
+    };
+    indicators.shares = tally.shares.iter().map(|shares| shares.map(share)).collect();
+    let roughness =
+        |(error, own): (&f64, f64)| if *error > 0.0 { (error / own).min(1.0) } else { 0.0 };
+    indicators.roughness = tally.powers.iter().zip(powers).map(roughness).collect();
+
+    let settings = &system.discrete.settings;
+    let of_solver = if settings.solver == LinearSolver::Gmres { settings.tolerance } else { 0.0 };
+    (errors.plus(of_solver + system.model().open_wall_error()), indicators)
+}
+
+/// Adds the errors at all faces of this rank's elements to `tally`, and returns the elements' own powers.
+/// Collective.
+fn visit_faces<'a>(
+    physics: &Physics<'_>,
+    elements: &mut Elements<'a>,
+    numbering: &Indicators,
+    scales: &[f64],
+    tally: &mut Tally,
+) -> Vec<f64> {
+    let (system, mut powers) = (physics.system, vec![0.0; tally.powers.len()]);
+    let (mut residuals, mut waiting) = (Residuals::default(), Waiting::default());
+    let mut jumps = Jumps::new(scales);
+    for (tile, &(first, _)) in numbering.tiles.iter().enumerate() {
+        // The layers beyond an open wall are made for an accuracy, and are never refined.
+        if physics.is_outside(tile) {
+            continue;
+        }
+        let laws = physics.laws(tile);
+        elements.each_slab(tile, |slab| {
+            let (stencil, tangents) = (&*slab.stencil, slab.evaluator.tangents());
+            let modes: Vec<_> = (0..scales.len()).map(|mode| physics.sample(mode, &slab)).collect();
+            for element in &slab.elements {
+                residuals.fill((stencil, element), &tangents, &modes, scales);
+                let place = (first + element.number, residuals.thinnest(element));
+                powers[place.0] = residuals.power(stencil.shape, laws, system.i_omega.im);
+                for face in &element.faces {
+                    let outline = residuals.outline(stencil, face, place, laws, system.i_omega);
+                    let (side, conditions) = (
+                        residuals.side(stencil, face, outline, scales),
+                        physics.conditions(face.on),
+                    );
+                    if !conditions.iter().any(|condition| condition.is_shared()) {
+                        jumps.add(&side, None, conditions, tally);
+                    } else if let Some([one, other]) = waiting.pair(side, conditions) {
+                        jumps.add(&one, Some(&other), conditions, tally);
+                        jumps.add(&other, Some(&one), conditions, tally);
+                    }
+                }
+            }
+        });
+    }
+    waiting.finish(system.space().comm(), |own, other, conditions| {
+        jumps.add(own, Some(other), conditions, tally)
+    });
+    powers
+}
+
+/// The estimate, and the weights with which the measures' shares add up to its largest part.
+fn combine(totals: [Option<[f64; 2]>; MEASURES], hertz: f64) -> (ErrorEstimate, [f64; MEASURES]) {
+    let [resistance, inductance, conductance, capacitance] =
+        totals.map(|total| total.map(|[worst, _]| worst));
+    let mut parts = [resistance, inductance, None, capacitance].map(|part| part.unwrap_or(0.0));
+    let mut bounded = resistance;
+    if let (Some(resistance), Some(conductance), true) = (resistance, conductance, hertz > 0.0) {
+        let bound = conductance + MOST_MAGNIFICATION * parts[1].max(parts[3]);
+        if bound < resistance {
+            bounded = Some(bound);
+            parts =
+                [0.0, MOST_MAGNIFICATION * parts[1], conductance, MOST_MAGNIFICATION * parts[3]];
+        }
+    }
+    let errors = ErrorEstimate::new([bounded, inductance, capacitance]).plus(0.0);
+    let scale = errors.largest() / parts.iter().sum::<f64>();
+    let weights = std::array::from_fn(|k| totals[k].map_or(0.0, |[_, sum]| scale * parts[k] / sum));
+    (errors, weights)
+}
