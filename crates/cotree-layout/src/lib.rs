@@ -6,12 +6,14 @@
 mod describe;
 mod error;
 pub mod limits;
+mod mesh;
 mod model;
 pub mod plane;
 mod read;
 
 pub use describe::{Coil, CoilShape};
 pub use error::{Error, Result};
+pub use mesh::{LayoutMesh, Matter, MeshSettings, PortPlace};
 pub use model::{
     AIR, COPPER, Conductor, Conductors, Layer, Layout, Material, Pad, Port, Shape, Via,
 };

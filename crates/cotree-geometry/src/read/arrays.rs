@@ -68,6 +68,16 @@ impl CellArrays {
     /// Adds a cell of either handedness. `nodes` are indices of points, in Gmsh's order, and their
     /// number tells the order of the map. `region` is an index too.
     pub fn add_cell(&mut self, shape: Shape, nodes: &[usize], region: usize) -> Result<()> {
+        if region >= self.regions.len() {
+            let name = format!("{} {}", reference::name(shape), self.cells.len() + 1);
+            refuse!("{name} is in region {region}, but there are only {}", self.regions.len());
+        }
+        self.add_cell_of_part(shape, nodes, region)
+    }
+
+    /// The same for [`CellArrays::build_parts`], which gives each part its region.
+    #[doc(hidden)]
+    pub fn add_cell_of_part(&mut self, shape: Shape, nodes: &[usize], part: usize) -> Result<()> {
         let name = || format!("{} {}", reference::name(shape), self.cells.len() + 1);
         if order_of(shape, nodes.len()).is_none() {
             refuse!("{} cannot have {} nodes", name(), nodes.len());
@@ -75,10 +85,7 @@ impl CellArrays {
         if let Some(node) = nodes.iter().find(|&&node| node >= self.points.len()) {
             refuse!("{} uses point {node}, but there are only {}", name(), self.points.len());
         }
-        if region >= self.regions.len() {
-            refuse!("{} is in region {region}, but there are only {}", name(), self.regions.len());
-        }
-        self.cells.push((shape, region as u32));
+        self.cells.push((shape, part as u32));
         self.nodes.push(nodes.iter().map(|&node| node as u32));
         Ok(())
     }
@@ -113,13 +120,36 @@ impl CellArrays {
         Ok((geometry, mesh.refined(options)?))
     }
 
-    /// The cells as they are, at degree 1.
-    pub(super) fn join(&self, origin: Origin) -> Result<(Geometry, Mesh)> {
+    /// Checks and joins cells at degree 1, such that no body lies in two parts of one region.
+    /// `regions` has each part's region. Also returns each body's part. The cells must follow the
+    /// true shape, since none is taken to be a facet, and no faces may be named.
+    #[doc(hidden)]
+    pub fn build_parts(&self, regions: &[usize]) -> Result<(Geometry, Mesh, Vec<usize>)> {
+        let origin =
+            |at: usize| (format!("{} {}", reference::name(self.cells[at].0), at + 1), None);
+        let (mut complex, tolerance) = self.complex(&origin)?;
+        let (mut skeleton, classes, landmarks) =
+            Skeleton::new(&mut complex, &Marks::default(), tolerance);
+        let parts = skeleton.bodies.iter().map(|body| body.region).collect();
+        skeleton.bodies.iter_mut().for_each(|body| body.region = regions[body.region]);
+        let (regions, names) = (self.regions.clone(), Names::default());
+        let geometry = Geometry::from_skeleton(skeleton, regions, Vec::new(), names, tolerance);
+        Ok((geometry, Mesh::from_cells(Cells::new(complex, &classes, landmarks, tolerance)), parts))
+    }
+
+    /// The cells, checked and sorted, and the tolerance of their coordinates.
+    fn complex(&self, origin: Origin) -> Result<(Complex, f64)> {
         let list = self.list()?;
         (0..list.cells.len()).try_for_each(|at| check::cell(&list, at, origin))?;
-        let mut complex = Complex::new(list);
+        let complex = Complex::new(list);
         let tolerance = rounding_tolerance(&complex.list.points);
         check::assembly(&complex, tolerance, &|at| origin(complex.sources[at] as usize))?;
+        Ok((complex, tolerance))
+    }
+
+    /// The cells as they are, at degree 1.
+    pub(super) fn join(&self, origin: Origin) -> Result<(Geometry, Mesh)> {
+        let (mut complex, tolerance) = self.complex(origin)?;
         let marks = self.marks(&complex);
         let lost_shares = self.lost_shares(&complex, &marks);
         let (skeleton, classes, landmarks) = Skeleton::new(&mut complex, &marks, tolerance);
