@@ -162,3 +162,20 @@ fn cell(shape: Shape, order: i32) -> Vec<Index> {
     }
     nodes
 }
+
+/// The reference places of a complete element's nodes, as Gmsh lists them.
+pub(super) fn cell_places(shape: Shape, order: usize) -> Vec<Place> {
+    cell(shape, order as i32).into_iter().map(|index| place_of(index, order)).collect()
+}
+
+/// The same for the triangle or the quadrangle on one of its faces.
+pub(super) fn face_places(shape: Shape, face: usize, order: usize) -> Vec<Place> {
+    let (corners, steps) = (shape.faces()[face], order as i32);
+    let vertex = |corner: usize| shape.vertices()[corners[corner]].map(|x| x as i32);
+    let index = |counts| step(vertex(0), [1, corners.len() - 1].map(vertex), counts, steps);
+    polygon(corners.len(), steps).into_iter().map(|counts| place_of(index(counts), order)).collect()
+}
+
+fn place_of(index: Index, order: usize) -> Place {
+    index.map(|i| f64::from(i) / order as f64)
+}

@@ -32,6 +32,8 @@ pub(super) enum Command {
     Solve(SolveArguments),
     /// Validate a case, and print its regions, boundaries, ports, unknowns and memory estimate
     Check(CheckArguments),
+    /// Write the starting mesh of a layout or of other native cells as a Gmsh file
+    Mesh(MeshArguments),
     /// Write a commented example case, with the files that it needs
     Init(InitArguments),
     /// Sample fields and probes from an earlier run's solution.h5, with no new solve
@@ -101,6 +103,16 @@ pub(super) struct SolveArguments {
     /// Print only warnings and errors
     #[arg(short, long)]
     pub(super) quiet: bool,
+}
+
+#[derive(Debug, Args)]
+pub(super) struct MeshArguments {
+    #[command(flatten)]
+    pub(super) case: CaseArguments,
+
+    /// The file to write or replace [default: CASE.msh, if there is none yet]
+    #[arg(short, long, value_name = "FILE.msh", value_hint = ValueHint::FilePath)]
+    pub(super) output: Option<PathBuf>,
 }
 
 #[derive(Debug, Args)]

@@ -9,6 +9,7 @@ mod export;
 mod folders;
 mod init;
 mod memory;
+mod mesh;
 mod solve;
 mod study;
 mod vary;
@@ -41,7 +42,7 @@ pub fn run(arguments: impl IntoIterator<Item = OsString>) -> ExitCode {
     let command = Arguments::try_parse_from(arguments).map(|arguments| arguments.command);
     let computes = matches!(
         command,
-        Ok(Some(Command::Solve(_) | Command::Check(_) | Command::Export(_) | Command::Study(_)))
+        Ok(Some(Command::Solve(_) | Command::Check(_) | Command::Mesh(_) | Command::Export(_) | Command::Study(_)))
     );
     let runtime = (computes || ranks::is_launched()).then(ranks::start_mpi);
     let world = runtime.as_ref().map(Runtime::world);
@@ -56,6 +57,7 @@ pub fn run(arguments: impl IntoIterator<Item = OsString>) -> ExitCode {
             solve::run(world, &solve, console, &stop, started)
         }
         (Ok(Some(Command::Check(check))), Some(world)) => check::run(world, &check, console),
+        (Ok(Some(Command::Mesh(mesh))), Some(world)) => mesh::run(world, &mesh, console),
         (Ok(Some(Command::Export(export))), Some(world)) => export::run(world, &export, console),
         (Ok(Some(Command::Study(study))), Some(world)) => study::run(world, &study, console, &stop),
         (command, _) => {

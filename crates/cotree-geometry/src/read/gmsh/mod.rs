@@ -9,6 +9,7 @@ mod pieces;
 mod sections;
 mod split;
 mod types;
+mod write;
 
 use std::borrow::Cow;
 

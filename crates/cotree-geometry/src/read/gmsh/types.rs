@@ -57,3 +57,13 @@ impl Kind {
         }
     }
 }
+
+/// The type of a complete volume element.
+pub(super) fn volume_type(shape: Shape, order: usize) -> i64 {
+    VOLUMES.iter().find(|(own, _)| *own == shape).expect("all shapes are listed").1[0][order - 1]
+}
+
+/// The type of a complete triangle or quadrangle.
+pub(super) fn surface_type(corners: usize, order: usize) -> i64 {
+    (if corners == 3 { TRIANGLES } else { QUADRANGLES })[0][order - 1]
+}

@@ -28,14 +28,13 @@ enum Origin<'a> {
     Coax(&'a CoaxKeys),
 }
 
-/// Collective. The geometry, and on the first rank its native cells if it has any.
-pub(super) fn build(
-    case: &CaseFile,
-    case_path: &Path,
-    readers: Readers<'_>,
-    default: DefaultElements,
-    remarks: &mut Remarks,
-) -> Result<(Geometry, Option<Mesh>), Fault> {
+/// Refuses a case that gives no shape, or more than one.
+pub(super) fn check(case: &CaseFile) -> Result<(), Fault> {
+    origin(case).map(drop)
+}
+
+/// The shape that the case gives, and its key.
+fn origin(case: &CaseFile) -> Result<(Origin<'_>, Key), Fault> {
     let keys = &case.geometry;
     let origins = [
         ("file", keys.file.as_deref().map(Origin::File)),
@@ -56,10 +55,22 @@ pub(super) fn build(
             .child(second)
             .fail(format!("the shape is given already, by `{name}`; keep one"));
     }
-    let (key, unit) = (table.child(name), keys.unit);
+    Ok((origin, table.child(name)))
+}
+
+/// Collective. The geometry of a case that has no layout, and on the first rank its native cells if
+/// it has any.
+pub(super) fn build(
+    case: &CaseFile,
+    case_path: &Path,
+    readers: Readers<'_>,
+    default: DefaultElements,
+    remarks: &mut Remarks,
+) -> Result<(Geometry, Option<Mesh>), Fault> {
+    let ((origin, key), unit) = (origin(case)?, case.geometry.unit);
     let made = match origin {
         Origin::File(name) => return file::build(name, case, case_path, readers, default, remarks),
-        Origin::Layout => return key.fail("this cotree cannot mesh a layout"),
+        Origin::Layout => unreachable!("a layout is meshed by its own module"),
         Origin::Boxes(boxes) => Geometry::from_boxes(&region_boxes(boxes, unit, &key)?),
         Origin::PlanarCoil(coil) => planar_coil(coil, unit),
         Origin::PlanarTransformer(transformer) => planar_transformer(transformer, unit),

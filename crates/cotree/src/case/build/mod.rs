@@ -64,14 +64,21 @@ pub(super) fn build(
     let mut remarks = Remarks::default();
     let layout = layout::build(keys, path, readers, &mut remarks)?;
     names::check(keys)?;
+    geometry::check(keys)?;
 
-    let (mut geometry, mut cells) = geometry::build(keys, path, readers, default, &mut remarks)?;
+    let [lowest, highest] = extremes(&frequencies);
+    let (mut geometry, mut cells, meshed) = match &layout {
+        Some(layout) => layout::mesh(layout, keys, highest, (path, readers))?,
+        None => {
+            let (geometry, cells) = geometry::build(keys, path, readers, default, &mut remarks)?;
+            (geometry, cells, layout::Meshed::default())
+        }
+    };
     let elements = if geometry.is_native() { ElementsName::Native } else { ElementsName::Patches };
     if *keys.mesh.elements.get_or_insert(elements) != elements {
         return Key::new("mesh.elements")
             .fail("only a Gmsh mesh has native cells; leave this key out");
     }
-    let [lowest, highest] = extremes(&frequencies);
     let materials::Materials { materials, laws, entry_of_region } = materials::build(
         keys,
         &names::Names::new(&geometry),
@@ -88,7 +95,8 @@ pub(super) fn build(
     placings.extend(keys.boundary.iter().enumerate().map(boundaries::placing));
     placings.extend(keys.terminal.iter().enumerate().map(excitation::placing));
     let shape = (&mut geometry, &mut cells);
-    let places = places::Places::new(&placings, keys, shape, &conducts, readers, &mut remarks)?;
+    let mut places = places::Places::new(&placings, keys, shape, &conducts, readers, &mut remarks)?;
+    places.between_pads = meshed.between_pads(cells.as_ref(), readers);
     let names = names::Names::new(&geometry);
     let boundaries::Boundaries { walls, open, surfaces, entry_of_surface } =
         boundaries::build(&keys.boundary, keys.geometry.unit, (&places, &names), &mut remarks)?;

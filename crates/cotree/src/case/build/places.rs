@@ -86,7 +86,12 @@ impl Placing<'_> {
 }
 
 /// What the boxes of a case hold.
-pub(super) struct Places(Vec<(Key, Found)>);
+#[derive(Default)]
+pub(super) struct Places {
+    boxes: Vec<(Key, Found)>,
+    /// The name, the bodies and the direction of each port and lumped part between a layout's pads.
+    pub(super) between_pads: Vec<(String, Vec<usize>, Direction)>,
+}
 
 impl Places {
     /// Collective. Makes the geometry, and the first rank's native cells, follow the boxes.
@@ -110,7 +115,7 @@ impl Places {
             zones.push(zone);
             boxed.push(placing);
         }
-        let Some(first) = boxed.first() else { return Ok(Self(Vec::new())) };
+        let Some(first) = boxed.first() else { return Ok(Self::default()) };
         let follow = || geometry.with_zones(cells.as_ref(), &zones).map_err(|e| first.key.fault(e));
         let found: Vec<Found>;
         if geometry.is_native() {
@@ -131,14 +136,15 @@ impl Places {
         for (placing, found) in boxed.iter().zip(&found) {
             remarks.notes.extend(review(placing, found, geometry, keys.geometry.unit)?);
         }
-        Ok(Self(boxed.iter().map(|placing| placing.key.clone()).zip(found).collect()))
+        let boxes = boxed.iter().map(|placing| placing.key.clone()).zip(found).collect();
+        Ok(Self { boxes, ..Self::default() })
     }
 
     /// The place of one entry, which is not empty. Each inner face is given from one side.
     pub(super) fn of(&self, placing: &Placing<'_>, names: &Names<'_>) -> Result<Place, Fault> {
         let (geometry, key) = (names.geometry, &placing.key);
         let all = geometry.bodies();
-        let found = self.0.iter().find(|(own, _)| own == key).map(|(_, found)| found);
+        let found = self.boxes.iter().find(|(own, _)| own == key).map(|(_, found)| found);
         let mut place = match (found, placing.on, placing.region) {
             (Some(Found::Faces(faces)), ..) => Place::faces(faces.clone()),
             (Some(Found::Bodies(own) | Found::Metal(own)), ..) => Place::bodies(own.clone()),

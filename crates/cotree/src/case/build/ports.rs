@@ -14,7 +14,7 @@ use crate::wording::shorten;
 fn port_placing((index, entry): (usize, &PortKeys)) -> Result<Placing<'_>, Fault> {
     let key = Key::new("port").child(index);
     Ok(Placing {
-        direction: Some(direction(entry.direction, &key)?),
+        direction: entry.plus.is_none().then(|| direction(entry.direction, &key)).transpose()?,
         key,
         title: format!("port `{}`", shorten(&entry.name)),
         min: entry.min,
@@ -27,7 +27,7 @@ fn port_placing((index, entry): (usize, &PortKeys)) -> Result<Placing<'_>, Fault
 fn lumped_placing((index, entry): (usize, &LumpedKeys)) -> Result<Placing<'_>, Fault> {
     let key = Key::new("lumped").child(index);
     Ok(Placing {
-        direction: Some(direction(entry.direction, &key)?),
+        direction: entry.plus.is_none().then(|| direction(entry.direction, &key)).transpose()?,
         key,
         title: format!("lumped part `{}`", shorten(&entry.name)),
         min: entry.min,
@@ -43,10 +43,14 @@ pub(super) fn placings(keys: &CaseFile) -> Result<Vec<Placing<'_>>, Fault> {
 }
 
 fn place(
+    name: &str,
     placing: &Placing<'_>,
     places: &Places,
     names: &Names<'_>,
 ) -> Result<(Place, Direction), Fault> {
+    if let Some((_, bodies, direction)) = places.between_pads.iter().find(|own| own.0 == name) {
+        return Ok((Place::bodies(bodies.clone()), *direction));
+    }
     Ok((places.of(placing, names)?, placing.direction.expect("ports have directions")))
 }
 
@@ -62,7 +66,7 @@ pub(super) fn ports(
             return placing.key.fail("give only one of `current` and `voltage`");
         }
         let drive = drive(entry.voltage, entry.current, false).unwrap_or(Drive::Current(C64::ONE));
-        let (place, direction) = place(&placing, places, names)?;
+        let (place, direction) = place(&entry.name, &placing, places, names)?;
         Ok(Port::new(&entry.name, place, direction, drive))
     };
     entries.iter().enumerate().map(port).collect()
@@ -74,7 +78,7 @@ pub(super) fn lumped(
     names: &Names<'_>,
 ) -> Result<Vec<Lumped>, Fault> {
     let part = |(index, entry): (usize, &LumpedKeys)| {
-        let (place, direction) = place(&lumped_placing((index, entry))?, places, names)?;
+        let (place, direction) = place(&entry.name, &lumped_placing((index, entry))?, places, names)?;
         let mut part = Lumped::new(&entry.name, place, direction);
         (part.resistance, part.inductance) = (entry.resistance, entry.inductance);
         part.capacitance = entry.capacitance;

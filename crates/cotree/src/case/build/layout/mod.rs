@@ -6,6 +6,7 @@
 
 mod files;
 mod materials;
+mod mesh;
 mod parts;
 mod ports;
 
@@ -19,6 +20,7 @@ use crate::case::keys::{CaseFile, LayoutKeys, OneOrMany, Unit};
 use crate::case::text::files::Readers;
 pub(crate) use files::gather;
 pub(in crate::case) use materials::is_metal;
+pub(super) use mesh::{Meshed, mesh};
 
 /// Collective. Every rank gets the layout, if the case has one.
 pub(super) fn build(
