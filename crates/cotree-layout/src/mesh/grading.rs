@@ -12,16 +12,26 @@ const OF_CORE: f64 = 0.3;
 const OF_SKIN: f64 = 1.5;
 /// Each plane is this many times further from a solid than the one before. A larger ratio saves
 /// planes, and needs a higher degree.
-pub(super) fn growth() -> f64 { tune("T_ZGROW", 3.5) }
+pub(super) fn growth() -> f64 {
+    tune("T_ZGROW", 3.5)
+}
 
 /// The depths of the first cells inside and outside a wall of the column on one `side` of a border.
-fn wall_depths(stack: &Stack, chain: &Chain, border: &Border, side: usize, course: usize, scales: &Scales) -> [f64; 2] {
+fn wall_depths(
+    stack: &Stack,
+    chain: &Chain,
+    border: &Border,
+    side: usize,
+    course: usize,
+    scales: &Scales,
+) -> [f64; 2] {
     let [own, other] = [chain.sides[side], chain.sides[1 - side]];
     let (matter, width) = (stack.matter(own, course), chain.widths(border.middle())[side]);
     let mut depths = [f64::INFINITY, tune("T_WIDTH", OF_WIDTH) * width];
     if let Some(skin) = matter.skin_depth {
         // In metal that is thinner than its skin depth, the current crowds over a longer way.
-        let mut crowding = tune("T_CROWD", 1.0) * skin * (skin / stack.thickness(own, course)).max(1.0);
+        let mut crowding =
+            tune("T_CROWD", 1.0) * skin * (skin / stack.thickness(own, course)).max(1.0);
         // A via has a small share of the resistance, and its strips would cost as much as a track's.
         if chain.ends[0] == chain.ends[1] && chain.length() < scales.longest / 2.0 {
             crowding = crowding.max(chain.length() / 20.0);
@@ -53,17 +63,25 @@ pub(super) struct Grading {
 }
 
 impl Grading {
-    pub(super) fn new(stack: &Stack, chains: &[Chain], borders: &[Border], scales: &Scales) -> Self {
+    pub(super) fn new(
+        stack: &Stack,
+        chains: &[Chain],
+        borders: &[Border],
+        scales: &Scales,
+    ) -> Self {
         let mut at_levels = vec![Vec::new(); stack.levels.len()];
         let of_border = |border: &Border| {
             let (chain, mut depths) = (&chains[border.chain], [f64::INFINITY; 2]);
             for side in 0..2 {
-                let walls: Vec<usize> = stack.walls(chain.sides[side], chain.sides[1 - side]).collect();
+                let walls: Vec<usize> =
+                    stack.walls(chain.sides[side], chain.sides[1 - side]).collect();
                 for &course in &walls {
                     let [inside, outside] = wall_depths(stack, chain, border, side, course, scales);
                     depths[side] = depths[side].min(inside);
                     depths[1 - side] = depths[1 - side].min(outside);
-                    for (level, beyond) in [(course, course.wrapping_sub(1)), (course + 1, course + 1)] {
+                    for (level, beyond) in
+                        [(course, course.wrapping_sub(1)), (course + 1, course + 1)]
+                    {
                         if !walls.contains(&beyond) && outside.is_finite() {
                             at_levels[level].push((outside, border.span[1] - border.span[0]));
                         }
@@ -75,30 +93,49 @@ impl Grading {
         let depths = borders.iter().map(of_border).collect();
         // A plane costs as much for a few small features as for all, so it follows the usual ones.
         let rims = stack.levels.iter().zip(&mut at_levels);
-        let rims = rims.filter_map(|(&z, samples)| Some((z, tune("T_ZFIRST", 1.0) * super::quantile(samples, 0.3)?))).collect();
+        let rims = rims
+            .filter_map(|(&z, samples)| {
+                Some((z, tune("T_ZFIRST", 1.0) * super::quantile(samples, 0.3)?))
+            })
+            .collect();
         Self { depths, rims, longest: scales.longest }
     }
 
     /// The height of a cell that starts at `z` and leads away from the solids.
     pub(super) fn step(&self, z: f64) -> f64 {
-        let steps = self.rims.iter().map(|&(rim, first)| first + (growth() - 1.0) * (z - rim).abs());
+        let steps =
+            self.rims.iter().map(|&(rim, first)| first + (growth() - 1.0) * (z - rim).abs());
         steps.min_by(f64::total_cmp).unwrap_or(self.longest)
     }
 
     /// The heights of the planes through the stack, and the course of each gap between them.
-    pub(super) fn planes(&self, stack: &Stack, columns: &[usize], max_size: f64) -> (Vec<f64>, Vec<usize>) {
+    pub(super) fn planes(
+        &self,
+        stack: &Stack,
+        columns: &[usize],
+        max_size: f64,
+    ) -> (Vec<f64>, Vec<usize>) {
         let changes = |level: &usize| {
-            columns.iter().any(|&column| stack.part(column, level.wrapping_sub(1)) != stack.part(column, *level))
+            columns.iter().any(|&column| {
+                stack.part(column, level.wrapping_sub(1)) != stack.part(column, *level)
+            })
         };
         let levels: Vec<usize> = (0..stack.levels.len()).filter(changes).collect();
-        let (mut planes, mut courses) = (Vec::from_iter(levels.first().map(|&level| stack.levels[level])), Vec::new());
+        let (mut planes, mut courses) =
+            (Vec::from_iter(levels.first().map(|&level| stack.levels[level])), Vec::new());
         for pair in levels.windows(2) {
-            let (course, [low, high]) = (pair[0], [pair[0], pair[1]].map(|level| stack.levels[level]));
+            let (course, [low, high]) =
+                (pair[0], [pair[0], pair[1]].map(|level| stack.levels[level]));
             let skins = skins(stack, columns, course);
             let step = |z: f64| {
-                let under = skins.iter().map(|&(face, first)| first + (growth() - 1.0) * (z - face).abs());
+                let under =
+                    skins.iter().map(|&(face, first)| first + (growth() - 1.0) * (z - face).abs());
                 // Within metal the skin alone decides, as the cells outside only follow it.
-                let outside = if skins.is_empty() { self.step(z) } else { self.step(z).max(0.6 * (high - low)).min(self.step(z) * 3.0) };
+                let outside = if skins.is_empty() {
+                    self.step(z)
+                } else {
+                    self.step(z).max(0.6 * (high - low)).min(self.step(z) * 3.0)
+                };
                 under.fold(outside, f64::min).min(2.0 * max_size)
             };
             let inner = divide([low, high], step);
@@ -117,11 +154,15 @@ fn skins(stack: &Stack, columns: &[usize], course: usize) -> Vec<(f64, f64)> {
         let below = (0..course).rev().take_while(own).count();
         [course - below, course + (course..stack.courses()).take_while(own).count()]
     };
-    let runs = columns.iter().filter_map(|&column| Some((is_film(column, course), stack.matter(column, course).skin_depth?)));
+    let runs = columns.iter().filter_map(|&column| {
+        Some((is_film(column, course), stack.matter(column, course).skin_depth?))
+    });
     let mut skins: Vec<(f64, f64)> = Vec::new();
     for (levels, skin) in runs {
         // Where the course is an inner part of a taller run, only a face that bounds it counts.
-        let faces = levels.into_iter().filter(|&level| level == course || level == course + 1 || levels[1] - levels[0] <= 2);
+        let faces = levels
+            .into_iter()
+            .filter(|&level| level == course || level == course + 1 || levels[1] - levels[0] <= 2);
         skins.extend(faces.map(|level| (stack.levels[level], tune("T_SKIN", OF_SKIN) * skin)));
     }
     skins.sort_by(|a, b| a.0.total_cmp(&b.0).then(a.1.total_cmp(&b.1)));

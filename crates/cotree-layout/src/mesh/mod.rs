@@ -15,8 +15,8 @@ use cotree_geometry::{Geometry, Label, Mesh};
 use self::flat::FlatMesh;
 use self::grading::{Grading, growth};
 use self::outlines::{Outlines, Stencils};
-use self::settings::{Scales, tune};
 pub use self::settings::{Matter, MeshSettings};
+use self::settings::{Scales, tune};
 use self::solid::{Clearance, Extruder};
 use crate::error::{Error, Result};
 use crate::model::Layout;
@@ -61,13 +61,28 @@ impl Layout {
             return Err(too_intricate(settings.max_triangles));
         }
         if let Ok(path) = std::env::var("T_FLAT") {
-            let rows: Vec<String> = flat.triangles.iter().map(|&(t, c)| format!("{c} {}", (0..3).map(|i| { let (p, b) = (flat.points[t[i]], flat.bulge(t[i], t[(i + 1) % 3])); format!("{} {} {} {} ", p[0], p[1], b[0], b[1]) }).collect::<String>())).collect();
+            let rows: Vec<String> = flat
+                .triangles
+                .iter()
+                .map(|&(t, c)| {
+                    format!(
+                        "{c} {}",
+                        (0..3)
+                            .map(|i| {
+                                let (p, b) = (flat.points[t[i]], flat.bulge(t[i], t[(i + 1) % 3]));
+                                format!("{} {} {} {} ", p[0], p[1], b[0], b[1])
+                            })
+                            .collect::<String>()
+                    )
+                })
+                .collect();
             std::fs::write(path, rows.join("\n")).unwrap();
         }
         let solid = extrude(&flat, &outlines, &grading, &scales, settings)?;
 
         let internal = |error| Error::new(format!("the mesher made a faulty mesh: {error}"));
-        let arrays = solid.arrays(stencils.regions.iter().map(Label::named).collect()).map_err(internal)?;
+        let arrays =
+            solid.arrays(stencils.regions.iter().map(Label::named).collect()).map_err(internal)?;
         let regions: Vec<usize> = stack.parts.iter().map(|part| part.region).collect();
         let (geometry, mesh, parts) = arrays.build_parts(&regions).map_err(internal)?;
         let cells = mesh.cells().expect("the mesh is of native cells");
@@ -77,7 +92,12 @@ impl Layout {
             direction,
         };
         let ports = directions.into_iter().enumerate().map(place).collect();
-        Ok(LayoutMesh { geometry, mesh, ports, outline_error: outline_error(&flat, &outlines, &scales) })
+        Ok(LayoutMesh {
+            geometry,
+            mesh,
+            ports,
+            outline_error: outline_error(&flat, &outlines, &scales),
+        })
     }
 
     fn scales(&self, settings: &MeshSettings) -> Result<Scales> {
@@ -117,7 +137,13 @@ fn quantile(samples: &mut [(f64, f64)], share: f64) -> Option<f64> {
 
 /// Fills the stack, and then grows the air: first upward and downward as far as the plane's margin,
 /// and then on all sides in turn.
-fn extrude(flat: &FlatMesh, outlines: &Outlines, grading: &Grading, scales: &Scales, settings: &MeshSettings) -> Result<solid::SolidMesh> {
+fn extrude(
+    flat: &FlatMesh,
+    outlines: &Outlines,
+    grading: &Grading,
+    scales: &Scales,
+    settings: &MeshSettings,
+) -> Result<solid::SolidMesh> {
     let Outlines { stack, chains, margin, .. } = outlines;
     let mut columns: Vec<usize> = flat.triangles.iter().map(|triangle| triangle.1).collect();
     columns.sort_unstable();
@@ -126,8 +152,21 @@ fn extrude(flat: &FlatMesh, outlines: &Outlines, grading: &Grading, scales: &Sca
     if courses.is_empty() {
         return Err(Error::new("nothing is left of the layout but air"));
     }
-    if tune("T_LOG", 0.0) > 0.0 { eprintln!("{} triangles, snap {:.1e}, planes {:?}", flat.triangles.len(), outlines.snap, planes.iter().map(|z| (z * 1e7).round() / 10.0).collect::<Vec<_>>()); }
-    let clearance = Clearance::new(flat, chains, stack, (&planes, &courses), settings.max_size.min(1e6 * scales.size));
+    if tune("T_LOG", 0.0) > 0.0 {
+        eprintln!(
+            "{} triangles, snap {:.1e}, planes {:?}",
+            flat.triangles.len(),
+            outlines.snap,
+            planes.iter().map(|z| (z * 1e7).round() / 10.0).collect::<Vec<_>>()
+        );
+    }
+    let clearance = Clearance::new(
+        flat,
+        chains,
+        stack,
+        (&planes, &courses),
+        settings.max_size.min(1e6 * scales.size),
+    );
     let mut extruder = Extruder::new(flat, stack, (&planes, &courses), clearance);
     let (ends, thickest) = ([planes[0], planes[planes.len() - 1]], 2.0 * settings.max_size);
     for end in 0..2 {
@@ -161,12 +200,18 @@ fn outline_error(flat: &FlatMesh, outlines: &Outlines, scales: &Scales) -> f64 {
             continue;
         }
         let mut shift = 0.0;
-        chain.visit_misses(border.span, flat.bulge(border.ends[0], border.ends[1]), |station, length, miss| {
-            let clearance = chain.clearance(station);
-            shift += length * miss / clearance;
-            error += length * (2.0 * (miss / clearance).powi(2) + (scales.flatness + outlines.snap / 10.0) / chain.width(station));
-            total += length;
-        });
+        chain.visit_misses(
+            border.span,
+            flat.bulge(border.ends[0], border.ends[1]),
+            |station, length, miss| {
+                let clearance = chain.clearance(station);
+                shift += length * miss / clearance;
+                error += length
+                    * (2.0 * (miss / clearance).powi(2)
+                        + (scales.flatness + outlines.snap / 10.0) / chain.width(station));
+                total += length;
+            },
+        );
         error += shift.abs();
     }
     if total > 0.0 { error / total } else { 0.0 }

@@ -11,7 +11,11 @@ use crate::failure::{Exit, Failure};
 use crate::ranks::share;
 
 /// Collective.
-pub(super) fn run(world: &Comm, arguments: &MeshArguments, console: &mut Console) -> Result<(), Failure> {
+pub(super) fn run(
+    world: &Comm,
+    arguments: &MeshArguments,
+    console: &mut Console,
+) -> Result<(), Failure> {
     let source = &arguments.case;
     let case = Case::read(world, &source.path, &source.overrides, DefaultElements::Native)?;
     let problem = case.model().problem();
@@ -34,10 +38,16 @@ pub(super) fn run(world: &Comm, arguments: &MeshArguments, console: &mut Console
         write_atomically(&path, text.as_bytes()).err()
     };
     let error = (world.rank() == 0).then(write).flatten();
-    if let Some(failure) = share(world, error.map(|error| Failure::new(Exit::Other, error.to_string()))).pop() {
+    if let Some(failure) =
+        share(world, error.map(|error| Failure::new(Exit::Other, error.to_string()))).pop()
+    {
         return Err(failure);
     }
-    console.say(format_args!("wrote {} cells to {}, in {unit}", grouped(cells.total()), path.display()));
+    console.say(format_args!(
+        "wrote {} cells to {}, in {unit}",
+        grouped(cells.total()),
+        path.display()
+    ));
     Ok(())
 }
 

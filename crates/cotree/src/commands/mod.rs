@@ -42,7 +42,13 @@ pub fn run(arguments: impl IntoIterator<Item = OsString>) -> ExitCode {
     let command = Arguments::try_parse_from(arguments).map(|arguments| arguments.command);
     let computes = matches!(
         command,
-        Ok(Some(Command::Solve(_) | Command::Check(_) | Command::Mesh(_) | Command::Export(_) | Command::Study(_)))
+        Ok(Some(
+            Command::Solve(_)
+                | Command::Check(_)
+                | Command::Mesh(_)
+                | Command::Export(_)
+                | Command::Study(_)
+        ))
     );
     let runtime = (computes || ranks::is_launched()).then(ranks::start_mpi);
     let world = runtime.as_ref().map(Runtime::world);

@@ -21,7 +21,8 @@ impl Nodes<'_> {
     fn number(&mut self, cell: usize, place: Place) -> usize {
         let own = &self.cells.list.cells[cell];
         let weights = vertex_weights(own.shape, place).map(|weight| (1e6 * weight).round() as i32);
-        let mut key: Vec<_> = own.vertices().iter().copied().zip(weights).filter(|pair| pair.1 != 0).collect();
+        let mut key: Vec<_> =
+            own.vertices().iter().copied().zip(weights).filter(|pair| pair.1 != 0).collect();
         key.sort_unstable();
         *self.numbers.entry(key).or_insert_with(|| {
             self.points.push(self.cells.map(cell, place).0);
@@ -71,11 +72,14 @@ impl Cells {
             let Some(group) = group else { continue };
             let is_right_handed = crate::cells::check::is_right_handed(&self.list, cell);
             let own = places[cell.shape as usize].iter();
-            let own = own.map(|&place| if is_right_handed { place } else { mirrored(cell.shape, place) });
+            let own =
+                own.map(|&place| if is_right_handed { place } else { mirrored(cell.shape, place) });
             let numbers = own.map(|place| nodes.number(at, place)).collect();
             elements[1].push((volume_type(cell.shape, order), surfaces.len() + group + 1, numbers));
             for (face, corners) in cell.shape.faces().iter().enumerate() {
-                for &tag in self.face(at, face).and_then(|face| named.get(&face)).into_iter().flatten() {
+                for &tag in
+                    self.face(at, face).and_then(|face| named.get(&face)).into_iter().flatten()
+                {
                     let own = face_places(cell.shape, face, order);
                     let numbers = own.into_iter().map(|place| nodes.number(at, place)).collect();
                     elements[0].push((surface_type(corners.len(), order), tag, numbers));
@@ -83,7 +87,8 @@ impl Cells {
             }
         }
 
-        let names = surfaces.iter().map(|(name, _)| (2, name)).chain(volumes.iter().map(|name| (3, name)));
+        let names =
+            surfaces.iter().map(|(name, _)| (2, name)).chain(volumes.iter().map(|name| (3, name)));
         let mut text = String::from("$MeshFormat\n2.2 0 8\n$EndMeshFormat\n");
         _ = writeln!(text, "$PhysicalNames\n{}", surfaces.len() + volumes.len());
         for (index, (dimension, name)) in names.enumerate() {

@@ -16,19 +16,24 @@ fn sides([a, b, c]: [usize; 3]) -> [[usize; 2]; 3] {
 
 /// Returns the curved borders beside the triangles that still fold over.
 pub(super) fn curve(mesh: &mut FlatMesh, chains: &[Chain], scales: &Scales) -> Vec<Border> {
-    let borders: FxHashMap<_, _> = mesh.borders.iter().map(|b| (edge(b.ends[0], b.ends[1]), *b)).collect();
+    let borders: FxHashMap<_, _> =
+        mesh.borders.iter().map(|b| (edge(b.ends[0], b.ends[1]), *b)).collect();
     let fitted = mesh.bulges.clone();
     follow_borders(mesh, &borders);
     let mut folded = Vec::new();
     for _ in 0..RELAXATIONS {
-        folded = mesh.triangles.iter().map(|t| t.0).filter(|&corners| !mesh.is_sound(corners)).collect();
+        folded =
+            mesh.triangles.iter().map(|t| t.0).filter(|&corners| !mesh.is_sound(corners)).collect();
         for &corners in &folded {
             for (key, bulge) in alike(mesh, corners) {
                 let bulge = add(scale(mesh.bulge(key[0], key[1]), 0.75), scale(bulge, 0.25));
                 let is_allowed = borders.get(&key).is_none_or(|border| {
-                    let leeway = 0.5 * scales.leeway * chains[border.chain].clearance(border.middle());
-                    let is_frame = chains[border.chain].sides.contains(&crate::mesh::outlines::OUTSIDE);
-                    !is_frame && distance(bulge, fitted.get(&key).copied().unwrap_or_default()) < leeway
+                    let leeway =
+                        0.5 * scales.leeway * chains[border.chain].clearance(border.middle());
+                    let is_frame =
+                        chains[border.chain].sides.contains(&crate::mesh::outlines::OUTSIDE);
+                    !is_frame
+                        && distance(bulge, fitted.get(&key).copied().unwrap_or_default()) < leeway
                 });
                 if is_allowed {
                     mesh.set_bulge(key[0], key[1], bulge);
@@ -55,7 +60,10 @@ fn follow_borders(mesh: &mut FlatMesh, borders: &FxHashMap<[usize; 2], Border>) 
                 let share = dot(vector(other), vector(border)) / square;
                 if thinness > 1.0 && share.abs() < 1.5 {
                     let (sum, weight) = sums.entry(other).or_default();
-                    *sum = add(*sum, scale(mesh.bulge(border[0], border[1]), thinness * share * share));
+                    *sum = add(
+                        *sum,
+                        scale(mesh.bulge(border[0], border[1]), thinness * share * share),
+                    );
                     *weight += thinness;
                 }
             }
@@ -74,7 +82,8 @@ fn follow_borders(mesh: &mut FlatMesh, borders: &FxHashMap<[usize; 2], Border>) 
 fn alike(mesh: &FlatMesh, corners: [usize; 3]) -> [([usize; 2], Point); 3] {
     let keys = sides(corners);
     let vectors = keys.map(|[a, b]| sub(mesh.points[b], mesh.points[a]));
-    let longest = vectors.into_iter().fold([0.0; 2], |a, b| if dot(a, a) > dot(b, b) { a } else { b });
+    let longest =
+        vectors.into_iter().fold([0.0; 2], |a, b| if dot(a, a) > dot(b, b) { a } else { b });
     let squares = vectors.map(|vector| dot(vector, longest).powi(2));
     let across = [-longest[1], longest[0]];
     let heights: f64 = keys.iter().map(|&[a, b]| dot(mesh.bulge(a, b), across)).sum();
@@ -86,7 +95,8 @@ fn alike(mesh: &FlatMesh, corners: [usize; 3]) -> [([usize; 2], Point); 3] {
 pub(super) fn straighten(mesh: &mut FlatMesh) {
     for round in 0.. {
         let is_curved = |corners| sides(corners).iter().any(|key| mesh.bulges.contains_key(key));
-        let folded = mesh.triangles.iter().map(|t| t.0).filter(|&t| !mesh.is_sound(t) && is_curved(t));
+        let folded =
+            mesh.triangles.iter().map(|t| t.0).filter(|&t| !mesh.is_sound(t) && is_curved(t));
         let mut keys: Vec<_> = folded.flat_map(sides).collect();
         keys.sort_unstable();
         keys.dedup();

@@ -46,7 +46,10 @@ impl<'a> Cuts<'a> {
             scales,
             pieces: piece_tree(chains),
             stations: chains.iter().map(|chain| vec![0.0, chain.length()]).collect(),
-            waiting: chains.iter().flat_map(|chain| [chain.point(0.0), chain.point(chain.length())]).collect(),
+            waiting: chains
+                .iter()
+                .flat_map(|chain| [chain.point(0.0), chain.point(chain.length())])
+                .collect(),
             good: FxHashSet::default(),
             count: chains.len(),
         };
@@ -94,7 +97,9 @@ impl<'a> Cuts<'a> {
             let turns = line[1..line.len() - 1].iter().map(|&(at, _)| (at, chain.turn(at, reach)));
             let sharpest = turns.max_by(|a, b| a.1.total_cmp(&b.1));
             // An arc turns twice as far within twice the reach, and a corner no further.
-            let is_corner = |&(at, turn): &(f64, f64)| turn > CORNER && turn > 0.7 * chain.turn(at, 2.0 * reach);
+            let is_corner = |&(at, turn): &(f64, f64)| {
+                turn > CORNER && turn > 0.7 * chain.turn(at, 2.0 * reach)
+            };
             let station = match sharpest.filter(is_corner) {
                 Some((at, _)) if self.add(index, at) => at,
                 _ => fit.peak.0,
@@ -106,7 +111,9 @@ impl<'a> Cuts<'a> {
     /// Gives long edges of solids a short cell at each end at which the outline does not run on.
     fn grade_corners(&mut self) {
         let mut leaving: FxHashMap<usize, Vec<(usize, f64, f64)>> = FxHashMap::default();
-        for (index, chain) in self.chains.iter().enumerate().filter(|(_, c)| c.is_solid.contains(&true)) {
+        for (index, chain) in
+            self.chains.iter().enumerate().filter(|(_, c)| c.is_solid.contains(&true))
+        {
             leaving.entry(chain.ends[0]).or_default().push((index, 0.0, 1.0));
             leaving.entry(chain.ends[1]).or_default().push((index, chain.length(), -1.0));
         }
@@ -118,10 +125,15 @@ impl<'a> Cuts<'a> {
             }
             for (end, sign) in [(0, 1.0), (1, -1.0)] {
                 let way = |(chain, station, sign): (usize, f64, f64)| {
-                    sub(self.chains[chain].point(station + sign * length), self.chains[chain].point(station))
+                    sub(
+                        self.chains[chain].point(station + sign * length),
+                        self.chains[chain].point(station),
+                    )
                 };
                 let own = way((index, span[end], sign));
-                let runs_on = |other| libm::atan2(cross(own, way(other)).abs(), -dot(own, way(other))) < CORNER;
+                let runs_on = |other| {
+                    libm::atan2(cross(own, way(other)).abs(), -dot(own, way(other))) < CORNER
+                };
                 let is_smooth = if span[end] == [0.0, chain.length()][end] {
                     leaving[&chain.ends[end]].iter().any(|&other| runs_on(other))
                 } else {
@@ -135,14 +147,16 @@ impl<'a> Cuts<'a> {
     }
 
     fn largest_bulge(&self, chain: &Chain, span: [f64; 2], chord: f64) -> f64 {
-        let small = (self.scales.size / 150.0).min(3.0 * chain.clearance((span[0] + span[1]) / 2.0));
+        let small =
+            (self.scales.size / 150.0).min(3.0 * chain.clearance((span[0] + span[1]) / 2.0));
         small.clamp(tune("T_BULGE", BULGES[0]) * chord, BULGES[1] * chord)
     }
 
     /// Whether one edge can follow a stretch.
     fn follows(&self, chain: &Chain, span: [f64; 2], fit: &Fit) -> bool {
         let chord = distance(chain.point(span[0]), chain.point(span[1]));
-        fit.miss <= self.scales.leeway && distance(fit.bulge, [0.0; 2]) <= self.largest_bulge(chain, span, chord)
+        fit.miss <= self.scales.leeway
+            && distance(fit.bulge, [0.0; 2]) <= self.largest_bulge(chain, span, chord)
     }
 
     /// Where to cut an edge that is too long or does not follow its chain.
@@ -156,14 +170,17 @@ impl<'a> Cuts<'a> {
         let (peak, height) = fit.peak;
         let angle = 4.0 * libm::atan2(2.0 * height, chord);
         let arc = angle * (chord * chord / 4.0 + height * height) / (2.0 * height);
-        let is_arc = (arc / length - 1.0).abs() < 0.005 && ((peak - span[0]) / length - 0.5).abs() < 0.1;
+        let is_arc =
+            (arc / length - 1.0).abs() < 0.005 && ((peak - span[0]) / length - 0.5).abs() < 0.1;
         if !(follows || is_arc) {
             return Some(peak);
         }
         // An arc or a straight line is cut so that it ends up in the fewest equal edges.
         let is_enough = |count: &f64| {
             let chord = length / count;
-            chord <= self.scales.longest && chord * libm::tan(angle / count / 4.0) / 2.0 <= 0.95 * self.largest_bulge(chain, span, chord)
+            chord <= self.scales.longest
+                && chord * libm::tan(angle / count / 4.0) / 2.0
+                    <= 0.95 * self.largest_bulge(chain, span, chord)
         };
         let count = (2..1000).map(f64::from).find(is_enough).unwrap_or(2.0);
         Some(span[0] + length * (count / 2.0).floor() / count)
@@ -174,7 +191,10 @@ impl<'a> Cuts<'a> {
         loop {
             self.carry_across(most);
             let key = |chain, span: [f64; 2]| (chain, span.map(f64::to_bits));
-            let mut open: Vec<_> = self.spans().filter(|&(chain, span)| !self.good.contains(&key(chain, span))).collect();
+            let mut open: Vec<_> = self
+                .spans()
+                .filter(|&(chain, span)| !self.good.contains(&key(chain, span)))
+                .collect();
             if open.is_empty() || self.count > most {
                 return self.count <= most;
             }
@@ -184,7 +204,8 @@ impl<'a> Cuts<'a> {
                 if self.span(chain, (span[0] + span[1]) / 2.0) != span {
                     continue;
                 }
-                if self.better_cut(&self.chains[chain], span).is_some_and(|at| self.add(chain, at)) {
+                if self.better_cut(&self.chains[chain], span).is_some_and(|at| self.add(chain, at))
+                {
                     self.carry_across(most);
                 } else {
                     self.good.insert(key(chain, span));
@@ -199,7 +220,8 @@ impl<'a> Cuts<'a> {
         while let Some(point) = self.waiting.pop_front().filter(|_| self.count <= most) {
             for (chain, station, gap) in self.feet(point, half / libm::tan(widest / 2.0)) {
                 let [before, after] = self.span(chain, station);
-                let angles = [station - before, after - station].map(|way| libm::atan2(way.min(half), gap));
+                let angles =
+                    [station - before, after - station].map(|way| libm::atan2(way.min(half), gap));
                 if angles[0] + angles[1] > widest {
                     self.add(chain, station);
                 }
@@ -214,9 +236,14 @@ impl<'a> Cuts<'a> {
         for piece in self.pieces.locate_within_distance(point, reach * reach) {
             let [index, i] = piece.data;
             let Chain { points, stations, .. } = &self.chains[index];
-            let ahead = |i: usize| dot(sub(point, points[i]), sub(points[i + 1], points[i])) / (stations[i + 1] - stations[i]);
+            let ahead = |i: usize| {
+                dot(sub(point, points[i]), sub(points[i + 1], points[i]))
+                    / (stations[i + 1] - stations[i])
+            };
             let station = stations[i] + ahead(i);
-            if station > stations[i] && (station < stations[i + 1] || (i + 2 < points.len() && ahead(i + 1) <= 0.0)) {
+            if station > stations[i]
+                && (station < stations[i + 1] || (i + 2 < points.len() && ahead(i + 1) <= 0.0))
+            {
                 let station = station.min(stations[i + 1]);
                 let offset = sub(self.chains[index].point(station), point);
                 found.push((index, station, dot(offset, offset).sqrt(), offset));
@@ -251,7 +278,8 @@ impl<'a> Cuts<'a> {
                 });
             }
             for (ends, span) in vertices.windows(2).zip(stations.windows(2)) {
-                let border = Border { ends: [ends[0], ends[1]], chain: index, span: [span[0], span[1]] };
+                let border =
+                    Border { ends: [ends[0], ends[1]], chain: index, span: [span[0], span[1]] };
                 let bulge = chain.fit(border.span).bulge;
                 // A straight cell is cheaper, so a bulge that changes no result is dropped.
                 let least = 0.1 * self.scales.leeway.powi(2) * chain.clearance(border.middle());

@@ -23,7 +23,11 @@ const RADIUS_OVER_EDGE: f64 = 1.6;
 /// No such vertex is nearer to a border than this share of the border's length.
 const BORDER_ROOM: f64 = 0.35;
 
-pub(in crate::mesh) fn fill(chains: &[Chain], scales: &Scales, max_triangles: usize) -> Result<FlatMesh> {
+pub(in crate::mesh) fn fill(
+    chains: &[Chain],
+    scales: &Scales,
+    max_triangles: usize,
+) -> Result<FlatMesh> {
     let mut cuts = Cuts::new(chains, *scales);
     let mut curving_rounds = 0;
     for _ in 0..ROUNDS {
@@ -42,7 +46,14 @@ pub(in crate::mesh) fn fill(chains: &[Chain], scales: &Scales, max_triangles: us
                     break;
                 }
                 let folded = curve(&mut mesh, chains, scales);
-                if tune("T_LOG", 0.0) > 0.0 { eprintln!("{} borders, {} triangles, {} folded", mesh.borders.len(), mesh.triangles.len(), folded.len()); }
+                if tune("T_LOG", 0.0) > 0.0 {
+                    eprintln!(
+                        "{} borders, {} triangles, {} folded",
+                        mesh.borders.len(),
+                        mesh.triangles.len(),
+                        folded.len()
+                    );
+                }
                 if folded.is_empty() || curving_rounds == CURVING_ROUNDS {
                     straighten(&mut mesh);
                     return Ok(mesh);
@@ -52,7 +63,9 @@ pub(in crate::mesh) fn fill(chains: &[Chain], scales: &Scales, max_triangles: us
                 continue;
             }
         }
-        if tune("T_LOG", 0.0) > 0.0 { eprintln!("{} borders, {} in the way", mesh.borders.len(), wanted.len()); }
+        if tune("T_LOG", 0.0) > 0.0 {
+            eprintln!("{} borders, {} in the way", mesh.borders.len(), wanted.len());
+        }
         if wanted.into_iter().filter(|&(chain, station)| cuts.add(chain, station)).count() == 0 {
             break;
         }
@@ -82,9 +95,11 @@ fn obstructed(mesh: &FlatMesh, chains: &[Chain]) -> Vec<(usize, f64)> {
         let lens = Polygon { rings: vec![line.iter().map(|&(_, point)| point).collect()] };
         let Bounds { min, max } = lens.bounds();
         let mut near = tree.locate_in_envelope(&AABB::from_corners(min, max));
-        if let Some(inside) = near.find(|v| !border.ends.contains(&v.data) && lens.holds(*v.geom())) {
+        if let Some(inside) = near.find(|v| !border.ends.contains(&v.data) && lens.holds(*v.geom()))
+        {
             let gap = |point: Point| distance(point, *inside.geom());
-            let nearest = line[1..line.len() - 1].iter().min_by(|a, b| gap(a.1).total_cmp(&gap(b.1)));
+            let nearest =
+                line[1..line.len() - 1].iter().min_by(|a, b| gap(a.1).total_cmp(&gap(b.1)));
             wanted.extend(nearest.map(|&(station, _)| (border.chain, station)));
         }
     }
@@ -92,14 +107,23 @@ fn obstructed(mesh: &FlatMesh, chains: &[Chain]) -> Vec<(usize, f64)> {
 }
 
 /// Cuts for the borders that were left out of a triangulation, and for those that they cross.
-fn crossed(cdt: &Cdt, left_out: &[[usize; 2]], mesh: &FlatMesh, chains: &[Chain]) -> Vec<(usize, f64)> {
-    let borders: FxHashMap<_, _> = mesh.borders.iter().map(|b| (edge(b.ends[0], b.ends[1]), b)).collect();
+fn crossed(
+    cdt: &Cdt,
+    left_out: &[[usize; 2]],
+    mesh: &FlatMesh,
+    chains: &[Chain],
+) -> Vec<(usize, f64)> {
+    let borders: FxHashMap<_, _> =
+        mesh.borders.iter().map(|b| (edge(b.ends[0], b.ends[1]), b)).collect();
     let mut wanted = Vec::new();
     for &[a, b] in left_out {
         let [from, to] = [a, b].map(spade::handles::FixedVertexHandle::from_index);
         let others = cdt.get_conflicting_edges_between_vertices(from, to);
-        let all = others.map(|other| edge(other.from().index(), other.to().index())).chain([edge(a, b)]);
-        let bent = all.filter_map(|key| borders.get(&key)).filter(|b| chains[b.chain].stretch(b.span).len() > 2);
+        let all =
+            others.map(|other| edge(other.from().index(), other.to().index())).chain([edge(a, b)]);
+        let bent = all
+            .filter_map(|key| borders.get(&key))
+            .filter(|b| chains[b.chain].stretch(b.span).len() > 2);
         wanted.extend(bent.map(|border| peak(border, chains)));
     }
     wanted
@@ -128,7 +152,8 @@ fn add_inner_points(cdt: &mut Cdt, mesh: &FlatMesh, scales: &Scales) {
         let mut wanted = Vec::new();
         for face in cdt.inner_faces() {
             let (centre, square) = face.circumcircle();
-            let shortest = face.adjacent_edges().iter().map(|e| e.length_2()).fold(f64::INFINITY, f64::min);
+            let shortest =
+                face.adjacent_edges().iter().map(|e| e.length_2()).fold(f64::INFINITY, f64::min);
             let is_poor = square > (ratio * ratio * shortest).min(0.5 * scales.longest.powi(2));
             if is_poor && frame.holds(centre.into()) && has_room(centre.into()) {
                 wanted.push((square, centre, face.fix(), face.vertices().map(|v| v.fix())));
@@ -151,7 +176,10 @@ fn add_inner_points(cdt: &mut Cdt, mesh: &FlatMesh, scales: &Scales) {
 
 /// Gives each triangle the column of the borders round it. Returns whether they all agree.
 fn take_triangles(cdt: &Cdt, mesh: &mut FlatMesh, chains: &[Chain]) -> bool {
-    mesh.points = cdt.vertices().map(|vertex| <Point2<f64> as Into<Point>>::into(vertex.position())).collect();
+    mesh.points = cdt
+        .vertices()
+        .map(|vertex| <Point2<f64> as Into<Point>>::into(vertex.position()))
+        .collect();
     let mut open = Vec::new();
     for border in &mesh.borders {
         let [from, to] = border.ends.map(spade::handles::FixedVertexHandle::from_index);
@@ -165,11 +193,14 @@ fn take_triangles(cdt: &Cdt, mesh: &mut FlatMesh, chains: &[Chain]) -> bool {
             Some(_) => {}
             None if edge.face().is_outer() => {}
             None => {
-                let inner = [edge.next(), edge.prev()].into_iter().filter(|e| !e.is_constraint_edge());
+                let inner =
+                    [edge.next(), edge.prev()].into_iter().filter(|e| !e.is_constraint_edge());
                 open.extend(inner.map(|side| (side.rev(), column)));
             }
         }
     }
-    let triangles = cdt.inner_faces().map(|face| Some((face.vertices().map(|v| v.index()), columns[face.index()]?)));
+    let triangles = cdt
+        .inner_faces()
+        .map(|face| Some((face.vertices().map(|v| v.index()), columns[face.index()]?)));
     triangles.collect::<Option<_>>().map(|triangles| mesh.triangles = triangles).is_some()
 }

@@ -59,7 +59,11 @@ impl Lining<'_> {
 
     /// The third corner of the triangle on the left of an edge.
     fn apex(&self, from: usize, to: usize) -> Option<usize> {
-        Some(self.mesh.triangles[*self.left_of.get(&[from, to])?].0.iter().sum::<usize>() - from - to)
+        Some(
+            self.mesh.triangles[*self.left_of.get(&[from, to])?].0.iter().sum::<usize>()
+                - from
+                - to,
+        )
     }
 
     fn sectors(&self, depths: &[[f64; 2]]) -> Vec<Sector> {
@@ -92,8 +96,11 @@ impl Lining<'_> {
         if depth > DEEPEST * longer[0].max(longer[1]) {
             return Vec::new();
         }
-        let [first, last] = [sector.ahead, sector.behind].map(|end| self.mesh.tangent(sector.vertex, end));
-        let half = libm::atan2(cross(first, last), dot(first, last)).rem_euclid(std::f64::consts::TAU) / 2.0;
+        let [first, last] =
+            [sector.ahead, sector.behind].map(|end| self.mesh.tangent(sector.vertex, end));
+        let half = libm::atan2(cross(first, last), dot(first, last))
+            .rem_euclid(std::f64::consts::TAU)
+            / 2.0;
         if half < 0.3 {
             return Vec::new();
         }
@@ -112,7 +119,8 @@ impl Lining<'_> {
         rim.windows(2).all(|pair| {
             let left = cross(sub(points[pair[0]], place), sub(points[pair[1]], place));
             let is_on_border = pair[0] == sector.ahead || pair[1] == sector.behind;
-            left > if is_on_border { LEFT_OF_TRIANGLE } else { 0.2 } * self.mesh.area([sector.vertex, pair[0], pair[1]])
+            left > if is_on_border { LEFT_OF_TRIANGLE } else { 0.2 }
+                * self.mesh.area([sector.vertex, pair[0], pair[1]])
         })
     }
 
@@ -121,7 +129,8 @@ impl Lining<'_> {
         let (rim, old, new) = (self.rim(sector), sector.vertex, self.mesh.points.len());
         self.mesh.points.push(place);
         for &end in &rim {
-            let [before, after] = [old, new].map(|v| sub(self.mesh.points[end], self.mesh.points[v]));
+            let [before, after] =
+                [old, new].map(|v| sub(self.mesh.points[end], self.mesh.points[v]));
             // An arc's bulge grows with its radius, as its chord does.
             let factor = (dot(before, after) / dot(before, before)).clamp(0.0, 1.5);
             self.mesh.set_bulge(new, end, scale(self.mesh.bulge(old, end), factor));

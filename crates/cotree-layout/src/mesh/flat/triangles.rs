@@ -67,7 +67,12 @@ impl FlatMesh {
             let [a, b, c] = corners.map(|v| add(self.points[v], scale(self.bulge(at, v), 4.0)));
             [sub(b, a), sub(c, a)]
         });
-        let coefficient = |i: usize, j: usize| cross(tangents[i][0], tangents[j][1]) + cross(tangents[j][0], tangents[i][1]);
-        area > 0.0 && (0..3).all(|i| coefficient(i, i) > 2.0 * LEAST_JACOBIAN * area && coefficient(i, (i + 1) % 3) > 0.0)
+        let coefficient = |i: usize, j: usize| {
+            cross(tangents[i][0], tangents[j][1]) + cross(tangents[j][0], tangents[i][1])
+        };
+        area > 0.0
+            && (0..3).all(|i| {
+                coefficient(i, i) > 2.0 * LEAST_JACOBIAN * area && coefficient(i, (i + 1) % 3) > 0.0
+            })
     }
 }

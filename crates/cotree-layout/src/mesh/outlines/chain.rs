@@ -74,7 +74,8 @@ impl Chain {
 
     /// The stations and the points of the line between two stations.
     pub(in crate::mesh) fn stretch(&self, [from, to]: [f64; 2]) -> Vec<(f64, Point)> {
-        let inner = (self.piece(from) + 1..self.points.len()).take_while(|&i| self.stations[i] < to);
+        let inner =
+            (self.piece(from) + 1..self.points.len()).take_while(|&i| self.stations[i] < to);
         let inner = inner.map(|i| (self.stations[i], self.points[i]));
         [(from, self.point(from))].into_iter().chain(inner).chain([(to, self.point(to))]).collect()
     }
@@ -111,7 +112,11 @@ impl Chain {
         let square = dot(chord, chord);
         let mut fit = Fit { peak: ((span[0] + span[1]) / 2.0, 0.0), ..Fit::default() };
         for &(station, point) in &line[1..line.len() - 1] {
-            let share = if square > 0.0 { (dot(sub(point, start), chord) / square).clamp(0.0, 1.0) } else { 0.0 };
+            let share = if square > 0.0 {
+                (dot(sub(point, start), chord) / square).clamp(0.0, 1.0)
+            } else {
+                0.0
+            };
             let height = distance(point, add(start, scale(chord, share)));
             if height > fit.peak.1 {
                 fit.peak = (station, height);
@@ -121,7 +126,10 @@ impl Chain {
             return Fit { miss: f64::INFINITY, ..fit };
         }
         if line.len() > 2 {
-            let twice: f64 = line.windows(2).map(|pair| cross(sub(pair[1].1, start), sub(pair[0].1, start))).sum();
+            let twice: f64 = line
+                .windows(2)
+                .map(|pair| cross(sub(pair[1].1, start), sub(pair[0].1, start)))
+                .sum();
             fit.bulge = scale([-chord[1], chord[0]], 0.75 * twice / square);
             self.visit_misses(span, fit.bulge, |station, _, miss| {
                 fit.miss = fit.miss.max(miss.abs() / self.clearance(station));
@@ -132,7 +140,12 @@ impl Chain {
 
     /// Visits points all along a stretch, each with its station, the length that it stands for, and
     /// its signed distance from the parabola with that bulge.
-    pub(in crate::mesh) fn visit_misses(&self, span: [f64; 2], bulge: Point, mut visit: impl FnMut(f64, f64, f64)) {
+    pub(in crate::mesh) fn visit_misses(
+        &self,
+        span: [f64; 2],
+        bulge: Point,
+        mut visit: impl FnMut(f64, f64, f64),
+    ) {
         let line = self.stretch(span);
         let (start, chord) = (line[0].1, sub(line[line.len() - 1].1, line[0].1));
         let length = dot(chord, chord).sqrt();

@@ -23,7 +23,8 @@ impl Faces {
         for triangle in self.cdt.inner_faces() {
             let (area, perimeter, largest, point) = &mut sums[self.face_of[triangle.index()]];
             *area += triangle.area();
-            let sides = triangle.adjacent_edges().into_iter().filter(|edge| edge.is_constraint_edge());
+            let sides =
+                triangle.adjacent_edges().into_iter().filter(|edge| edge.is_constraint_edge());
             *perimeter += sides.map(|edge| edge.length_2().sqrt()).sum::<f64>();
             if triangle.area() > *largest {
                 (*largest, *point) = (triangle.area(), triangle.center());
@@ -49,7 +50,8 @@ impl Faces {
         let mut flat = UnionFind::<usize>::new(self.columns.len() * courses);
         let mut solid = flat.clone();
         let rings = self.cdt.vertices().map(|vertex| {
-            let mut ring: Vec<_> = vertex.out_edges().map(|e| self.face_of[e.face().index()]).collect();
+            let mut ring: Vec<_> =
+                vertex.out_edges().map(|e| self.face_of[e.face().index()]).collect();
             ring.dedup();
             ring
         });
@@ -60,7 +62,8 @@ impl Faces {
             let mut below = None;
             for course in 0..courses {
                 let node = |face: usize| face * courses + course;
-                let first = ring.iter().find(|&&face| is_metal(face, course)).map(|&face| node(face));
+                let first =
+                    ring.iter().find(|&&face| is_metal(face, course)).map(|&face| node(face));
                 for (&face, &next) in ring.iter().zip(ring.iter().cycle().skip(1)) {
                     if let Some(first) = first.filter(|_| is_metal(face, course)) {
                         flat.union(first, node(face));
@@ -79,21 +82,24 @@ impl Faces {
 /// Whether the conductors of the two, and the pieces and gaps in each course, pair off one to one.
 /// The gaps show a loop that was cut, or turns of one coil that were joined.
 pub(super) fn keeps_nets(exact: &Faces, snapped: &Faces, stack: &Stack, snap: f64) -> bool {
-    let pairs: Vec<_> = exact.probes(snap).into_iter().map(|(face, at)| [face, snapped.face_at(at)]).collect();
+    let pairs: Vec<_> =
+        exact.probes(snap).into_iter().map(|(face, at)| [face, snapped.face_at(at)]).collect();
     let courses = stack.courses();
-    exact.pieces(stack).into_iter().zip(snapped.pieces(stack)).enumerate().all(|(kind, (before, after))| {
-        let (mut forth, mut back) = (FxHashMap::default(), FxHashMap::default());
-        pairs.iter().all(|&[old, new]| {
-            (0..courses).all(|course| {
-                let is_metal = stack.matter(exact.columns[old], course).is_metal();
-                if kind == 1 && !is_metal {
-                    return true;
-                }
-                let (a, b) = (before[old * courses + course], after[new * courses + course]);
-                is_metal == stack.matter(snapped.columns[new], course).is_metal()
-                    && *forth.entry(a).or_insert(b) == b
-                    && *back.entry(b).or_insert(a) == a
+    exact.pieces(stack).into_iter().zip(snapped.pieces(stack)).enumerate().all(
+        |(kind, (before, after))| {
+            let (mut forth, mut back) = (FxHashMap::default(), FxHashMap::default());
+            pairs.iter().all(|&[old, new]| {
+                (0..courses).all(|course| {
+                    let is_metal = stack.matter(exact.columns[old], course).is_metal();
+                    if kind == 1 && !is_metal {
+                        return true;
+                    }
+                    let (a, b) = (before[old * courses + course], after[new * courses + course]);
+                    is_metal == stack.matter(snapped.columns[new], course).is_metal()
+                        && *forth.entry(a).or_insert(b) == b
+                        && *back.entry(b).or_insert(a) == a
+                })
             })
-        })
-    })
+        },
+    )
 }

@@ -82,7 +82,9 @@ impl Graph {
 
     /// Puts a point at each crossing. Returns whether there were any.
     fn cut_crossings(&mut self) -> bool {
-        let line = |[a, b]: [usize; 2]| GeomWithData::new(Line::new(self.points[a], self.points[b]), [a, b]);
+        let line = |[a, b]: [usize; 2]| {
+            GeomWithData::new(Line::new(self.points[a], self.points[b]), [a, b])
+        };
         let tree = RTree::bulk_load(self.distinct_edges().into_iter().map(line).collect());
         let mut stops = FxHashMap::default();
         for (first, second) in tree.intersection_candidates_with_other_tree(&tree) {
@@ -90,7 +92,8 @@ impl Graph {
                 continue;
             }
             let share = |own: &Line<Point>, other: &Line<Point>| {
-                let [a, b] = [own.from, own.to].map(|end| cross(sub(other.to, other.from), sub(end, other.from)));
+                let [a, b] = [own.from, own.to]
+                    .map(|end| cross(sub(other.to, other.from), sub(end, other.from)));
                 (a * b < 0.0).then(|| a / (a - b))
             };
             let (own, other) = (first.geom(), second.geom());
@@ -106,7 +109,8 @@ impl Graph {
 
     /// Each edge once, from its lower end.
     pub(super) fn distinct_edges(&self) -> Vec<[usize; 2]> {
-        let mut edges: Vec<_> = self.edges.iter().map(|&([a, b], _)| [a.min(b), a.max(b)]).collect();
+        let mut edges: Vec<_> =
+            self.edges.iter().map(|&([a, b], _)| [a.min(b), a.max(b)]).collect();
         edges.sort_unstable();
         edges.dedup();
         edges
@@ -122,7 +126,8 @@ impl Graph {
             };
             let mut path = vec![a.min(b)];
             path.extend(own.iter().map(|&(_, point)| point).chain([a.max(b)]));
-            let directed = |pair: &[usize]| if a < b { [pair[0], pair[1]] } else { [pair[1], pair[0]] };
+            let directed =
+                |pair: &[usize]| if a < b { [pair[0], pair[1]] } else { [pair[1], pair[0]] };
             self.edges.extend(path.windows(2).map(|pair| (directed(pair), stencil)));
         }
         !stops.is_empty()

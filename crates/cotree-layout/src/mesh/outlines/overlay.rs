@@ -25,7 +25,10 @@ const FRAME: usize = usize::MAX;
 
 /// The constrained Delaunay triangulation, whose vertices have the points' numbers. It leaves out
 /// the edges that cross others, and lists them. None if two points are the same.
-pub(in crate::mesh) fn triangulate(points: &[Point], edges: Vec<[usize; 2]>) -> Option<(Cdt, Vec<[usize; 2]>)> {
+pub(in crate::mesh) fn triangulate(
+    points: &[Point],
+    edges: Vec<[usize; 2]>,
+) -> Option<(Cdt, Vec<[usize; 2]>)> {
     let vertices = points.iter().map(|&[x, y]| spade::mitigate_underflow(Point2::new(x, y)));
     let mut left_out = Vec::new();
     let cdt = Cdt::try_bulk_load_cdt(vertices.collect(), edges, |edge| left_out.push(edge)).ok()?;
@@ -55,8 +58,10 @@ impl Outlines {
 
         let mut stack = Stack::new(stencils, scales.rounding());
         let mut faces = |snap: f64| find_faces(graph.clone().noded(snap)?, &mut stack);
-        let exact = [1.0, 1.7, 2.9].into_iter().find_map(|factor| faces(factor * scales.rounding()));
-        let exact = exact.ok_or_else(|| Error::new("the outlines could not be laid over each other"))?;
+        let exact =
+            [1.0, 1.7, 2.9].into_iter().find_map(|factor| faces(factor * scales.rounding()));
+        let exact =
+            exact.ok_or_else(|| Error::new("the outlines could not be laid over each other"))?;
         // Two polygons that follow one arc differ by up to twice their flatness.
         let mut snap = tune("T_SNAP", 5.0) * scales.flatness;
         let faces = loop {
@@ -80,7 +85,10 @@ impl Outlines {
 fn find_faces(graph: Graph, stack: &mut Stack) -> Option<Faces> {
     let (cdt, left_out) = triangulate(&graph.points, graph.distinct_edges())?;
     let mut stencils_left: FxHashMap<[usize; 2], Vec<usize>> = FxHashMap::default();
-    graph.edges.iter().for_each(|&(ends, stencil)| stencils_left.entry(ends).or_default().push(stencil));
+    graph
+        .edges
+        .iter()
+        .for_each(|&(ends, stencil)| stencils_left.entry(ends).or_default().push(stencil));
     if !left_out.is_empty() || cdt.num_constraints() != graph.distinct_edges().len() {
         return None;
     }
@@ -132,7 +140,11 @@ fn trace_chains(faces: &Faces) -> Vec<Chain> {
     // start side by side.
     let mut starts: Vec<_> = cdt.vertices().collect();
     let is_plain = |vertex: usize| leaving[vertex].len() == 2;
-    starts.sort_by(|a, b| is_plain(a.index()).cmp(&is_plain(b.index())).then(b.position().x.total_cmp(&a.position().x)));
+    starts.sort_by(|a, b| {
+        is_plain(a.index())
+            .cmp(&is_plain(b.index()))
+            .then(b.position().x.total_cmp(&a.position().x))
+    });
     for start in starts {
         for &first in &leaving[start.index()] {
             let mut points: Vec<Point> = vec![start.position().into()];
@@ -141,7 +153,11 @@ fn trace_chains(faces: &Faces) -> Vec<Chain> {
                 points.push(edge.to().position().into());
                 match leaving[edge.to().index()][..] {
                     [a, b] if edge.to() != start => edge = if a == edge.rev() { b } else { a },
-                    _ => chains.push(Chain::new(std::mem::take(&mut points), [start.index(), edge.to().index()], sides(first))),
+                    _ => chains.push(Chain::new(
+                        std::mem::take(&mut points),
+                        [start.index(), edge.to().index()],
+                        sides(first),
+                    )),
                 }
             }
         }

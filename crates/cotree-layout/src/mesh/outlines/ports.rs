@@ -35,7 +35,11 @@ pub(in crate::mesh) fn add_ports(
         let router = Router { stencils, layout, scales };
         let (parts, direction) =
             router.route(port).map_err(|error| error.within(format!("port `{}`", port.name)))?;
-        let stencil = |(polygons, z): Part| Stencil { polygons: Some(polygons), z, paint: Paint::Port(index) };
+        let stencil = |(polygons, z): Part| Stencil {
+            polygons: Some(polygons),
+            z,
+            paint: Paint::Port(index),
+        };
         stencils.list.extend(parts.into_iter().map(stencil));
         directions.push(direction);
     }
@@ -55,7 +59,9 @@ impl Router<'_> {
             plus.iter().flat_map(|plus| minus.iter().map(move |minus| [plus, minus])).collect();
         let rise = |[plus, minus]: &[&End; 2]| plus.z[0] - minus.z[0];
         pairs.sort_by(|a, b| rise(a).abs().total_cmp(&rise(b).abs()));
-        if let Some((column, pair)) = pairs.iter().find_map(|pair| Some((self.column(*pair)?, pair))) {
+        if let Some((column, pair)) =
+            pairs.iter().find_map(|pair| Some((self.column(*pair)?, pair)))
+        {
             return Ok((vec![column], [0.0, 0.0, rise(pair).signum()]));
         }
         for way in 0..6 {
@@ -82,16 +88,20 @@ impl Router<'_> {
             let near = own.iter().map(Polygon::bounds).fold(near, Bounds::with);
             let metal = self.obstacles(z, near, false);
             let (shape, width) = if own.is_empty() {
-                let holds = |polygon: &&Polygon| polygon.distance(pad.at) <= 10.0 * self.scales.flatness;
+                let holds =
+                    |polygon: &&Polygon| polygon.distance(pad.at) <= 10.0 * self.scales.flatness;
                 let width = mean_width(metal.iter().find(holds)?);
-                let square = Figure::rectangle(sub(pad.at, [0.4 * width; 2]), add(pad.at, [0.4 * width; 2]));
+                let square =
+                    Figure::rectangle(sub(pad.at, [0.4 * width; 2]), add(pad.at, [0.4 * width; 2]));
                 (square.polygons(self.scales.flatness), width)
             } else {
                 // The mean width of a disc or a square is half of its width.
                 let Bounds { min, max } = own[0].bounds();
                 (own.clone(), (2.0 * mean_width(&own[0])).min(max[0] - min[0]).min(max[1] - min[1]))
             };
-            let foot = intersection(&shape, &metal).into_iter().max_by(|a, b| a.area().total_cmp(&b.area()))?;
+            let foot = intersection(&shape, &metal)
+                .into_iter()
+                .max_by(|a, b| a.area().total_cmp(&b.area()))?;
             Some(End { at: pad.at, z, foot: vec![foot], width })
         };
         let ends: Vec<End> = pad.layers.iter().filter_map(end).collect();
@@ -174,15 +184,19 @@ impl Router<'_> {
         let strip = |margin: f64| {
             let side = scale([-along[1], along[0]], width / 2.0 + margin);
             let [from, to] = [sub(from, scale(along, margin)), add(to, scale(along, margin))];
-            vec![Polygon { rings: vec![vec![sub(from, side), sub(to, side), add(to, side), add(from, side)]] }]
+            vec![Polygon {
+                rings: vec![vec![sub(from, side), sub(to, side), add(to, side), add(from, side)]],
+            }]
         };
         let wider = strip(0.02 * width);
         let met = intersection(&wider, &self.obstacles(z, wider[0].bounds(), true));
         let on_pad = |end: &End| {
-            let touches = |piece: &Polygon| !intersection(std::slice::from_ref(piece), &end.foot).is_empty();
+            let touches =
+                |piece: &Polygon| !intersection(std::slice::from_ref(piece), &end.foot).is_empty();
             met.iter().position(touches)
         };
-        let contacts: Vec<_> = ends.iter().filter(|end| end.z == z).map(|end| on_pad(end)).collect();
+        let contacts: Vec<_> =
+            ends.iter().filter(|end| end.z == z).map(|end| on_pad(end)).collect();
         let is_apart = contacts.len() < 2 || contacts[0] != contacts[1];
         if met.len() != contacts.len() || contacts.contains(&None) || !is_apart {
             return None;
@@ -192,11 +206,18 @@ impl Router<'_> {
         for end in ends {
             if end.z == z {
                 // The bar stays out of the pad's drilled hole.
-                let holes = end.foot[0].rings[1..].iter().map(|ring| ring.iter().rev().copied().collect());
-                bar = difference(&bar, &holes.map(|ring| Polygon { rings: vec![ring] }).collect::<Vec<_>>());
+                let holes =
+                    end.foot[0].rings[1..].iter().map(|ring| ring.iter().rev().copied().collect());
+                bar = difference(
+                    &bar,
+                    &holes.map(|ring| Polygon { rings: vec![ring] }).collect::<Vec<_>>(),
+                );
                 continue;
             }
-            let post = (end.foot.clone(), if z[0] > end.z[0] { [end.z[1], z[1]] } else { [z[0], end.z[0]] });
+            let post = (
+                end.foot.clone(),
+                if z[0] > end.z[0] { [end.z[1], z[1]] } else { [z[0], end.z[0]] },
+            );
             if post.1[1] <= post.1[0] || !self.is_clear(&post) {
                 return None;
             }
@@ -205,7 +226,8 @@ impl Router<'_> {
         // Only the piece that lies between the pads carries the current.
         let between = difference(&bar, &met);
         let middle = scale(add(from, to), 0.5);
-        let piece = between.into_iter().min_by(|a, b| a.distance(middle).total_cmp(&b.distance(middle)))?;
+        let piece =
+            between.into_iter().min_by(|a, b| a.distance(middle).total_cmp(&b.distance(middle)))?;
         parts.push((vec![piece], z));
         Some(parts)
     }

@@ -36,7 +36,8 @@ impl Stack {
         levels.dedup_by(|z, kept| *z - *kept <= rounding);
         let level = |z: f64| levels.partition_point(|&level| level <= z) - 1;
         let strokes = stencils.list.iter();
-        let strokes = strokes.map(|s| (level(s.z[0])..level(s.z[1]), s.paint, s.polygons.is_none()));
+        let strokes =
+            strokes.map(|s| (level(s.z[0])..level(s.z[1]), s.paint, s.polygons.is_none()));
         Self {
             strokes: strokes.collect(),
             levels,

@@ -35,7 +35,9 @@ pub(in crate::mesh) struct Stencils {
 impl Stencils {
     pub(in crate::mesh) fn new(layout: &Layout, settings: &MeshSettings, scales: &Scales) -> Self {
         let mut stencils = Self { list: vec![], regions: vec![AIR.into()], matter: vec![] };
-        stencils.regions.extend(layout.regions().into_iter().filter(|&name| name != AIR).map(String::from));
+        stencils
+            .regions
+            .extend(layout.regions().into_iter().filter(|&name| name != AIR).map(String::from));
         let outline = (!layout.outline.is_empty()).then(|| layout.slab_polygons(scales.flatness));
         for layer in layout.layers.iter().filter(|layer| layer.fill) {
             stencils.add(outline.clone(), layer.z, &layer.region);
@@ -53,7 +55,11 @@ impl Stencils {
             let corners = [[0, 0], [1, 0], [1, 1], [0, 1]];
             let ring = corners.map(|[i, j]| [[low, high][i][0], [low, high][j][1]]).to_vec();
             let polygons = Some(vec![Polygon { rings: vec![ring] }]);
-            stencils.list.push(Stencil { polygons, z: [low[2], high[2]], paint: Paint::Box(index) });
+            stencils.list.push(Stencil {
+                polygons,
+                z: [low[2], high[2]],
+                paint: Paint::Box(index),
+            });
         }
         let matter = |name| settings.matter.get(name).copied().unwrap_or_default();
         stencils.matter = stencils.regions.iter().map(matter).collect();
@@ -93,7 +99,8 @@ impl Stencils {
             }
         }
         for (layer, strokes) in runs {
-            let strokes = strokes.iter().map(|(figure, erases)| (figure.polygons(flatness), *erases));
+            let strokes =
+                strokes.iter().map(|(figure, erases)| (figure.polygons(flatness), *erases));
             let layer = &layout.layers[layer];
             self.add(Some(paint(strokes)), layer.z, &layer.region);
         }

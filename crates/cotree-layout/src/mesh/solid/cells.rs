@@ -96,7 +96,8 @@ impl SolidMesh {
     /// The largest volume that the directions of three of its edges span. It is 1 for a corner of a
     /// box, however thin, and falls to 0 as an angle nears 180°, which is what spoils the accuracy.
     pub(super) fn quality(&self, corners: [usize; 4]) -> f64 {
-        let mut edges = TETRAHEDRON_EDGES.map(|[a, b]| (self.length(corners[a], corners[b]), 1_u8 << a | 1 << b));
+        let mut edges = TETRAHEDRON_EDGES
+            .map(|[a, b]| (self.length(corners[a], corners[b]), 1_u8 << a | 1 << b));
         edges.sort_unstable_by(|a, b| a.0.total_cmp(&b.0));
         // Those are the three shortest edges that do not form a triangle.
         let third = if edges[0].1 | edges[1].1 | edges[2].1 == 0b1111 { 2 } else { 3 };
@@ -104,7 +105,11 @@ impl SolidMesh {
     }
 
     /// Whether a tetrahedron with these bulges is far from folding over.
-    pub(super) fn is_sound(&self, corners: [usize; 4], bulge: impl Fn(usize, usize) -> [f64; 2]) -> bool {
+    pub(super) fn is_sound(
+        &self,
+        corners: [usize; 4],
+        bulge: impl Fn(usize, usize) -> [f64; 2],
+    ) -> bool {
         let mut bulges = [[[0.0; 2]; 4]; 4];
         for [a, b] in TETRAHEDRON_EDGES {
             bulges[a][b] = bulge(corners[a], corners[b]);
@@ -118,27 +123,41 @@ impl SolidMesh {
         let jacobian = |i: usize, j: usize| {
             let [a, b, c, d] = [0, 1, 2, 3].map(|k| {
                 let [x, y, z] = self.points[corners[k]];
-                [x + 2.0 * (bulges[k][i][0] + bulges[k][j][0]), y + 2.0 * (bulges[k][i][1] + bulges[k][j][1]), z]
+                [
+                    x + 2.0 * (bulges[k][i][0] + bulges[k][j][0]),
+                    y + 2.0 * (bulges[k][i][1] + bulges[k][j][1]),
+                    z,
+                ]
             });
             determinant([sub(b, a), sub(c, a), sub(d, a)])
         };
-        let (at_corners, least) = ([0, 1, 2, 3].map(|i| jacobian(i, i)), 0.15 * self.volume(corners));
+        let (at_corners, least) =
+            ([0, 1, 2, 3].map(|i| jacobian(i, i)), 0.15 * self.volume(corners));
         at_corners.iter().all(|&value| value > least)
-            && TETRAHEDRON_EDGES.iter().all(|&[i, j]| 4.0 * jacobian(i, j) > at_corners[i] + at_corners[j])
+            && TETRAHEDRON_EDGES
+                .iter()
+                .all(|&[i, j]| 4.0 * jacobian(i, j) > at_corners[i] + at_corners[j])
     }
 
     pub(in crate::mesh) fn arrays(&self, regions: Vec<Label>) -> Result<CellArrays, GeometryError> {
         let is_there = |(index, cell): &(usize, &Cell)| self.stars[cell.slots[0]].contains(index);
-        let (mut points, mut middles, mut lists) = (self.points.clone(), FxHashMap::default(), Vec::new());
+        let (mut points, mut middles, mut lists) =
+            (self.points.clone(), FxHashMap::default(), Vec::new());
         for (_, cell) in self.cells.iter().enumerate().filter(is_there) {
-            let edges = if cell.shape == Shape::Tetrahedron { &TETRAHEDRON_EDGES } else { cell.shape.edges() };
+            let edges = if cell.shape == Shape::Tetrahedron {
+                &TETRAHEDRON_EDGES
+            } else {
+                cell.shape.edges()
+            };
             let edges = edges.iter().map(|&[a, b]| edge(cell.slots[a], cell.slots[b]));
             let mut nodes = cell.vertices().to_vec();
             if edges.clone().any(|key| self.bulges.contains_key(&key)) {
                 nodes.extend(edges.map(|[a, b]| {
                     *middles.entry([a, b]).or_insert_with(|| {
                         let [x, y] = self.bulge(a, b);
-                        points.push([0, 1, 2].map(|i| (self.points[a][i] + self.points[b][i]) / 2.0 + [x, y, 0.0][i]));
+                        points.push([0, 1, 2].map(|i| {
+                            (self.points[a][i] + self.points[b][i]) / 2.0 + [x, y, 0.0][i]
+                        }));
                         points.len() - 1
                     })
                 }));
@@ -146,7 +165,9 @@ impl SolidMesh {
             lists.push((cell.shape, nodes, cell.part));
         }
         let mut arrays = CellArrays::new(points, regions);
-        lists.iter().try_for_each(|(shape, nodes, part)| arrays.add_cell_of_part(*shape, nodes, *part))?;
+        lists
+            .iter()
+            .try_for_each(|(shape, nodes, part)| arrays.add_cell_of_part(*shape, nodes, *part))?;
         Ok(arrays)
     }
 }

@@ -31,7 +31,11 @@ impl Clearance {
                 courses.get(gap).is_some_and(|&course| {
                     let is_marked = stack.part(left, course) != stack.part(right, course)
                         && stack.region(left, course) == stack.region(right, course);
-                    is_marked || stack.walls(left, right).chain(stack.walls(right, left)).any(|wall| wall == course)
+                    is_marked
+                        || stack
+                            .walls(left, right)
+                            .chain(stack.walls(right, left))
+                            .any(|wall| wall == course)
                 })
             };
             let is_frame = chain.sides.contains(&crate::mesh::outlines::OUTSIDE);

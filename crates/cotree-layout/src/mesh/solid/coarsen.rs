@@ -10,7 +10,9 @@ use rustc_hash::FxHashSet;
 
 use super::cells::{Cell, SolidMesh};
 
-pub(super) fn short() -> f64 { crate::mesh::settings::tune("T_ALPHA", 1.0) }
+pub(super) fn short() -> f64 {
+    crate::mesh::settings::tune("T_ALPHA", 1.0)
+}
 /// Edges of cells with a quality under this are swapped where that helps, which frees more vertices.
 const FAIR_QUALITY: f64 = 0.4;
 /// An edge is straightened if its bulge is under this share of its clearance.
@@ -55,7 +57,8 @@ impl Coarsener<'_> {
         for _ in 0..PASSES {
             vertices.retain(|&vertex| self.is_loose(&self.mesh.stars[vertex]));
             let stale = vertices.iter().filter(|&&vertex| std::mem::take(&mut is_stale[vertex]));
-            let mut order: Vec<(f64, usize)> = stale.map(|&vertex| (self.spacing(vertex), vertex)).collect();
+            let mut order: Vec<(f64, usize)> =
+                stale.map(|&vertex| (self.spacing(vertex), vertex)).collect();
             order.sort_by(|a, b| a.0.total_cmp(&b.0));
             let mut kept = FxHashSet::default();
             for &(spacing, vertex) in &order {
@@ -69,7 +72,8 @@ impl Coarsener<'_> {
     }
 
     fn is_loose(&self, cells: &[usize]) -> bool {
-        !cells.is_empty() && cells.iter().all(|&cell| self.mesh.cells[cell].shape == Shape::Tetrahedron)
+        !cells.is_empty()
+            && cells.iter().all(|&cell| self.mesh.cells[cell].shape == Shape::Tetrahedron)
     }
 
     fn relative_length(&self, a: usize, b: usize) -> f64 {
@@ -77,18 +81,25 @@ impl Coarsener<'_> {
     }
 
     fn spacing(&self, vertex: usize) -> f64 {
-        let others = self.mesh.stars[vertex].iter().flat_map(|&cell| self.mesh.cells[cell].corners());
-        others.filter(|&other| other != vertex).map(|other| self.relative_length(vertex, other)).fold(f64::INFINITY, f64::min)
+        let others =
+            self.mesh.stars[vertex].iter().flat_map(|&cell| self.mesh.cells[cell].corners());
+        others
+            .filter(|&other| other != vertex)
+            .map(|other| self.relative_length(vertex, other))
+            .fold(f64::INFINITY, f64::min)
     }
 
     fn shell(&self, core: &[usize]) -> Vec<usize> {
-        let holds = |cell: &usize| core.iter().all(|vertex| self.mesh.cells[*cell].vertices().contains(vertex));
+        let holds = |cell: &usize| {
+            core.iter().all(|vertex| self.mesh.cells[*cell].vertices().contains(vertex))
+        };
         self.mesh.stars[core[0]].iter().copied().filter(holds).collect()
     }
 
     /// None if there is no such edge, or if any cell round it is not a tetrahedron.
     fn cavity(&self, core: &[usize]) -> Option<Cavity> {
-        let (mesh, cells) = (&*self.mesh, Some(self.shell(core)).filter(|cells| self.is_loose(cells))?);
+        let (mesh, cells) =
+            (&*self.mesh, Some(self.shell(core)).filter(|cells| self.is_loose(cells))?);
         let (mut rim, mut faces, mut quality) = (Vec::new(), Vec::new(), f64::INFINITY);
         for cell in cells.iter().map(|&cell| mesh.cells[cell]) {
             quality = quality.min(mesh.quality(cell.corners()));
@@ -102,15 +113,25 @@ impl Coarsener<'_> {
         rim.sort_unstable();
         rim.dedup();
         faces.sort_unstable();
-        let parting = faces.chunk_by(|a, b| a.0 == b.0).filter(|sides| !matches!(sides, [a, b] if a.1 == b.1));
+        let parting = faces
+            .chunk_by(|a, b| a.0 == b.0)
+            .filter(|sides| !matches!(sides, [a, b] if a.1 == b.1));
         let interface = |sides: &[([usize; 3], usize)]| {
             let [a, b, c] = sides[0].0;
-            let normal = cross(sub(mesh.points[b], mesh.points[a]), sub(mesh.points[c], mesh.points[a]));
+            let normal =
+                cross(sub(mesh.points[b], mesh.points[a]), sub(mesh.points[c], mesh.points[a]));
             let normal = normal.map(|x| x / dot(normal, normal).sqrt());
-            let is_curved = [[a, b], [b, c], [c, a]].iter().any(|&[a, b]| mesh.bulge(a, b) != [0.0; 2]);
+            let is_curved =
+                [[a, b], [b, c], [c, a]].iter().any(|&[a, b]| mesh.bulge(a, b) != [0.0; 2]);
             (normal, is_curved && normal[2].abs() < 0.5)
         };
-        Some(Cavity { core: core.to_vec(), cells, rim, interfaces: parting.map(interface).collect(), quality })
+        Some(Cavity {
+            core: core.to_vec(),
+            cells,
+            rim,
+            interfaces: parting.map(interface).collect(),
+            quality,
+        })
     }
 
     /// The cone from `apex`, if it keeps the interfaces and no cell's quality is under `least`.
@@ -130,7 +151,8 @@ impl Coarsener<'_> {
                 return None;
             }
             for &moved in cavity.core.iter().filter(|_| !cell.corners().contains(&apex)) {
-                let corners = cell.corners().map(|vertex| if vertex == moved { apex } else { vertex });
+                let corners =
+                    cell.corners().map(|vertex| if vertex == moved { apex } else { vertex });
                 cone.quality = cone.quality.min(self.mesh.quality(corners));
                 if cone.quality < least {
                     return None;
@@ -143,26 +165,41 @@ impl Coarsener<'_> {
 
     /// Puts the cone in, unless a new edge is too long or a curved cell folds over. Each new edge
     /// takes the curvature of the edge that `model` gives for its far end.
-    fn replace(&mut self, cavity: &Cavity, cone: Cone, model: impl Fn(&SolidMesh, usize) -> [usize; 2], is_stale: &mut [bool]) -> bool {
+    fn replace(
+        &mut self,
+        cavity: &Cavity,
+        cone: Cone,
+        model: impl Fn(&SolidMesh, usize) -> [usize; 2],
+        is_stale: &mut [bool],
+    ) -> bool {
         let (mesh, apex) = (&*self.mesh, cone.apex);
         let is_joined = |other: usize| {
-            cavity.cells.iter().any(|&cell| [apex, other].iter().all(|v| mesh.cells[cell].corners().contains(v)))
+            cavity
+                .cells
+                .iter()
+                .any(|&cell| [apex, other].iter().all(|v| mesh.cells[cell].corners().contains(v)))
         };
         let mut bulges = Vec::new();
         for &other in cavity.rim.iter().filter(|&&other| !is_joined(other)) {
             let [a, b] = model(mesh, other);
-            if self.relative_length(apex, other) > self.long && mesh.length(apex, other) > 1.15 * mesh.length(a, b) {
+            if self.relative_length(apex, other) > self.long
+                && mesh.length(apex, other) > 1.15 * mesh.length(a, b)
+            {
                 return false;
             }
-            let [old, new] = [[a, b], [apex, other]].map(|[a, b]| sub(mesh.points[b], mesh.points[a]));
+            let [old, new] =
+                [[a, b], [apex, other]].map(|[a, b]| sub(mesh.points[b], mesh.points[a]));
             let share = (old[0] * new[0] + old[1] * new[1]) / (old[0] * old[0] + old[1] * old[1]);
             // A new edge in a flat wall must stay in it.
-            let is_flat = cavity.core.len() == 2 && cavity.interfaces.iter().any(|(normal, _)| normal[2].abs() < 0.5);
+            let is_flat = cavity.core.len() == 2
+                && cavity.interfaces.iter().any(|(normal, _)| normal[2].abs() < 0.5);
             let factor = if share.is_finite() && !is_flat { (share * share).min(2.0) } else { 0.0 };
             bulges.push((other, mesh.bulge(a, b).map(|x| factor * x)));
         }
         let bulge = |a: usize, b: usize| {
-            let fresh = bulges.iter().find(|(other, _)| [a, b] == [apex, *other] || [b, a] == [apex, *other]);
+            let fresh = bulges
+                .iter()
+                .find(|(other, _)| [a, b] == [apex, *other] || [b, a] == [apex, *other]);
             fresh.map_or_else(|| mesh.bulge(a, b), |&(_, bulge)| bulge)
         };
         if !cone.cells.iter().all(|cell| mesh.is_sound(cell.corners(), bulge)) {
@@ -178,11 +215,18 @@ impl Coarsener<'_> {
     /// Merges a vertex into a near one, and returns that.
     fn collapse(&mut self, vertex: usize, is_stale: &mut [bool]) -> Option<usize> {
         let cavity = self.cavity(&[vertex])?;
-        let mut near: Vec<usize> = cavity.rim.iter().copied().filter(|&other| self.relative_length(vertex, other) < self.short).collect();
+        let mut near: Vec<usize> = cavity
+            .rim
+            .iter()
+            .copied()
+            .filter(|&other| self.relative_length(vertex, other) < self.short)
+            .collect();
         near.sort_by(|&a, &b| self.mesh.length(vertex, a).total_cmp(&self.mesh.length(vertex, b)));
         near.into_iter().find(|&apex| {
             let cone = self.cone(&cavity, apex, self.least.min(0.99 * cavity.quality));
-            cone.is_some_and(|cone| self.replace(&cavity, cone, |_, other| [vertex, other], is_stale))
+            cone.is_some_and(|cone| {
+                self.replace(&cavity, cone, |_, other| [vertex, other], is_stale)
+            })
         })
     }
 
@@ -199,10 +243,24 @@ impl Coarsener<'_> {
             let [x, y] = self.mesh.bulge(vertex, end);
             let clearance = self.mesh.clearances[vertex].min(self.mesh.clearances[end]);
             let is_slight = [x, y] != [0.0; 2] && libm::hypot(x, y) < SLIGHT_BULGE * clearance;
-            let Some(cavity) = (is_slight || !is_fair).then(|| self.cavity(&[vertex, end])).flatten() else { continue };
+            let Some(cavity) =
+                (is_slight || !is_fair).then(|| self.cavity(&[vertex, end])).flatten()
+            else {
+                continue;
+            };
             if is_slight && cavity.interfaces.iter().all(|(_, is_curved)| !is_curved) {
-                let bulge = |a, b| if [a, b] == [vertex, end] || [b, a] == [vertex, end] { [0.0; 2] } else { self.mesh.bulge(a, b) };
-                if cavity.cells.iter().all(|&cell| self.mesh.is_sound(self.mesh.cells[cell].corners(), bulge)) {
+                let bulge = |a, b| {
+                    if [a, b] == [vertex, end] || [b, a] == [vertex, end] {
+                        [0.0; 2]
+                    } else {
+                        self.mesh.bulge(a, b)
+                    }
+                };
+                if cavity
+                    .cells
+                    .iter()
+                    .all(|&cell| self.mesh.is_sound(self.mesh.cells[cell].corners(), bulge))
+                {
                     self.mesh.set_bulge(vertex, end, [0.0; 2]);
                 }
             }
@@ -213,7 +271,8 @@ impl Coarsener<'_> {
     }
 
     fn swap(&mut self, cavity: &Cavity, is_stale: &mut [bool]) {
-        let cones = cavity.rim.iter().filter_map(|&apex| self.cone(cavity, apex, 1.1 * cavity.quality));
+        let cones =
+            cavity.rim.iter().filter_map(|&apex| self.cone(cavity, apex, 1.1 * cavity.quality));
         let Some(cone) = cones.max_by(|a, b| a.quality.total_cmp(&b.quality)) else { return };
         let apex = cone.apex;
         // The model of a new edge is the old edge that is most like it.
@@ -224,7 +283,9 @@ impl Coarsener<'_> {
                 dot(old, new).abs() / dot(old, old).max(dot(new, new))
             };
             let [a, b] = [cavity.core[0], cavity.core[1]];
-            [[a, other], [b, other], [a, apex], [b, apex]].into_iter().fold([a, b], |best, own| if likeness(&own) > likeness(&best) { own } else { best })
+            [[a, other], [b, other], [a, apex], [b, apex]]
+                .into_iter()
+                .fold([a, b], |best, own| if likeness(&own) > likeness(&best) { own } else { best })
         };
         self.replace(cavity, cone, model, is_stale);
     }

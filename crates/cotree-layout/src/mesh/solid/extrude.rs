@@ -32,7 +32,12 @@ pub(in crate::mesh) struct Extruder<'a> {
 
 impl<'a> Extruder<'a> {
     /// Fills the stack. `courses` has the course of each gap between the `planes`.
-    pub(in crate::mesh) fn new(flat: &FlatMesh, stack: &'a Stack, (planes, courses): (&[f64], &[usize]), clearance: Clearance) -> Self {
+    pub(in crate::mesh) fn new(
+        flat: &FlatMesh,
+        stack: &'a Stack,
+        (planes, courses): (&[f64], &[usize]),
+        clearance: Clearance,
+    ) -> Self {
         let mut mesh = SolidMesh::default();
         for point in planes.iter().flat_map(|&z| flat.points.iter().map(move |&[x, y]| [x, y, z])) {
             mesh.add_point(point, clearance.at(point));
@@ -46,13 +51,24 @@ impl<'a> Extruder<'a> {
         let is_removable = own.removable(flat, (planes, courses), &shortest);
         for (gap, &course) in courses.iter().enumerate() {
             // Pillars rise away from the solids, as their heads are the easier ends to remove.
-            let clearances = |plane: usize| own.mesh.clearances[plane * count..][..count].iter().sum::<f64>();
-            let [from, to] = if clearances(gap) <= clearances(gap + 1) { [gap, gap + 1] } else { [gap + 1, gap] };
+            let clearances =
+                |plane: usize| own.mesh.clearances[plane * count..][..count].iter().sum::<f64>();
+            let [from, to] = if clearances(gap) <= clearances(gap + 1) {
+                [gap, gap + 1]
+            } else {
+                [gap + 1, gap]
+            };
             for &(corners, column) in &flat.triangles {
                 let pillars = corners.map(|vertex| {
                     let [foot, head] = [from, to].map(|plane| plane * count + vertex);
-                    let is_loose = is_removable[foot] || is_removable[head] || own.is_on_side(foot, 2);
-                    Pillar { foot, head, is_loose, spacing: shortest[vertex] / own.mesh.clearances[head] }
+                    let is_loose =
+                        is_removable[foot] || is_removable[head] || own.is_on_side(foot, 2);
+                    Pillar {
+                        foot,
+                        head,
+                        is_loose,
+                        spacing: shortest[vertex] / own.mesh.clearances[head],
+                    }
                 });
                 let bulges = [0, 1, 2].map(|i| flat.bulge(corners[i], corners[(i + 1) % 3]));
                 own.raise(pillars, bulges, stack.part(column, course));
@@ -63,22 +79,32 @@ impl<'a> Extruder<'a> {
     }
 
     /// By vertex, whether it has an edge that is short enough to go, and does not touch metal.
-    fn removable(&self, flat: &FlatMesh, (planes, courses): (&[f64], &[usize]), shortest: &[f64]) -> Vec<bool> {
+    fn removable(
+        &self,
+        flat: &FlatMesh,
+        (planes, courses): (&[f64], &[usize]),
+        shortest: &[f64],
+    ) -> Vec<bool> {
         let mut is_removable = Vec::new();
         for (plane, &z) in planes.iter().enumerate() {
-            let near = [plane.wrapping_sub(1), plane].map(|gap| courses.get(gap).copied().unwrap_or(usize::MAX));
+            let near = [plane.wrapping_sub(1), plane]
+                .map(|gap| courses.get(gap).copied().unwrap_or(usize::MAX));
             let mut first = vec![None; flat.points.len()];
             // Whether each vertex may move along z, and within its plane.
-            let mut may_move = vec![[plane > 0 && plane + 1 < planes.len(), true]; flat.points.len()];
+            let mut may_move =
+                vec![[plane > 0 && plane + 1 < planes.len(), true]; flat.points.len()];
             for &(corners, column) in &flat.triangles {
                 let parts = near.map(|course| self.stack.part(column, course));
                 let is_metal = parts.iter().any(|&part| self.stack.matter_of(part).is_metal());
                 for vertex in corners {
                     may_move[vertex][0] &= !is_metal && parts[0] == parts[1];
-                    may_move[vertex][1] &= !is_metal && *first[vertex].get_or_insert(parts) == parts;
+                    may_move[vertex][1] &=
+                        !is_metal && *first[vertex].get_or_insert(parts) == parts;
                 }
             }
-            let others = [plane.wrapping_sub(1), plane + 1].into_iter().filter_map(|other| planes.get(other));
+            let others = [plane.wrapping_sub(1), plane + 1]
+                .into_iter()
+                .filter_map(|other| planes.get(other));
             let lowest = others.map(|other| (other - z).abs()).fold(f64::INFINITY, f64::min);
             is_removable.extend(may_move.iter().enumerate().map(|(vertex, may_move)| {
                 let limit = short() * self.mesh.clearances[plane * flat.points.len() + vertex];
@@ -88,7 +114,11 @@ impl<'a> Extruder<'a> {
         is_removable
     }
 
-    fn note_shortest(&self, triangles: impl Iterator<Item = [usize; 3]>, mut note: impl FnMut(usize, f64)) {
+    fn note_shortest(
+        &self,
+        triangles: impl Iterator<Item = [usize; 3]>,
+        mut note: impl FnMut(usize, f64),
+    ) {
         for [a, b, c] in triangles {
             for [from, to] in [[a, b], [b, c], [c, a]] {
                 [from, to].into_iter().for_each(|end| note(end, self.mesh.length(from, to)));
@@ -99,28 +129,48 @@ impl<'a> Extruder<'a> {
     /// Whether a vertex is on a side of the box that runs along `axis`. Those must be of triangles.
     fn is_on_side(&self, vertex: usize, axis: usize) -> bool {
         let point = self.mesh.points[vertex];
-        (0..3).any(|other| other != axis && self.bounds.iter().any(|corner| corner[other] == point[other]))
+        (0..3).any(|other| {
+            other != axis && self.bounds.iter().any(|corner| corner[other] == point[other])
+        })
     }
 
     /// `bulges` are those of the edges from each pillar to the next.
     fn raise(&mut self, mut pillars: [Pillar; 3], bulges: [[f64; 2]; 3], part: usize) {
         for (i, bulge) in bulges.into_iter().enumerate().filter(|(_, bulge)| *bulge != [0.0; 2]) {
             let (own, next) = (pillars[i], pillars[(i + 1) % 3]);
-            for [a, b] in [[own.foot, next.foot], [own.head, next.head], [own.foot, next.head], [own.head, next.foot]] {
+            for [a, b] in [
+                [own.foot, next.foot],
+                [own.head, next.head],
+                [own.foot, next.head],
+                [own.head, next.foot],
+            ] {
                 self.mesh.set_bulge(a, b, bulge);
             }
         }
         // The head that is raised last is the easiest to remove.
-        pillars.sort_by(|a, b| a.is_loose.cmp(&b.is_loose).then(b.spacing.total_cmp(&a.spacing)).then(a.foot.cmp(&b.foot)));
+        pillars.sort_by(|a, b| {
+            a.is_loose
+                .cmp(&b.is_loose)
+                .then(b.spacing.total_cmp(&a.spacing))
+                .then(a.foot.cmp(&b.foot))
+        });
         let [a, b, c] = pillars;
         if !c.is_loose {
-            return self.mesh.add(Cell::new(Shape::Prism, &[a.foot, b.foot, c.foot, a.head, b.head, c.head], part));
+            return self.mesh.add(Cell::new(
+                Shape::Prism,
+                &[a.foot, b.foot, c.foot, a.head, b.head, c.head],
+                part,
+            ));
         }
         let mut tetrahedra = vec![[a.head, b.head, c.foot, c.head]];
         if b.is_loose {
             tetrahedra.extend([[a.foot, b.foot, c.foot, a.head], [a.head, b.foot, c.foot, b.head]]);
         } else {
-            self.mesh.add(Cell::new(Shape::Pyramid, &[a.foot, b.foot, b.head, a.head, c.foot], part));
+            self.mesh.add(Cell::new(
+                Shape::Pyramid,
+                &[a.foot, b.foot, b.head, a.head, c.foot],
+                part,
+            ));
         }
         for mut corners in tetrahedra {
             if self.mesh.volume(corners) < 0.0 {
@@ -139,12 +189,18 @@ impl<'a> Extruder<'a> {
     /// below there is air.
     pub(in crate::mesh) fn grow(&mut self, axis: usize, end: usize, thickness: f64) {
         let (old, mesh) = (self.bounds[end][axis], &self.mesh);
-        let is_on = |vertex: &usize| mesh.points[*vertex][axis] == old && !mesh.stars[*vertex].is_empty();
+        let is_on =
+            |vertex: &usize| mesh.points[*vertex][axis] == old && !mesh.stars[*vertex].is_empty();
         let feet: Vec<usize> = (0..mesh.points.len()).filter(is_on).collect();
         let mut triangles = Vec::new();
-        for (&foot, cell) in feet.iter().flat_map(|foot| mesh.stars[*foot].iter().map(move |&cell| (foot, mesh.cells[cell]))) {
+        for (&foot, cell) in feet
+            .iter()
+            .flat_map(|foot| mesh.stars[*foot].iter().map(move |&cell| (foot, mesh.cells[cell])))
+        {
             let on: Vec<usize> = cell.vertices().iter().copied().filter(is_on).collect();
-            if let Some(corners) = <[usize; 3]>::try_from(on).ok().filter(|corners| corners[0] == foot) {
+            if let Some(corners) =
+                <[usize; 3]>::try_from(on).ok().filter(|corners| corners[0] == foot)
+            {
                 triangles.push((corners, if axis == 2 { 0 } else { cell.part }));
             }
         }
@@ -167,11 +223,25 @@ impl<'a> Extruder<'a> {
             self.raise(corners.map(|foot| pillars[&foot]), bulges, part);
         }
         self.coarsen(feet.iter().flat_map(|foot| [pillars[foot].head, *foot]).collect());
-        if crate::mesh::settings::tune("T_LOG", 0.0) > 0.0 { eprintln!("grow {axis} {end} by {thickness:.2e}: {} -> {}", feet.len(), feet.iter().filter(|f| !self.mesh.stars[pillars[f].head].is_empty()).count()); }
+        if crate::mesh::settings::tune("T_LOG", 0.0) > 0.0 {
+            eprintln!(
+                "grow {axis} {end} by {thickness:.2e}: {} -> {}",
+                feet.len(),
+                feet.iter().filter(|f| !self.mesh.stars[pillars[f].head].is_empty()).count()
+            );
+        }
     }
 
     fn coarsen(&mut self, vertices: Vec<usize>) {
-        let is_metal = (0..self.stack.parts.len()).map(|part| self.stack.matter_of(part).is_metal());
-        Coarsener { mesh: &mut self.mesh, is_metal: is_metal.collect(), short: short(), long: crate::mesh::settings::tune("T_BETA", 3.0), least: crate::mesh::settings::tune("T_Q", 0.2) }.run(vertices);
+        let is_metal =
+            (0..self.stack.parts.len()).map(|part| self.stack.matter_of(part).is_metal());
+        Coarsener {
+            mesh: &mut self.mesh,
+            is_metal: is_metal.collect(),
+            short: short(),
+            long: crate::mesh::settings::tune("T_BETA", 3.0),
+            least: crate::mesh::settings::tune("T_Q", 0.2),
+        }
+        .run(vertices);
     }
 }

@@ -78,7 +78,8 @@ pub(super) fn lumped(
     names: &Names<'_>,
 ) -> Result<Vec<Lumped>, Fault> {
     let part = |(index, entry): (usize, &LumpedKeys)| {
-        let (place, direction) = place(&entry.name, &lumped_placing((index, entry))?, places, names)?;
+        let (place, direction) =
+            place(&entry.name, &lumped_placing((index, entry))?, places, names)?;
         let mut part = Lumped::new(&entry.name, place, direction);
         (part.resistance, part.inductance) = (entry.resistance, entry.inductance);
         part.capacitance = entry.capacitance;

@@ -34,15 +34,23 @@ pub(in crate::case::build) struct Meshed {
 impl Meshed {
     /// Collective. The name, the bodies and the direction of each port and lumped part between pads.
     /// The `cells` may have other bodies by now, but not another order.
-    pub(in crate::case::build) fn between_pads(&self, cells: Option<&Mesh>, readers: Readers<'_>) -> Vec<(String, Vec<usize>, Direction)> {
+    pub(in crate::case::build) fn between_pads(
+        &self,
+        cells: Option<&Mesh>,
+        readers: Readers<'_>,
+    ) -> Vec<(String, Vec<usize>, Direction)> {
         let bodies = |place: &PortPlace| {
             let cells = cells.and_then(Mesh::cells).expect("the first rank has the cells");
-            let bodies = std::collections::BTreeSet::from_iter(place.cells.iter().map(|&cell| cells.body(cell)));
+            let bodies = std::collections::BTreeSet::from_iter(
+                place.cells.iter().map(|&cell| cells.body(cell)),
+            );
             Vec::from_iter(bodies)
         };
-        let own: Vec<_> = self.ports.iter().map(|(name, place)| (name, bodies(place), place.direction)).collect();
+        let own: Vec<_> =
+            self.ports.iter().map(|(name, place)| (name, bodies(place), place.direction)).collect();
         let bytes = readers.broadcast(serde_json::to_vec(&own).expect("it is plain data"));
-        let all: Vec<(String, _, _)> = serde_json::from_slice(&bytes).expect("ranks run the same program");
+        let all: Vec<(String, _, _)> =
+            serde_json::from_slice(&bytes).expect("ranks run the same program");
         all.into_iter().map(|(name, bodies, way)| (name, bodies, Direction::Along(way))).collect()
     }
 }
@@ -58,7 +66,8 @@ pub(in crate::case::build) fn mesh(
     let make = || {
         let key = Key::new("geometry.layout");
         let mut made = layout.mesh(&settings).map_err(|error| key.fault(error))?;
-        made.mesh = made.mesh.refined(&MeshOptions::new(DEGREE, 1)).map_err(|error| key.fault(error))?;
+        made.mesh =
+            made.mesh.refined(&MeshOptions::new(DEGREE, 1)).map_err(|error| key.fault(error))?;
         Ok(made)
     };
     let made = readers.on_first(make)?;
@@ -75,7 +84,12 @@ pub(in crate::case::build) fn mesh(
 }
 
 /// Collective.
-fn settings(layout: &Layout, keys: &CaseFile, hertz: f64, files: (&Path, Readers<'_>)) -> Result<MeshSettings, Fault> {
+fn settings(
+    layout: &Layout,
+    keys: &CaseFile,
+    hertz: f64,
+    files: (&Path, Readers<'_>),
+) -> Result<MeshSettings, Fault> {
     let (regions, unit) = (layout.regions(), keys.geometry.unit);
     let samples = samples(&regions, keys, hertz, files)?;
     let mut settings = MeshSettings::default();
@@ -86,7 +100,8 @@ fn settings(layout: &Layout, keys: &CaseFile, hertz: f64, files: (&Path, Readers
         // Waves in a core are left to the refinement, as they would make all cells small.
         let is_magnetic = (0..3).any(|axis| permeability[axis][axis] > 1.5);
         if !is_magnetic {
-            settings.max_size = settings.max_size.min(samples.wavelength(region, hertz) / CELLS_A_WAVELENGTH);
+            settings.max_size =
+                settings.max_size.min(samples.wavelength(region, hertz) / CELLS_A_WAVELENGTH);
         }
         settings.matter.insert(name, Matter::new(skin_depth, is_magnetic));
     }
@@ -96,21 +111,32 @@ fn settings(layout: &Layout, keys: &CaseFile, hertz: f64, files: (&Path, Readers
         .chain(keys.lumped.iter().map(|own| (own.min, own.max)))
         .chain(keys.boundary.iter().map(|own| (own.min, own.max)))
         .chain(keys.terminal.iter().map(|own| (own.min, own.max)));
-    settings.boxes = boxes.filter_map(|(min, max)| Some([unit.point(min?), unit.point(max?)])).collect();
+    settings.boxes =
+        boxes.filter_map(|(min, max)| Some([unit.point(min?), unit.point(max?)])).collect();
     // A box that is no box is refused later, with its own key.
     settings.boxes.retain(|[min, max]| {
-        (0..3).all(|axis| min[axis] <= max[axis]) && (0..3).filter(|&axis| min[axis] == max[axis]).count() < 2
+        (0..3).all(|axis| min[axis] <= max[axis])
+            && (0..3).filter(|&axis| min[axis] == max[axis]).count() < 2
     });
     Ok(settings)
 }
 
 /// Collective. A problem with one cube of each region, which can be asked about the materials before
 /// the true geometry is there.
-fn samples(regions: &[&str], keys: &CaseFile, hertz: f64, files: (&Path, Readers<'_>)) -> Result<Problem, Fault> {
-    let cube = |(x, region): (u32, &&str)| RegionBox::new(*region, [x.into(), 0.0, 0.0], [(x + 1).into(), 1.0, 1.0]);
+fn samples(
+    regions: &[&str],
+    keys: &CaseFile,
+    hertz: f64,
+    files: (&Path, Readers<'_>),
+) -> Result<Problem, Fault> {
+    let cube = |(x, region): (u32, &&str)| {
+        RegionBox::new(*region, [x.into(), 0.0, 0.0], [(x + 1).into(), 1.0, 1.0])
+    };
     let fault = |error| Key::new("geometry.layout").fault(error);
-    let geometry = Geometry::from_boxes(&(0..).zip(regions).map(cube).collect::<Vec<_>>()).map_err(fault)?;
-    let made = materials::build(keys, &Names::new(&geometry), hertz, files, &mut Remarks::default())?;
+    let geometry =
+        Geometry::from_boxes(&(0..).zip(regions).map(cube).collect::<Vec<_>>()).map_err(fault)?;
+    let made =
+        materials::build(keys, &Names::new(&geometry), hertz, files, &mut Remarks::default())?;
     let mesh = Mesh::new(&geometry, &MeshOptions::new(1, 1)).map_err(fault)?;
     let mut problem = Problem::new(geometry, mesh, made.materials);
     problem.laws = made.laws;
