@@ -52,6 +52,9 @@ pub struct Problem {
     pub charge_density: Option<ScalarFunction>,
     /// A known solution to compare with.
     pub exact: Exact,
+    /// The relative error of the results that comes from a simplified geometry, which no refinement
+    /// mends. The error estimate includes it.
+    pub shape_error: f64,
 }
 
 impl Problem {
@@ -72,6 +75,7 @@ impl Problem {
             current_density: None,
             charge_density: None,
             exact: Exact::default(),
+            shape_error: 0.0,
         }
     }
 

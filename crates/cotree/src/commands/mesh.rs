@@ -43,16 +43,21 @@ pub(super) fn run(
     {
         return Err(failure);
     }
+    let inner = (0..cells.len()).filter(|&cell| !problem.geometry.is_outside(cells.body(cell)));
     console.say(format_args!(
         "wrote {} cells to {}, in {unit}",
-        grouped(cells.total()),
+        grouped(inner.count() as u64),
         path.display()
     ));
     Ok(())
 }
 
-/// The name of a body's region, with that of the port or the lumped part that it lies in.
+/// The name of a body's region, with that of the port or the lumped part that it lies in. The
+/// layers beyond an open wall have none.
 fn volume_name(problem: &Problem, body: usize) -> Option<String> {
+    if problem.geometry.is_outside(body) {
+        return None;
+    }
     let region = &problem.geometry.regions()[problem.geometry.region_of(body)];
     let ports = problem.ports.iter().map(|port| (&port.name, &port.place));
     let mut places = ports.chain(problem.lumped.iter().map(|part| (&part.name, &part.place)));
@@ -67,7 +72,14 @@ fn surfaces(problem: &Problem) -> Vec<(String, Vec<Face>)> {
     let named = problem.geometry.boundaries().iter();
     let mut all: Vec<_> = named.map(|(label, faces)| (label.to_string(), faces.clone())).collect();
     if all.is_empty() {
-        all.push(("outside".into(), problem.geometry.outer_faces().collect()));
+        let (geometry, bodies) = (&problem.geometry, problem.geometry.bodies());
+        let is_wall =
+            |face: &Face| bodies.neighbour(*face).is_none_or(|far| geometry.is_outside(far.patch));
+        let inner = (0..bodies.count()).filter(|&body| !geometry.is_outside(body));
+        all.push((
+            "outside".into(),
+            inner.flat_map(|body| bodies.faces(body)).filter(is_wall).collect(),
+        ));
     }
     let others = (problem.terminals.iter().map(|own| (&own.name, &own.faces)))
         .chain(problem.ports.iter().map(|own| (&own.name, &own.place.faces)))

@@ -38,6 +38,10 @@ pub(super) fn build(
     let refine = || {
         let mut cells = cells.expect("the first rank has read the cells");
         if own.degree.is_none() && own.subdivisions.is_none() && own.max_size.is_none() {
+            // A file's cells have degree 1. Higher degrees are a mesher's choice.
+            if cells.degree() > 1 {
+                return Ok(cells);
+            }
             cells = cells.refined(&MeshOptions::new(3, 1))?;
             if cells.function_counts(geometry).1 <= EDGE_FUNCTIONS_AT_DEGREE_3 {
                 return Ok(cells);

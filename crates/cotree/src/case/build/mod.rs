@@ -98,8 +98,14 @@ pub(super) fn build(
     let mut places = places::Places::new(&placings, keys, shape, &conducts, readers, &mut remarks)?;
     places.between_pads = meshed.between_pads(cells.as_ref(), readers);
     let names = names::Names::new(&geometry);
-    let boundaries::Boundaries { walls, open, surfaces, entry_of_surface } =
+    let boundaries::Boundaries { walls, mut open, surfaces, entry_of_surface } =
         boundaries::build(&keys.boundary, keys.geometry.unit, (&places, &names), &mut remarks)?;
+    if layout.is_some() {
+        let is_free = |face: &_| {
+            !walls.contains_key(face) && surfaces.iter().all(|own| !own.faces.contains(face))
+        };
+        open = geometry.outer_faces().filter(is_free).collect();
+    }
     let terminals = excitation::terminals(&keys.terminal, &places, &names)?;
     let ports = ports::ports(&keys.port, &places, &names)?;
     let lumped = ports::lumped(&keys.lumped, &places, &names)?;
@@ -113,6 +119,7 @@ pub(super) fn build(
     };
     let mut problem = Problem::new(geometry, mesh, materials);
     problem.laws = laws;
+    problem.shape_error = meshed.outline_error;
     problem
         .check_laws(&frequencies)
         .map_err(|error| blame(&error, &entry_of_region, &entry_of_surface))?;

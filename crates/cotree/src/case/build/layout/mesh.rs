@@ -7,16 +7,16 @@ use cotree_layout::{Layout, LayoutMesh, Matter, MeshSettings, PortPlace};
 use cotree_maxwell::{Direction, Problem};
 
 use super::materials::is_metal;
+use crate::case::build::materials;
 use crate::case::build::names::Names;
 use crate::case::build::remarks::Remarks;
-use crate::case::build::{excitation, materials};
 use crate::case::error::{Fault, Key};
 use crate::case::keys::{CaseFile, WallKind};
 use crate::case::text::files::Readers;
 
 /// How far the air reaches, in sizes of the layout, to an open wall and to a closed one. A closed wall
 /// at that distance changes a coil's inductance by less than 0.1 %.
-const REACH: [f64; 2] = [0.6, 8.0];
+const REACH: [f64; 2] = [0.2, 8.0];
 /// Cells of the starting mesh for each wavelength.
 const CELLS_A_WAVELENGTH: f64 = 5.0;
 /// The degree of the starting mesh.
@@ -105,7 +105,10 @@ fn settings(
         }
         settings.matter.insert(name, Matter::new(skin_depth, is_magnetic));
     }
-    let is_closed = keys.boundary.iter().any(|entry| entry.on.is_some());
+    let is_closed = keys
+        .boundary
+        .iter()
+        .any(|entry| entry.on.is_some() && !matches!(entry.kind, WallKind::Open));
     settings.reach = REACH[usize::from(is_closed)];
     let boxes = (keys.port.iter().map(|own| (own.min, own.max)))
         .chain(keys.lumped.iter().map(|own| (own.min, own.max)))
