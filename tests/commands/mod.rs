@@ -10,6 +10,7 @@ mod init;
 mod interruptions;
 mod meshes;
 mod native;
+mod ports;
 mod refusals;
 mod released;
 mod solve;

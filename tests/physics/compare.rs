@@ -147,3 +147,17 @@ fn part_errors(
     }
     errors
 }
+
+/// At each frequency, the power that the ports give must be lost or radiated.
+#[track_caller]
+pub(super) fn power_balances(results: &Results) {
+    let imbalance = |at: &Value| {
+        let names = at["terminals"].as_object().expect("the summary has the ports").keys();
+        let power: C64 = names.map(|name| state(at, name)).map(|[u, i]| u * i.conj()).sum();
+        let mean = if at["frequency_hz"] == 0.0 { 1.0 } else { 0.5 };
+        let spent = number(&at["loss_w"]) + at["radiated_w"].as_f64().unwrap_or(0.0);
+        // A part with no loss is judged against a sliver of its reactive power.
+        (mean * power.re - spent).abs() / spent.max(1e-9 * power.norm()).max(f64::MIN_POSITIVE)
+    };
+    bound("balance of power", 1e-2, results.frequencies().iter().map(imbalance));
+}

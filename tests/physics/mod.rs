@@ -10,5 +10,7 @@ mod conductors;
 mod lines;
 mod materials;
 mod patch_shapes;
+mod ports;
+mod surfaces;
 mod sweeps;
 mod windings;

@@ -105,3 +105,17 @@ def test_names_stay_text_and_the_report_needs_no_network(cotree: Cotree) -> None
         "Impedance |Z|",
     ]:
         assert expected in page.text
+
+
+@pytest.mark.parametrize("ports", [2, 5])
+def test_touchstone_2_keeps_a_reference_for_each_port(cotree: Cotree, ports: int) -> None:
+    names = [f"port {number}" for number in range(ports)]
+    case = cases.bars(names, frequencies=[0, 1e8], subdivisions=1)
+    folder = cotree.solve(case, "--set", "terminal.2.reference_impedance=0.5")
+    path = folder / f"network.s{ports}p"
+    assert "[Version] 2.0" in path.read_text()
+    network = skrf.Network(path)
+    assert list(network.f) == [0, 1e8]
+    assert (network.z0 == [50, 0.5, 50, 50, 50][:ports]).all()
+    z = matrices(folder / "impedance.csv", "resistance_ohm", "reactance_ohm", ports)
+    assert_allclose(network.z, z, rtol=1e-9, atol=1e-13, equal_nan=False)
