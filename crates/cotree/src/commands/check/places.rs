@@ -51,8 +51,7 @@ fn row(
         _ => "radial".to_owned(),
     };
     let rest = [way, format!("{from} to {to} {}", unit.name)];
-    let _ = subject;
-    own.into_iter().chain(rest).collect()
+    own.into_iter().chain(rest).chain(model.joins(subject)).collect()
 }
 
 pub(super) fn surfaces(problem: &Problem, unit: &Unit) -> Vec<Vec<String>> {
