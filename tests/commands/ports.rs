@@ -88,26 +88,41 @@ fn an_adaptive_sweep_resumes_and_agrees_with_full_solves() {
 fn check_lists_and_draws_the_ports() {
     let sandbox = with_line(true);
     let checked = sandbox.run(2, &words("check line.toml --picture line.png"));
-    checked.exits(0).says("[1, 0, 0] to [2, 2, 0.25] mm").says("gap");
+    checked
+        .exits(0)
+        .says("[1, 0, 0] to [2, 2, 0.25] mm  across the gap from a metal wall to surface");
     checked.says("20 Ohm || 1 pF").says("sheet of 4 Ohm a square");
     assert!(sandbox.read("line.png").starts_with(b"\x89PNG"));
 }
 
 #[test]
-fn bad_ports_are_refused_by_name() {
+fn bad_ports_are_refused_by_name_with_the_place() {
     let rows = [
-        (false, "port.middle.max=[2,2,0.2]", ["port.1", "middle", "touch"]),
-        (false, "boundary.0.kind=metal", ["port.0", "near", "short"]),
-        (false, "port.middle.min=[0,0,0]", ["near", "middle", "overlap"]),
-        (false, "port.near.max=[0,0,0.25]", ["port.0.max", "a line", "width"]),
-        (false, "port.near.direction=+x", ["port.0.max", "flat along x", "direction"]),
-        (false, "port.near.on=xmin", ["port.0.on", "given already", "keep one"]),
-        (false, "boundary.2.max=[4,2,0.3]", ["boundary.2.max", "must be flat", "equal"]),
-        (false, "boundary.1.thickness=1", ["boundary.1.thickness", "sheet", "impedance"]),
-        (true, "port.middle.max=[2.5,2,0.25]", ["`middle`", "does not follow", "`region`"]),
+        (
+            "port.middle.max=[2,2,0.2]",
+            "port \"middle\", at (1.5000e-3, 1.0000e-3, 1.0000e-4) m, touches",
+        ),
+        (
+            "boundary.0.kind=metal",
+            "port \"near\", at (0.0000e0, 1.0000e-3, 1.2500e-4) m, is shorted",
+        ),
+        (
+            "port.middle.min=[0,0,0]",
+            "port \"middle\" overlaps port \"near\" at (0.0000e0, 1.0000e-3",
+        ),
+        ("port.near.max=[0,0,0.25]", "port.0.max: the box is a line"),
+        ("port.near.direction=+x", "port.0.max: the box is flat along x"),
+        ("port.near.on=xmin", "port.0.on: the place is given already"),
+        ("boundary.2.max=[4,2,0.3]", "boundary.2.max: this box must be flat"),
+        ("boundary.1.thickness=1", "boundary.1.thickness: this needs kind"),
     ];
-    for (is_native, setting, texts) in rows {
-        let refused = with_line(is_native).run(1, &["check", "line.toml", "--set", setting]);
-        texts.iter().for_each(|text| _ = refused.exits(2).complains(text));
+    let sandbox = with_line(false);
+    for (setting, text) in rows {
+        sandbox.run(1, &["check", "line.toml", "--set", setting]).exits(2).complains(text);
     }
+    let astray = words("check line.toml --set port.middle.max=[2.5,2,0.25]");
+    with_line(true)
+        .run(2, &astray)
+        .exits(2)
+        .complains("not follow the box of port `middle` near [2,");
 }

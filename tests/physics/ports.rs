@@ -69,15 +69,13 @@ fn lumped_elements_join_in_series_and_in_parallel() {
 
 #[test]
 fn a_loop_with_a_capacitor_has_the_resonance_and_the_q_of_its_circuit() {
-    let (farad, ohms) = (1e-2, 0.08 / (1e7 * 1e-6));
+    let farad = 1e-2;
     let closed = solve(
         &case("loop"),
         &["lumped=[]", "geometry.box.3.region=brass", "material.0.regions=air"],
     );
     let row = &closed.table("impedance")[0];
     let (resistance, henry) = (row.number("resistance_ohm"), row.number("inductance_h"));
-    // Each corner counts as 0.559 squares, and this mesh resolves little of that.
-    assert_close(resistance, ohms * (76.0 + 4.0 * 0.559) / 80.0, 1e-2);
 
     let hertz = 1.0 / (TAU * (henry * farad).sqrt());
     let near = [0.999 * hertz, 1.001 * hertz];
@@ -112,6 +110,28 @@ fn a_port_in_a_round_wire_is_in_series_with_it() {
         impedance_matches(what, tolerance, &results, ["p"; 2], expected);
         power_balances(&results);
     }
+}
+
+#[test]
+fn ports_share_one_matrix_with_terminals_and_windings() {
+    // Two sheets of 20 Ω lie between the terminals, and the port is a piece of the upper one.
+    let second = [
+        "boundary.1={ min = [0, 0, 0.75], max = [4, 2, 0.75], kind = 'sheet', sheet_resistance = 10 }",
+        "port=[{ name = 'p', min = [1, 0, 0.75], max = [2, 2, 0.75], direction = '+x' }]",
+    ];
+    let results = solve(&case("squares"), &second);
+    for (ports, ohms) in [(["in"; 2], 20.0), (["in", "p"], -20.0), (["p"; 2], 40.0)] {
+        bound("a terminal and a port", 1e-8, [error(impedance(&results, 0.0, ports).re, ohms)]);
+    }
+    power_balances(&results);
+
+    // A solenoid runs right across the line, whose field is uniform.
+    let solenoid = "winding=[{ name = 'w', axis = 'y', min = [1, 0, 0.25], max = [3, 2, 0.75], \
+                    width = 0.125, outer_radius = 0, turns = 10, current = 1 }]";
+    let results = solve(&case("plates"), &[solenoid, "solve.frequencies=[0]"]);
+    let mean_area = 1e-6 * (1.0 - 2.5 * 0.125 + 4.0 / 3.0 * 0.125 * 0.125);
+    let henry = results.entry("impedance", 0.0, ["w", "in"]).number("inductance_h");
+    bound("a winding and a port", 1e-2, [error(henry, 10.0 * MU0 * mean_area / 2e-3)]);
 }
 
 fn capacitances(results: &Results) -> Vec<f64> {

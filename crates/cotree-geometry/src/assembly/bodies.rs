@@ -117,6 +117,12 @@ impl<'a> Bodies<'a> {
         }
     }
 
+    /// The box round some bodies and faces. Curved ones are sampled.
+    pub fn extent(self, bodies: &[usize], faces: &[Face]) -> [Point; 2] {
+        let all = bodies.iter().flat_map(|&body| self.faces(body)).chain(faces.iter().copied());
+        bounds(all.flat_map(|face| self.face_bounds(face)))
+    }
+
     /// The area of a face.
     pub fn face_area(self, face: Face) -> f64 {
         self.0.area(&[face])

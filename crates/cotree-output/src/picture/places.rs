@@ -2,7 +2,6 @@
 
 use std::collections::HashMap;
 
-use cotree_maxwell::geometry::vector::bounds;
 use cotree_maxwell::geometry::{Face, Point};
 use cotree_maxwell::{Direction, Place, Problem};
 
@@ -59,9 +58,7 @@ pub(super) fn arrows(problem: &Problem) -> Vec<Arrow> {
     let all = problem.geometry.bodies();
     let arrow = |(place, direction, colour): (&Place, Direction, [u8; 3])| {
         let Direction::Along(direction) = direction else { return None };
-        let of_bodies = place.bodies.iter().flat_map(|&body| all.bounding_box(body));
-        let [low, high] =
-            bounds(of_bodies.chain(place.faces.iter().flat_map(|&f| all.face_bounds(f))));
+        let [low, high] = all.extent(&place.bodies, &place.faces);
         Some(Arrow { centre: [0, 1, 2].map(|d| 0.5 * (low[d] + high[d])), direction, colour })
     };
     places(problem).filter_map(arrow).collect()

@@ -23,6 +23,7 @@ const EXAMPLES: &[Example] = &[
     example!("round_wire.toml"),
     example!("coax.toml"),
     example!("capacitor.toml"),
+    example!("tuned_loop.toml"),
     example!("microstrip.toml"),
     example!("planar_coil.toml"),
     example!("accurate_coil.toml"),

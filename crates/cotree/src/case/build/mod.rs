@@ -138,6 +138,7 @@ pub(super) fn build(
         |problem| Model::new(open::with_layers(problem, readers, blame)?.0).map_err(blame);
     let model = checked(problem.clone())?;
     model.check_frequency(lowest).map_err(blame)?;
+    places.warn_of_open_slices(keys, &model, &mut remarks);
     let finer = (keys.solve.error_estimate == Some(true))
         .then(|| finer(&problem, readers).and_then(checked))
         .transpose()?;

@@ -6,14 +6,14 @@
 use std::collections::BTreeSet;
 
 use cotree_geometry::{Face, Found, Geometry, Mesh, Metal, Point, Zone, Zoned};
-use cotree_maxwell::{Direction, Place};
+use cotree_maxwell::{Direction, Model, Place};
 
 use super::names::Names;
 use super::remarks::Remarks;
 use crate::case::error::{Fault, Key};
 use crate::case::keys::{CaseFile, DirectionName, DirectionValue, OneOrMany, Selector, Unit};
 use crate::case::text::files::Readers;
-use crate::wording::{list, position};
+use crate::wording::{list, position, shorten};
 
 /// The keys by which one entry of the case is placed.
 pub(super) struct Placing<'a> {
@@ -140,6 +140,28 @@ impl Places {
         Ok(Self { boxes, ..Self::default() })
     }
 
+    /// Warns of each open port that is a slice of metal. Its voltage falls along the whole slice, so
+    /// its capacitance is not that of its box.
+    pub(super) fn warn_of_open_slices(
+        &self,
+        keys: &CaseFile,
+        model: &Model,
+        remarks: &mut Remarks,
+    ) {
+        let open = model.port_names().into_iter().zip(model.open_ports()).filter(|(_, is)| *is);
+        for (name, _) in open {
+            let Some(index) = keys.port.iter().position(|port| port.name == name) else { continue };
+            let key = Key::new("port").child(index);
+            if self.0.iter().any(|(own, found)| *own == key && matches!(found, Found::Metal(_))) {
+                remarks.warnings.push(format!(
+                    "port `{}` is open, so its capacitance depends on its length, but the mesh does \
+                     not follow its box; draw the port in the geometry, and name it by `region`",
+                    shorten(name)
+                ));
+            }
+        }
+    }
+
     /// The place of one entry, which is not empty. Each inner face is given from one side.
     pub(super) fn of(&self, placing: &Placing<'_>, names: &Names<'_>) -> Result<Place, Fault> {
         let (geometry, key) = (names.geometry, &placing.key);
@@ -198,8 +220,7 @@ fn review(
     match found {
         Found::Bodies(_) | Found::Faces(_) => Ok(None),
         Found::Metal(bodies) => {
-            let corners = bodies.iter().flat_map(|&body| geometry.bodies().bounding_box(body));
-            let [from, to] = cotree_geometry::vector::bounds(corners).map(show);
+            let [from, to] = geometry.bodies().extent(bodies, &[]).map(show);
             Ok(Some(format!(
                 "the mesh does not follow the box of {title}, so it lies in the slice of metal from \
                  {from} to {to} {}",

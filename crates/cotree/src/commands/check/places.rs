@@ -1,6 +1,5 @@
 //! What `cotree check` says of ports, lumped parts and conducting surfaces.
 
-use cotree_geometry::vector::bounds;
 use cotree_maxwell::{Connection, Direction, Model, Place, Problem, Subject, SurfaceKind};
 
 use super::{Unit, drive, faces, rounded};
@@ -36,10 +35,7 @@ fn row(
     unit: &Unit,
 ) -> Vec<String> {
     let geometry = &model.problem().geometry;
-    let all = geometry.bodies();
-    let of_bodies = place.bodies.iter().flat_map(|&body| all.bounding_box(body));
-    let corners =
-        bounds(of_bodies.chain(place.faces.iter().flat_map(|&face| all.face_bounds(face))));
+    let corners = geometry.bodies().extent(&place.bodies, &place.faces);
     let [from, to] = corners.map(|corner| unit.point(corner, geometry));
     let way = match direction {
         Direction::Along(vector) => {
