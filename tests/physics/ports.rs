@@ -131,7 +131,7 @@ fn ports_share_one_matrix_with_terminals_and_windings() {
     let results = solve(&case("plates"), &[solenoid, "solve.frequencies=[0]"]);
     let mean_area = 1e-6 * (1.0 - 2.5 * 0.125 + 4.0 / 3.0 * 0.125 * 0.125);
     let henry = results.entry("impedance", 0.0, ["w", "in"]).number("inductance_h");
-    bound("a winding and a port", 1e-2, [error(henry, 10.0 * MU0 * mean_area / 2e-3)]);
+    bound("a winding and a port", 1e-3, [error(henry, 10.0 * MU0 * mean_area / 2e-3)]);
 }
 
 fn capacitances(results: &Results) -> Vec<f64> {
