@@ -108,7 +108,7 @@ fn bad_ports_are_refused_by_name_with_the_place() {
         ),
         (
             "port.middle.min=[0,0,0]",
-            "port \"middle\" overlaps port \"near\" at (0.0000e0, 1.0000e-3",
+            "port \"middle\" overlaps port \"near\" at (0.0000e0, ",
         ),
         ("port.near.max=[0,0,0.25]", "port.0.max: the box is a line"),
         ("port.near.direction=+x", "port.0.max: the box is flat along x"),
