@@ -106,10 +106,7 @@ fn bad_ports_are_refused_by_name_with_the_place() {
             "boundary.0.kind=metal",
             "port \"near\", at (0.0000e0, 1.0000e-3, 1.2500e-4) m, is shorted",
         ),
-        (
-            "port.middle.min=[0,0,0]",
-            "port \"middle\" overlaps port \"near\" at (0.0000e0, ",
-        ),
+        ("port.middle.min=[0,0,0]", "port \"middle\" overlaps port \"near\" at (0.0000e0, "),
         ("port.near.max=[0,0,0.25]", "port.0.max: the box is a line"),
         ("port.near.direction=+x", "port.0.max: the box is flat along x"),
         ("port.near.on=xmin", "port.0.on: the place is given already"),

@@ -120,19 +120,24 @@ impl<'a> Physics<'a> {
         });
         let gaps = gap_sites(system.model()).filter(|(_, site)| !site.bodies.is_empty());
         let gaps = gaps.map(|(port, _)| {
-            let (profile, mut density) = (system.discrete.discretisation.profile(port), system.space().edges.zeros());
+            let (profile, mut density) =
+                (system.discrete.discretisation.profile(port), system.space().edges.zeros());
             profile.gradient.add_to(&mut density, profile.density.into());
             (port, density)
         });
         let discretisation = system.discrete.discretisation;
-        let electrics: Vec<_> = excitations.iter().map(|mode| mode.electric(system.i_omega)).collect();
-        let seen = |group| {
-            let of_mode = |(field, mode): (&Vec<C64>, &Excitation)| match discretisation.seen_by(group, field, &mode.across) {
-                Cow::Owned(field) => Some(field),
-                Cow::Borrowed(_) => None,
+        let electrics: Vec<_> =
+            excitations.iter().map(|mode| mode.electric(system.i_omega)).collect();
+        let seen =
+            |group| {
+                let of_mode = |(field, mode): (&Vec<C64>, &Excitation)| match discretisation
+                    .seen_by(group, field, &mode.across)
+                {
+                    Cow::Owned(field) => Some(field),
+                    Cow::Borrowed(_) => None,
+                };
+                electrics.iter().zip(excitations).map(of_mode).collect()
             };
-            electrics.iter().zip(excitations).map(of_mode).collect()
-        };
         Self {
             system,
             excitations,
@@ -168,7 +173,8 @@ impl<'a> Physics<'a> {
     fn current(&self, mode: usize, medium: usize, evaluator: &Evaluator<'_>) -> Vec<[C64; 3]> {
         let discretisation = self.system.discrete.discretisation;
         let group = discretisation.groups.iter().position(|group| group.has[medium]).unwrap_or(0);
-        let mut values = evaluator.vector(Form::Edge, self.seen[group][mode].as_ref().unwrap_or(&self.electrics[mode]));
+        let mut values = evaluator
+            .vector(Form::Edge, self.seen[group][mode].as_ref().unwrap_or(&self.electrics[mode]));
         let kappa = &self.laws[medium][ELECTRIC];
         values.iter_mut().for_each(|field| *field = kappa.times([-field[0], -field[1], -field[2]]));
         values
@@ -182,7 +188,9 @@ impl<'a> Physics<'a> {
         let mut sums = Vec::new();
         for (port, field) in self.gaps.iter().filter(|_| !self.system.ports.by_voltage(mode)) {
             let current = self.system.ports.at_ports[(*port, mode)];
-            if current != 0.0 && model.ports[*port].site().is_some_and(|site| site.bodies.contains(&body)) {
+            if current != 0.0
+                && model.ports[*port].site().is_some_and(|site| site.bodies.contains(&body))
+            {
                 let values = slab.evaluator.vector(Form::Edge, field);
                 sums.resize(values.len(), [0.0; 3]);
                 for (sum, value) in sums.iter_mut().zip(values) {
@@ -206,15 +214,29 @@ impl<'a> Physics<'a> {
         let (system, count) = (self.system, self.modes());
         let (edges, omega) = (&system.space().edges, system.i_omega.im);
         let storing = |of: &dyn Fn(&Weights) -> Weights| -> Vec<Weights> {
-            let own = |weights: &Weights| if weights.stretch.is_some() { Weights::default() } else { of(weights) };
+            let own = |weights: &Weights| {
+                if weights.stretch.is_some() { Weights::default() } else { of(weights) }
+            };
             system.weights.iter().map(own).collect()
         };
-        let magnetic = storing(&|weights| Weights { curl: (omega * weights.curl.re.abs()).into(), ..Weights::default() });
-        let electric = storing(&|weights| Weights { mass: weights.mass.map(|mass| mass.im.abs().into()), ..Weights::default() });
-        let (mut matrix, mut loads) = (DMatrix::zeros(count, count), [edges.zeros(), edges.zeros()]);
+        let magnetic = storing(&|weights| Weights {
+            curl: (omega * weights.curl.re.abs()).into(),
+            ..Weights::default()
+        });
+        let electric = storing(&|weights| Weights {
+            mass: weights.mass.map(|mass| mass.im.abs().into()),
+            ..Weights::default()
+        });
+        let (mut matrix, mut loads) =
+            (DMatrix::zeros(count, count), [edges.zeros(), edges.zeros()]);
         for (row, own) in self.excitations.iter().enumerate() {
             system.discrete.operators.apply(&magnetic, &own.a, &mut loads[MAGNETIC]);
-            let mut tested = system.discrete.weigh(&electric, &self.electrics[row], &own.across, &mut loads[ELECTRIC]);
+            let mut tested = system.discrete.weigh(
+                &electric,
+                &self.electrics[row],
+                &own.across,
+                &mut loads[ELECTRIC],
+            );
             loads.iter_mut().flatten().chain(&mut tested).for_each(|load| *load = load.conj());
             for (column, other) in self.excitations.iter().enumerate() {
                 matrix[(row, column)] = owned_dot(edges, &loads[MAGNETIC], &other.a)
@@ -243,7 +265,10 @@ fn face_conditions(model: &Model) -> BTreeMap<Face, [Condition; 2]> {
             OnFace::Wall(Wall::ADirichlet) => [Free, Unknown],
             OnFace::Wall(Wall::Magnetic) => [Vanishes; 2],
             OnFace::Sheet(_) if !bodies.is_outer(face) => [Fed; 2],
-            OnFace::Wall(Wall::Metal) | OnFace::Terminal(_) | OnFace::Conductor(_) | OnFace::Sheet(_) => [Free; 2],
+            OnFace::Wall(Wall::Metal)
+            | OnFace::Terminal(_)
+            | OnFace::Conductor(_)
+            | OnFace::Sheet(_) => [Free; 2],
         };
         (face, conditions)
     };
@@ -251,8 +276,12 @@ fn face_conditions(model: &Model) -> BTreeMap<Face, [Condition; 2]> {
     let mut all: BTreeMap<Face, [Condition; 2]> = faces.iter().map(of_face).collect();
     for (_, site) in gap_sites(model) {
         let rim = site.bodies.iter().flat_map(|&body| bodies.faces(body));
-        let rim = rim.filter(|&face| bodies.neighbour(face).is_some_and(|other| !site.bodies.contains(&other.patch)));
-        for (face, field) in site.faces.iter().map(|&face| (face, MAGNETIC)).chain(rim.map(|face| (face, ELECTRIC))) {
+        let rim = rim.filter(|&face| {
+            bodies.neighbour(face).is_some_and(|other| !site.bodies.contains(&other.patch))
+        });
+        for (face, field) in
+            site.faces.iter().map(|&face| (face, MAGNETIC)).chain(rim.map(|face| (face, ELECTRIC)))
+        {
             let condition = &mut all.entry(first_side(bodies, face)).or_insert([Joined; 2])[field];
             *condition = match *condition {
                 Joined => Fed,

@@ -112,7 +112,8 @@ impl Hybrid {
     /// Whole combinations of the first `count` inputs, between which no large entry hides a small one. Each
     /// takes whole multiples of the largest one off the others, as Gauss's elimination would.
     fn separated(&self, count: usize) -> Vec<Vec<f64>> {
-        let mut left: Vec<Vec<f64>> = (0..count).map(|k| (0..count).map(|j| f64::from(j == k)).collect()).collect();
+        let mut left: Vec<Vec<f64>> =
+            (0..count).map(|k| (0..count).map(|j| f64::from(j == k)).collect()).collect();
         let mut done = Vec::new();
         loop {
             let sizes = left.iter().map(|own| modulus(self.between(own, own))).enumerate();
@@ -136,7 +137,8 @@ impl Hybrid {
 
     fn between(&self, left: &[f64], right: &[f64]) -> C64 {
         let used = left.iter().enumerate().filter(|(_, share)| **share != 0.0);
-        let rows: Vec<(f64, Wide)> = used.map(|(row, &share)| (share, self.times(row, right))).collect();
+        let rows: Vec<(f64, Wide)> =
+            used.map(|(row, &share)| (share, self.times(row, right))).collect();
         Wide::combination(rows.iter().map(|(share, row)| (*share, row))).rounded()
     }
 
@@ -189,7 +191,8 @@ impl PortModes {
                 let inputs: Vec<Wide> = (0..self.len()).map(input).collect::<Option<_>>()?;
                 for mode in 0..self.len() {
                     let shares = self.from_ports.row(mode);
-                    amplitudes[(mode, column)] = Wide::combination(shares.iter().copied().zip(&inputs)).rounded();
+                    amplitudes[(mode, column)] =
+                        Wide::combination(shares.iter().copied().zip(&inputs)).rounded();
                 }
             }
             let entry = |i: usize, j: usize| sign * hybrid.between(&kept[i], &kept[j]);

@@ -2,7 +2,7 @@
 
 use std::collections::HashMap;
 
-use cotree_maxwell::geometry::{Face, Point};
+use cotree_maxwell::geometry::{Face, Geometry, Point};
 use cotree_maxwell::{Direction, Place, Problem};
 
 use super::raster;
@@ -19,21 +19,32 @@ fn places(problem: &Problem) -> impl Iterator<Item = (&Place, Direction, [u8; 3]
     ports.chain(problem.lumped.iter().map(|part| (&part.place, part.direction, LUMPED)))
 }
 
+/// Whether a face lies on the user's wall, beyond which there is nothing or the outer layers.
+pub(super) fn is_on_wall(geometry: &Geometry, face: Face) -> bool {
+    let is_inside = |face: Face| !geometry.is_outside(face.patch);
+    is_inside(face) != geometry.bodies().neighbour(face).is_some_and(is_inside)
+}
+
 /// The faces that have a colour of their own, from both sides, each with whether it is drawn even
 /// where it bounds no solid.
 pub(super) fn marked_faces(problem: &Problem) -> HashMap<Face, ([u8; 3], bool)> {
     let (geometry, all) = (&problem.geometry, problem.geometry.bodies());
-    let wall_area = geometry.area(&geometry.outer_faces().collect::<Vec<_>>());
+    let wall_area = |faces: &[Face]| -> f64 {
+        let on_wall = faces.iter().filter(|&&face| is_on_wall(geometry, face));
+        on_wall.map(|&face| all.face_area(face)).sum()
+    };
+    let whole = wall_area(&all.each_once((0..all.count()).flat_map(|body| all.faces(body))));
     let mut marked = HashMap::new();
     let mut mark = |faces: &[Face], colour: [u8; 3]| {
         // What covers much of the wall would hide the device.
-        let outer: Vec<Face> = faces.iter().copied().filter(|&face| all.is_outer(face)).collect();
         let is_small = [PORT, LUMPED].contains(&colour)
-            || (colour == SURFACE && geometry.area(&outer) < 0.25 * wall_area);
+            || (colour == SURFACE && wall_area(faces) < 0.25 * whole);
         for &face in faces {
-            let other = all.neighbour(face);
-            let entry = (colour, is_small || other.is_some());
-            marked.extend([face].into_iter().chain(other).map(|face| (face, entry)));
+            let entry = (colour, is_small || !is_on_wall(geometry, face));
+            let sides = [face].into_iter().chain(all.neighbour(face));
+            marked.extend(
+                sides.filter(|side| !geometry.is_outside(side.patch)).map(|side| (side, entry)),
+            );
         }
     };
     problem.surfaces.iter().for_each(|surface| mark(&surface.faces, SURFACE));

@@ -6,7 +6,7 @@ use std::f64::consts::FRAC_PI_2;
 use cotree_maxwell::geometry::{Cells, Face, Point, Shape};
 use cotree_maxwell::{Comm, Problem, Racetrack};
 
-use super::places::{SURFACE, TERMINAL, marked_faces};
+use super::places::{SURFACE, TERMINAL, is_on_wall, marked_faces};
 use super::raster::fractions;
 use super::regions::{region_colours, solid_regions};
 use crate::cells::once_each;
@@ -32,9 +32,9 @@ pub(super) fn surfaces(comm: &Comm, problem: &Problem) -> Vec<Surface> {
     let (geometry, bodies) = (&problem.geometry, problem.geometry.bodies());
     let (mut solid, marked) = (solid_regions(problem), marked_faces(problem));
     let is_inside = |(face, (colour, _)): (&Face, &([u8; 3], bool))| {
-        [SURFACE, TERMINAL].contains(colour) && !bodies.is_outer(*face)
+        [SURFACE, TERMINAL].contains(colour) && !is_on_wall(geometry, *face)
     };
-    if !solid.contains(&false) && marked.iter().any(is_inside) {
+    if !solid[..geometry.inner_regions().len()].contains(&false) && marked.iter().any(is_inside) {
         // The conductors are surfaces, which the regions round them would hide.
         solid.fill(false);
     }

@@ -17,7 +17,7 @@ pub(super) fn geometry(problem: &Problem, view: View) -> Markup {
         problem.geometry.inner_regions().iter().map(ToString::to_string).collect();
     let regions = names.iter().map(String::as_str).zip(picture::region_colours(problem));
     let legend = regions.take(MOST_LEGEND_ENTRIES).chain(view.legend.iter().copied());
-    let rows = problem.materials.iter().enumerate().map(|(region, material)| {
+    let rows = problem.materials[..names.len()].iter().enumerate().map(|(region, material)| {
         let mut values = [
             tensor(&material.conductivity, "S/m"),
             tensor(&material.relative_permittivity, ""),

@@ -152,7 +152,8 @@ impl Places {
         for (name, _) in open {
             let Some(index) = keys.port.iter().position(|port| port.name == name) else { continue };
             let key = Key::new("port").child(index);
-            if self.0.iter().any(|(own, found)| *own == key && matches!(found, Found::Metal(_))) {
+            if self.boxes.iter().any(|(own, found)| *own == key && matches!(found, Found::Metal(_)))
+            {
                 remarks.warnings.push(format!(
                     "port `{}` is open, so its capacitance depends on its length, but the mesh does \
                      not follow its box; draw the port in the geometry, and name it by `region`",
