@@ -36,6 +36,7 @@ from runs import (
     RunFailed,
     Solved,
     Targets,
+    fixed_mesh,
     print_table,
     relative_error,
     worst,
@@ -80,7 +81,7 @@ MEMORY_RUNS = [
     ("transformer", 4, 10, []),
     ("transformer", 2, 4, ["mesh.degree=3", "solve.frequencies=[1e4]"]),
     ("planar_transformer", 3, 3, ["solve.frequencies=[1e3]"]),
-    ("team7", 2, 4, []),
+    ("team7", 2, 12, ["mesh.degree=3", "mesh.grading=1.5", "solve.tolerance=1e-4"]),
     ("gmsh_wire", 3, 4, ["mesh.degree=2", "mesh.elements=patches", "solve.frequencies=[1e4]"]),
     ("gmsh_wire", 2, 4, ["mesh.degree=3", "mesh.elements=native", "solve.frequencies=[1e4]"]),
     ("coax", 2, 12, []),
@@ -180,7 +181,7 @@ def megahertz(bench: Bench) -> None:
 def on_tetrahedra(bench: Bench, mesh: Path, degree: int, tolerance: float) -> Solved:
     settings = [
         f"geometry={{unit='mm',file={json.dumps(str(mesh))}}}",
-        f"mesh={{elements='native',degree={degree}}}",
+        f"mesh={{elements='native',degree={degree},subdivisions=1}}",
         f"solve.tolerance={tolerance}",
         "output.coefficients=false",
     ]
@@ -297,7 +298,8 @@ def memory(bench: Bench) -> None:
     rows, errors = [], []
     for number, (example, ranks, subdivisions, changes) in enumerate(MEMORY_RUNS):
         case = COIL.with_stem(example)
-        settings = [f"mesh.subdivisions={1 if bench.tiny else subdivisions}", *changes]
+        size = f"mesh.subdivisions={1 if bench.tiny else subdivisions}"
+        settings = [*fixed_mesh(example), size, *changes]
         run = bench.cotree.solve(case, ranks, bench.folder / f"memory-{number}", settings)
         peaks = run.summary["parallel"]["peak_memory_mb"]
         total, largest = bench.cotree.estimate(case, ranks, settings)

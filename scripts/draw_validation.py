@@ -11,7 +11,7 @@ from pathlib import Path
 import numpy as np
 from matplotlib.figure import Figure
 from numpy.typing import NDArray
-from runs import DEFAULT_COTREE, PROJECT, Cotree, Solved
+from runs import DEFAULT_COTREE, PROJECT, Cotree, Solved, fixed_mesh
 from validation.closed_forms import bare_wire, shorted_coax
 
 Reals = NDArray[np.float64]
@@ -79,7 +79,8 @@ def main() -> None:
 
     def solve(name: str, *settings: str) -> Solved:
         case, folder = PROJECT / "config" / f"{name}.toml", arguments.output / name
-        return Cotree(arguments.cotree).solve(case, arguments.ranks, folder, settings)
+        changes = [*fixed_mesh(name), *settings]
+        return Cotree(arguments.cotree).solve(case, arguments.ranks, folder, changes)
 
     wire = solve(
         "round_wire", "solve.frequencies={from=100,to=1e6,points=41}", "solve.sweep=adaptive"

@@ -9,6 +9,7 @@ import shlex
 import subprocess
 import threading
 import time
+import tomllib
 from collections.abc import Iterable, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field
@@ -206,3 +207,9 @@ def print_table(header: Sequence[str], rows: Sequence[Sequence[str]]) -> None:
     for row in [header, ["-" * width for width in widths], *rows]:
         print("|", " | ".join(map(str.ljust, row, widths)), "|")
     print(flush=True)
+
+
+def fixed_mesh(example: str) -> list[str]:
+    """The settings that put an example on a fixed mesh; none if it has one of its own."""
+    table = PROJECT / "tests" / "reference" / "example_meshes.toml"
+    return list(tomllib.loads(table.read_text()).get(example, []))

@@ -7,7 +7,7 @@ trap 'warned=true' USR1
 
 source "$COTREE_PROJECT/slurm/site.sh"
 read -ra launcher <<<"$COTREE_LAUNCHER"
-readonly BAD_INPUT=2 NOT_CONVERGED=3 STOPPED=75
+readonly BAD_INPUT=2 NOT_CONVERGED=3 INACCURATE=4 STOPPED=75
 
 # From Slurm 22.05 on, srun may not take this from the job by itself.
 if [[ -n ${SLURM_CPUS_PER_TASK:-} ]]; then export SRUN_CPUS_PER_TASK=$SLURM_CPUS_PER_TASK; fi
@@ -53,7 +53,7 @@ sweep() {
     before=$(saved_solves "$folder")
     solve "$@" --resume || status=$?
     case $status in
-    0 | "$BAD_INPUT" | "$NOT_CONVERGED") ;;
+    0 | "$BAD_INPUT" | "$NOT_CONVERGED" | "$INACCURATE") ;;
     "$STOPPED") requeue "Stopped early" ;;
     # The launcher may notice a lost node before Slurm does, and Slurm requeues no job that has
     # ended. A fault that comes back saves nothing in the next turn, which is then the last.

@@ -4,7 +4,7 @@ import cmath
 import math
 from collections.abc import Callable, Iterator
 
-from runs import PROJECT, Solved, relative_error, worst
+from runs import PROJECT, Solved, fixed_mesh, relative_error, worst
 
 from validation import Row, Workspace, check, example, no_warnings
 
@@ -48,7 +48,7 @@ def against(run: Solved, name: str, exact: Callable[[float], complex], limit: fl
 @check
 def round_wire(workspace: Workspace) -> Iterator[Row]:
     """The skin effect in an exact cylinder."""
-    run = workspace.solve(example("round_wire"))
+    run = workspace.solve(example("round_wire"), *fixed_mesh("round_wire"))
     yield against(run, BESSEL, bare_wire, limit=1e-4)
     yield no_warnings(run)
 
@@ -56,7 +56,7 @@ def round_wire(workspace: Workspace) -> Iterator[Row]:
 @check
 def coax(workspace: Workspace) -> Iterator[Row]:
     """A lossy, shorted line through its first resonance, by an adaptive sweep."""
-    run = workspace.solve(example("coax"))
+    run = workspace.solve(example("coax"), *fixed_mesh("coax"))
     yield against(run, "line equations", shorted_coax, limit=1e-4)
     yield no_warnings(run)
 

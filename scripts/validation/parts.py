@@ -3,7 +3,7 @@
 import math
 from collections.abc import Iterator
 
-from runs import read_table, relative_error, worst
+from runs import fixed_mesh, read_table, relative_error, worst
 
 from validation import Row, Workspace, check, example, no_warnings, reference
 
@@ -11,7 +11,7 @@ from validation import Row, Workspace, check, example, no_warnings, reference
 @check
 def accurate_coil(workspace: Workspace) -> Iterator[Row]:
     """The planar coil on a mesh that resolves its corners and its skin."""
-    run = workspace.solve(example("accurate_coil"))
+    run = workspace.solve(example("accurate_coil"), *fixed_mesh("accurate_coil"))
     for row in reference("converged_coil"):
         hertz = float(row["frequency_hz"])
         expected = float(row["resistance_ohm"]), float(row["inductance_h"])
@@ -45,7 +45,7 @@ def team7(workspace: Workspace) -> Iterator[Row]:
 @check
 def planar_transformer(workspace: Workspace) -> Iterator[Row]:
     """Two windings on a ferrite core, which must be passive and tightly coupled."""
-    run = workspace.solve(example("planar_transformer"), "solve.frequencies=[1e3]")
+    run = workspace.solve(example("planar_transformer"), *fixed_mesh("planar_transformer"), "solve.frequencies=[1e3]")
     (at,) = run.summary["frequencies"]
     power = sum(
         (complex(*port["voltage"]) * complex(*port["current"]).conjugate()).real / 2

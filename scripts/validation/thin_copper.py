@@ -19,7 +19,8 @@ def few_iterations(run: Solved, degree: int) -> Row:
 @check
 def board_tetrahedra(workspace: Workspace) -> Iterator[Row]:
     """A spiral in 35 µm copper, as 3,019 tetrahedra, from 0 Hz to 100 MHz."""
-    runs = {degree: workspace.solve(BOARD, f"mesh.degree={degree}", BAND) for degree in (2, 3)}
+    settings = ["mesh={elements='native',subdivisions=1}", BAND]
+    runs = {degree: workspace.solve(BOARD, *settings, f"mesh.degree={degree}") for degree in (2, 3)}
     for degree, run in runs.items():
         yield few_iterations(run, degree)
     yield no_stalls(*runs.values())

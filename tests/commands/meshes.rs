@@ -6,7 +6,7 @@ use crate::support::{Sandbox, assert_close, project_file, words};
 const MIXED_OHMS: f64 = 2.0 / (1e6 * 1.5);
 
 /// A sandbox with `part.toml`, in which 1 A flows along z through the whole of one of the geometry
-/// crate's meshes.
+/// crate's meshes. Its `grading` keeps the default mesh from being refined.
 fn with_part(mesh: &str, regions: &str) -> Sandbox {
     let sandbox = Sandbox::new();
     let path = project_file(&format!("crates/cotree-geometry/tests/data/{mesh}.msh"));
@@ -16,6 +16,7 @@ fn with_part(mesh: &str, regions: &str) -> Sandbox {
          material = [{{ regions = {regions}, conductivity = 1e6 }}]
          terminal = [{{ name = 'in', on = 'zmax', current = 1 }}, {{ name = 'out', on = 'zmin', ground = true }}]
          probe = [{{ name = 'line', from = [0.3, 0.4, 0.1], to = [0.8, 0.1, 1.9], count = 5 }}]
+         mesh.grading = 1
          solve.frequencies = [0, 1e-3]
          output.fields = []"
     );

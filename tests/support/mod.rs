@@ -3,6 +3,7 @@
 mod job;
 mod results;
 
+use std::collections::BTreeMap;
 use std::fs;
 use std::iter::Zip;
 use std::path::{Path, PathBuf};
@@ -35,6 +36,13 @@ pub(crate) fn example(name: &str) -> String {
         .to_str()
         .expect("the project's path is UTF-8")
         .to_owned()
+}
+
+/// The `--set` values that put the example at `path` on a fixed mesh; none for any other case.
+fn fixed_mesh(path: &str) -> Vec<String> {
+    let text = fs::read_to_string(project_file("tests/reference/example_meshes.toml")).unwrap();
+    let meshes: BTreeMap<String, Vec<String>> = toml::from_str(&text).unwrap();
+    meshes.into_iter().filter(|(name, _)| example(name) == path).flat_map(|(_, own)| own).collect()
 }
 
 #[track_caller]
@@ -99,11 +107,14 @@ impl Sandbox {
     }
 
     /// Solves a case with these `--set` values into the folder `out`, which it replaces. It must
-    /// succeed and give all its frequencies, so a loop over those cannot be empty.
+    /// succeed and give all its frequencies, so a loop over those cannot be empty. An example gets
+    /// its [`fixed_mesh`] first.
     #[track_caller]
     pub(crate) fn solve(&self, ranks: usize, case: &str, settings: &[&str]) -> Results {
         let mut arguments = vec!["solve", case, "-o", "out", "--overwrite"];
-        arguments.extend(settings.iter().flat_map(|setting| ["--set", setting]));
+        let fixed = fixed_mesh(case);
+        let settings = fixed.iter().map(String::as_str).chain(settings.iter().copied());
+        arguments.extend(settings.flat_map(|setting| ["--set", setting]));
         self.run(ranks, &arguments).exits(0);
         let results = self.results("out");
         assert_eq!(results.summary["frequencies_planned"], results.frequencies().len());

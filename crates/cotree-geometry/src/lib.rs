@@ -32,6 +32,8 @@ pub use cotree_element::{Degrees, EntityKind, Shape};
 pub use cotree_spline::{Banded, Family, KnotError, KnotVector};
 pub use error::GeometryError;
 pub use measure::quality::{Quality, Spread};
+#[doc(hidden)]
+pub use mesh::{BodyHints, Coil, Finer, Goal, Hints, Refinement};
 pub use mesh::{Mesh, MeshOptions, Split};
 #[doc(hidden)]
 pub use outer::{Layered, Opening, Renumbering, Shell};

@@ -78,6 +78,8 @@ pub use sweep::adaptive::AdaptiveSweep;
 pub use sweep::reduced_model::ReducedModel;
 pub use sweep::snapshot::Snapshot;
 pub use sweep::solver::Solver;
+#[doc(hidden)]
+pub use sweep::starts::{CoarseStarts, Starts};
 
 /// The earlier name of [`PointFields`].
 #[deprecated(note = "renamed to `PointFields`")]

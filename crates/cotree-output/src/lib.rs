@@ -28,7 +28,7 @@
 //! ```
 //!
 //! Each module uses only those before it: `error`, `disk`, `text`, `plot`, `cells`, `fields`,
-//! `picture`, `network`, `plan`, `solution`, `digest`, `run` and `variants`.
+//! `picture`, `network`, `passes`, `plan`, `solution`, `digest`, `run` and `variants`.
 
 mod cells;
 mod digest;
@@ -37,6 +37,7 @@ mod error;
 mod estimated;
 mod fields;
 mod network;
+mod passes;
 mod picture;
 mod plan;
 mod plot;
@@ -55,6 +56,7 @@ pub use fields::names::{field_file_name, second_name};
 pub use fields::probes::{Probe, ProbeTable};
 pub use fields::vtk::write_fields;
 pub use network::error_estimate;
+pub use passes::{Pass, Passes, StoredPasses};
 pub use picture::write_picture;
 pub use plan::{Notes, Outcome, Plan, Start};
 pub use plot::{Axis, Plot, Series};

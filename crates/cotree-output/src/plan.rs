@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 use cotree_maxwell::Results;
 
 use crate::error::{OutputError, Result};
-use crate::{Field, Probe};
+use crate::{Field, Passes, Probe};
 
 /// What a run solves and which files it writes.
 #[derive(Debug, Clone)]
@@ -17,6 +17,8 @@ pub struct Plan {
     pub frequencies: Vec<f64>,
     /// The report's heading.
     pub title: String,
+    /// If the run refines its mesh, the passes that have led to it.
+    pub passes: Option<Passes>,
     /// The points of `probes.csv`.
     pub probes: Vec<Probe>,
     /// The fields that the field files hold. If the list is empty, no field files are written.
@@ -45,6 +47,7 @@ impl Plan {
             case: case.into(),
             frequencies,
             title: "Results".to_owned(),
+            passes: None,
             probes: Vec::new(),
             fields: Vec::new(),
             samples: None,

@@ -12,6 +12,8 @@ pub(crate) enum Exit {
     Other = 1,
     BadInput = 2,
     NotConverged = 3,
+    /// The results are there, but miss the accuracy that the case gives.
+    Inaccurate = 4,
     Stopped = 75,
 }
 

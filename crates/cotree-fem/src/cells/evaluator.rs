@@ -9,6 +9,7 @@ use cotree_linalg::C64;
 
 use crate::cells::point_values::PointValues;
 use crate::cells::space::CellSpace;
+use crate::dofs::numbering::Numbering;
 use crate::terms::{Form, unit_frame};
 
 pub(crate) struct CellEvaluator<'a> {
@@ -45,12 +46,41 @@ impl<'a> CellEvaluator<'a> {
             }
         }
         let values =
-            space.point_cache.get(space.reference_of[tile], &space.reference(tile).element, points);
+            space.point_cache.get(space.subset(tile).reference as u32, &space.reference(tile).element, points);
         Self { space, tile, values, map, stretches: vec![1.0; points.len()] }
     }
 
+    /// The full element, whose functions are tabulated.
     fn element(&self) -> &Element {
         &self.space.reference(self.tile).element
+    }
+
+    /// The numbering of a form, the places of the tile's functions in the full element, and how many
+    /// that has.
+    fn functions(&self, form: Form) -> (&Numbering, &[usize], usize) {
+        let (subset, counts) = (self.space.subset(self.tile), self.element().counts());
+        match form {
+            Form::Nodal => (&self.space.nodes, &subset.nodes, counts.nodal),
+            _ => (&self.space.edges, &subset.edges, counts.edge()),
+        }
+    }
+
+    /// A field's coefficients for all functions of the full element.
+    fn gather(&self, form: Form, field: &[C64]) -> Vec<C64> {
+        let (numbering, places, count) = self.functions(form);
+        let mut full = vec![C64::ZERO; count];
+        for (&place, dof) in places.iter().zip(numbering.map(self.tile)) {
+            full[place] = field[dof.index()] * dof.sign();
+        }
+        full
+    }
+
+    /// Adds to a load those of the full element's integrals that the tile has.
+    fn scatter_add(&self, form: Form, full: &[C64], load: &mut [C64]) {
+        let (numbering, places, _) = self.functions(form);
+        for (&place, dof) in places.iter().zip(numbering.map(self.tile)) {
+            load[dof.index()] += full[place] * dof.sign();
+        }
     }
 
     pub(crate) fn positions(&self) -> impl Iterator<Item = Point> {
@@ -69,15 +99,13 @@ impl<'a> CellEvaluator<'a> {
     }
 
     pub(crate) fn scalar(&self, field: &[C64]) -> Vec<C64> {
-        let mut local = Vec::new();
-        self.space.nodes.gather(self.tile, field, &mut local);
+        let local = self.gather(Form::Nodal, field);
         let at_points = self.values.nodal(self.element()).chunks(local.len());
         at_points.map(|values| local.iter().zip(values).map(|(a, b)| a * b).sum()).collect()
     }
 
     pub(crate) fn vector(&self, form: Form, field: &[C64]) -> Vec<[C64; 3]> {
-        let mut local = Vec::new();
-        self.space.edges.gather(self.tile, field, &mut local);
+        let local = self.gather(Form::Edge, field);
         let at_point = |(functions, (_, tangents)): (&[[f64; 3]], &(Point, [Point; 3]))| {
             let mut parts = [C64::ZERO; 3];
             for (coefficient, function) in local.iter().zip(functions) {
@@ -100,7 +128,7 @@ impl<'a> CellEvaluator<'a> {
         {
             local.iter_mut().zip(functions).for_each(|(sum, function)| *sum += value * function);
         }
-        self.space.nodes.scatter_add(self.tile, C64::ONE, &local, load);
+        self.scatter_add(Form::Nodal, &local, load);
     }
 
     pub(crate) fn add_vector_load(&self, form: Form, values: &[[C64; 3]], load: &mut [C64]) {
@@ -115,6 +143,6 @@ impl<'a> CellEvaluator<'a> {
                 *sum += parts[0] * function[0] + parts[1] * function[1] + parts[2] * function[2];
             }
         }
-        self.space.edges.scatter_add(self.tile, C64::ONE, &local, load);
+        self.scatter_add(Form::Edge, &local, load);
     }
 }

@@ -21,7 +21,7 @@ struct FacePoint {
 impl CellSpace {
     /// The two directions of a face in the reference cell, and its Gauss points.
     fn face_points(&self, tile: usize, face: usize) -> ([Point; 2], Vec<FacePoint>) {
-        let (element, cells) = (&self.reference(tile).element, self.cells());
+        let (element, cells) = (&self.subset(tile).element, self.cells());
         let shape = element.shape();
         let corners: Vec<Point> =
             shape.faces()[face].iter().map(|&k| shape.vertices()[k]).collect();
@@ -55,7 +55,7 @@ impl CellSpace {
     /// The entries ascend by row.
     pub(crate) fn face_entries(&self, tile: usize, face: usize) -> Vec<FaceEntry> {
         let (element, (spans, points)) =
-            (&self.reference(tile).element, self.face_points(tile, face));
+            (&self.subset(tile).element, self.face_points(tile, face));
         let [mut values, mut curls] = [(); 2].map(|()| vec![[0.0; 3]; element.counts().edge()]);
         // For each function, its two covariant components at each point.
         let mut traces = vec![Vec::with_capacity(points.len()); values.len()];

@@ -26,19 +26,49 @@ impl Lanes {
 
     /// Copies one coefficient of each cell out of a field.
     #[inline]
-    pub(crate) fn gather(&mut self, dofs: &[Dof; LANES], field: &[C64]) {
-        for (lane, dof) in dofs.iter().enumerate() {
+    pub(crate) fn gather(&mut self, dofs: &LaneDofs, field: &[C64]) {
+        for (lane, dof) in dofs.dofs.iter().enumerate() {
             let value = field[dof.index()] * dof.sign();
             (self.0[0][lane], self.0[1][lane]) = (value.re, value.im);
+        }
+        if dofs.absent != 0 {
+            for lane in (0..LANES).filter(|lane| dofs.absent >> lane & 1 == 1) {
+                (self.0[0][lane], self.0[1][lane]) = (0.0, 0.0);
+            }
         }
     }
 
     /// Adds one integral of each cell to a load.
     #[inline]
-    pub(crate) fn scatter_add(&self, dofs: &[Dof; LANES], load: &mut [C64]) {
-        for (lane, dof) in dofs.iter().enumerate() {
+    pub(crate) fn scatter_add(&self, dofs: &LaneDofs, load: &mut [C64]) {
+        let mut add = |(lane, dof): (usize, &Dof)| {
             load[dof.index()] += C64::new(self.0[0][lane], self.0[1][lane]) * dof.sign();
+        };
+        let all = dofs.dofs.iter().enumerate();
+        match dofs.absent {
+            0 => all.for_each(&mut add),
+            absent => all.filter(|(lane, _)| absent >> lane & 1 == 0).for_each(&mut add),
         }
+    }
+}
+
+/// The coefficient of one function of a full element, in each cell of a batch.
+#[derive(Clone, Copy)]
+pub(crate) struct LaneDofs {
+    dofs: [Dof; LANES],
+    /// A bit for each lane whose cell lacks the function.
+    absent: u16,
+}
+
+impl LaneDofs {
+    /// The function lacks in every lane.
+    pub(crate) fn absent() -> Self {
+        Self { dofs: [Dof::default(); LANES], absent: u16::MAX }
+    }
+
+    pub(crate) fn set(&mut self, lane: usize, dof: Dof) {
+        self.dofs[lane] = dof;
+        self.absent &= !(1 << lane);
     }
 }
 

@@ -25,6 +25,7 @@ impl CellSpace {
     ) -> Vec<f64> {
         let (reference, count) = (self.reference(tile), places.len());
         let table = reference.table(form);
+        let places: Vec<usize> = places.iter().map(|&own| self.subset(tile).edges[own]).collect();
         let mut matrix = vec![0.0; count * count];
         for (i, &place) in places.iter().enumerate() {
             let mut fill = |entry: &dyn Fn(usize) -> f64| {
@@ -61,7 +62,7 @@ impl CellSpace {
                 vectors.map(|(&vector, g)| inner_product(&vector, &times(g, vector))).sum()
             }
         };
-        (0..count).map(entry).collect()
+        self.subset(tile).edges.iter().copied().map(entry).collect()
     }
 
     /// See [`crate::Space::each_entry`].

@@ -14,4 +14,5 @@ pub(crate) mod partition;
 mod point_values;
 mod reference;
 pub(crate) mod space;
+mod subset;
 pub(crate) mod whitney;

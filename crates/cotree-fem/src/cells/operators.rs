@@ -6,23 +6,24 @@ use std::ops::Range;
 
 use cotree_linalg::C64;
 
-use crate::cells::kernels::{LANES, LaneMetric, Lanes, TableKernel};
+use crate::cells::kernels::{LANES, LaneDofs, LaneMetric, Lanes, TableKernel};
 use crate::cells::matrices::inner_product;
 use crate::cells::space::CellSpace;
+use crate::cells::subset::Subset;
 use crate::dofs::NO_NODE;
-use crate::dofs::numbering::{Dof, Numbering};
+use crate::dofs::numbering::Numbering;
 use crate::stretch::StretchCache;
 use crate::terms::{Form, MaterialTensors, Matrix3, Weights, pull_back};
 
-/// Cells of one region that share their reference functions.
+/// Cells of one region that share their full element.
 struct Batch {
     reference: usize,
     region: usize,
     /// For each edge function, its coefficient in each cell. Lanes with no cell repeat the last one,
     /// and have a metric of zero.
-    edges: Vec<[Dof; LANES]>,
+    edges: Vec<LaneDofs>,
     /// The same for the nodal functions.
-    nodes: Vec<[Dof; LANES]>,
+    nodes: Vec<LaneDofs>,
     tiles: Vec<u32>,
     metrics: Metrics,
     stretched: StretchCache<Metrics>,
@@ -64,7 +65,7 @@ impl CellOperators {
         for tile in 0..space.cells().len() {
             let is_inner = space.edges.map(tile).iter().all(|dof| dof.index() < owned);
             let key =
-                (usize::from(is_inner), space.reference_of[tile] as usize, space.region(tile));
+                (usize::from(is_inner), space.subset(tile).reference, space.region(tile));
             alike.entry(key).or_default().push(tile as u32);
         }
         let mut batches = [Vec::new(), Vec::new()];
@@ -75,13 +76,19 @@ impl CellOperators {
         // Cells lie along a space-filling curve, so this order keeps a vector's entries in the cache.
         chunks.sort_by_key(|(_, tiles)| tiles[0]);
         for (&(is_inner, reference, region), tiles) in chunks {
-            let by_function = |numbering: &Numbering| {
-                let maps: [&[Dof]; LANES] = std::array::from_fn(|lane| {
-                    numbering.map(tiles[lane.min(tiles.len() - 1)] as usize)
-                });
-                (0..maps[0].len()).map(|function| maps.map(|map| map[function])).collect()
+            let by_function = |numbering: &Numbering, count, places: fn(&Subset) -> &[usize]| {
+                let mut functions = vec![LaneDofs::absent(); count];
+                for lane in 0..LANES {
+                    let tile = tiles[lane.min(tiles.len() - 1)] as usize;
+                    for (&place, &dof) in places(space.subset(tile)).iter().zip(numbering.map(tile)) {
+                        functions[place].set(lane, dof);
+                    }
+                }
+                functions
             };
-            let (edges, nodes) = (by_function(&space.edges), by_function(&space.nodes));
+            let counts = space.references[reference].element.counts();
+            let edges = by_function(&space.edges, counts.edge(), |subset| &subset.edges);
+            let nodes = by_function(&space.nodes, counts.nodal, |subset| &subset.nodes);
             let metrics = metrics(space, tiles, &tensors[region]);
             let (tiles, stretched) = (tiles.to_vec(), StretchCache::default());
             batches[is_inner].push(Batch {

@@ -3,7 +3,7 @@
 use std::collections::HashMap;
 use std::ops::Deref;
 
-use cotree_element::{Counts, element_key, function_counts};
+use cotree_element::{Counts, Element, element_key, entity_degrees, function_counts};
 use cotree_geometry::vector::determinant;
 use cotree_geometry::{Cells, Face, Geometry, Mesh, MeshEntity, Point};
 use cotree_linalg::Comm;
@@ -12,6 +12,7 @@ use crate::cells::numbering::EntityPlaces;
 use crate::cells::partition::cell_owners;
 use crate::cells::point_values::PointCache;
 use crate::cells::reference::Reference;
+use crate::cells::subset::Subset;
 use crate::dofs::numbering::{Dof, Numbering};
 use crate::dofs::{Dofs, NO_NODE};
 use crate::stretch::{OnRay, StretchPart};
@@ -23,9 +24,11 @@ pub struct CellSpace {
     /// This rank's part.
     mesh: Mesh,
     dofs: Dofs,
+    /// The full elements, each with its tables.
     pub(crate) references: Vec<Reference>,
-    /// For each tile, its place in `references`.
-    pub(crate) reference_of: Vec<u32>,
+    subsets: Vec<Subset>,
+    /// For each tile, its place in `subsets`.
+    subset_of: Vec<u32>,
     /// The region of each body.
     regions: Vec<usize>,
     /// The faces of the outer layers' bodies that look inward, ascending.
@@ -92,8 +95,8 @@ impl CellSpace {
             }),
         ];
 
-        let (mut references, mut reference_of, mut known) =
-            (Vec::new(), Vec::new(), HashMap::new());
+        let (mut references, mut known_references) = (Vec::new(), HashMap::new());
+        let (mut subsets, mut subset_of, mut known) = (Vec::new(), Vec::new(), HashMap::new());
         let (mut dofs, mut starts) = ([Vec::new(), Vec::new()], [vec![0], vec![0]]);
         let mut ends = vec![[NO_NODE; 2]; both[1].layout.len()];
         let (mut ids, mut degrees, mut nodes, mut places) =
@@ -111,13 +114,19 @@ impl CellSpace {
             let number = *known
                 .entry((element_key(shape, &ids, &degrees), order))
                 .or_insert_with_key(|(key, order)| {
-                    references.push(Reference::new(key, *order));
-                    references.len() - 1
+                    let element = Element::new(key);
+                    let full = element_key(shape, &ids, &entity_degrees(shape, &ids, element.degrees()));
+                    let reference = *known_references.entry((full, *order)).or_insert_with_key(|(full, order)| {
+                        references.push(Reference::new(full, *order));
+                        references.len() - 1
+                    });
+                    subsets.push(Subset::new(element, &references[reference].element, reference));
+                    subsets.len() - 1
                 });
-            reference_of.push(number as u32);
+            subset_of.push(number as u32);
 
             let [nodal, edge] = &mut places;
-            references[number].element.places(&ids, nodal, edge);
+            subsets[number].element.places(&ids, nodal, edge);
             for form in 0..2 {
                 dofs[form].extend(places[form].iter().map(|place| {
                     let start = both[form].starts[own[usize::from(place.entity)] as usize] as usize;
@@ -142,7 +151,7 @@ impl CellSpace {
             });
         let [nodes, edges] = [(); 2].map(|()| numberings.next().expect("there are two forms"));
         let (dofs, point_cache) = (Dofs::new(nodes, edges, ends), PointCache::default());
-        Self { mesh, dofs, references, reference_of, regions, inward: Vec::new(), point_cache }
+        Self { mesh, dofs, references, subsets, subset_of, regions, inward: Vec::new(), point_cache }
     }
 
     /// This rank's cells, which are its tiles.
@@ -157,11 +166,16 @@ impl CellSpace {
 
     /// How many functions of each kind a tile has.
     pub fn counts(&self, tile: usize) -> Counts {
-        self.reference(tile).element.counts()
+        self.subset(tile).element.counts()
     }
 
+    pub(crate) fn subset(&self, tile: usize) -> &Subset {
+        &self.subsets[self.subset_of[tile] as usize]
+    }
+
+    /// The tables of a tile's full element, in which [`CellSpace::subset`] finds its own functions.
     pub(crate) fn reference(&self, tile: usize) -> &Reference {
-        &self.references[self.reference_of[tile] as usize]
+        &self.references[self.subset(tile).reference]
     }
 
     /// A tile's tangents at each of [`Reference::points`].

@@ -18,3 +18,4 @@ pub(crate) mod partition;
 pub(crate) mod pattern;
 pub(crate) mod space;
 mod tables;
+mod transfer;

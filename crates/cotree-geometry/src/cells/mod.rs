@@ -19,3 +19,4 @@ mod stored;
 pub use numbered::{Cells, MeshEntity};
 pub use parts::CellGraph;
 pub use refine::Pieces;
+pub(crate) use refine::{Cut, Directed, EdgeClasses};

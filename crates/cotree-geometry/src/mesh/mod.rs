@@ -1,8 +1,10 @@
 //! The elements that a solution lives on.
 //!
 //! A geometry of patches and [`MeshOptions`] go in, and the knots of each direction class come out.
-//! A mesh of native cells comes from a reader instead, and is refined here.
+//! A mesh of native cells comes from a reader instead, and is refined here. `adapt` makes the
+//! meshes of a run that refines to an accuracy.
 
+mod adapt;
 mod counts;
 mod layers;
 mod native;
@@ -15,6 +17,7 @@ use std::sync::Arc;
 
 use cotree_spline::KnotVector;
 
+pub use adapt::{BodyHints, Coil, Finer, Goal, Hints, Refinement};
 pub use options::MeshOptions;
 pub use split::Split;
 

@@ -6,8 +6,18 @@ use std::path::{Path, PathBuf};
 
 use cotree_geometry::vector::determinant;
 pub(crate) use cotree_geometry::vector::distance;
-use cotree_geometry::{Face, Geometry, GeometryError, Label, Patch, Point, RegionBox};
+use cotree_geometry::{BodyHints, Face, Geometry, GeometryError, Hints, Label, Patch, Point, RegionBox};
 use cotree_spline::{KnotVector, Quadrature};
+
+/// The hints for regions that all differ. The one with the index `conductor` has this skin depth.
+pub(crate) fn hints(geometry: &Geometry, conductor: usize, skin_depth: f64) -> Hints {
+    let of_body = |body: usize| {
+        let (material, carries) = (geometry.region_of(body), geometry.region_of(body) == conductor);
+        let skin_depth = if carries { skin_depth } else { f64::INFINITY };
+        BodyHints { material, carries, skin_depth, wavelength: f64::INFINITY }
+    };
+    Hints { bodies: (0..geometry.bodies().count()).map(of_body).collect(), ..Default::default() }
+}
 
 pub(crate) fn config(name: &str) -> PathBuf {
     Path::new(env!("CARGO_MANIFEST_DIR")).join("../../config/geometry").join(name)

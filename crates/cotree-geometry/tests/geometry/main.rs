@@ -1,5 +1,6 @@
 //! Tests of the geometry crate, through its public interface.
 
+mod adapted;
 mod cells;
 mod common;
 mod exercise;

@@ -11,6 +11,7 @@ pub(crate) mod coefficients;
 pub(crate) mod conductors;
 pub(crate) mod equipotentials;
 pub(crate) mod faces;
+mod hints;
 pub(crate) mod index_range;
 pub(crate) mod islands;
 mod outside;

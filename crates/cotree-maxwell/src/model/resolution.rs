@@ -30,8 +30,13 @@ impl Layer {
 impl Model {
     /// What the mesh does not resolve at this frequency, and what is not solved as it was written.
     pub fn warnings(&self, hertz: f64) -> Vec<String> {
-        let mut warnings = mesh_warnings(self, hertz);
-        warnings.extend(self.table_warnings(hertz));
+        [mesh_warnings(self, hertz), self.warnings_on_any_mesh(hertz)].concat()
+    }
+
+    /// Those of [`Model::warnings`] that no finer mesh would end.
+    #[doc(hidden)]
+    pub fn warnings_on_any_mesh(&self, hertz: f64) -> Vec<String> {
+        let mut warnings = self.table_warnings(hertz);
         warnings.extend(surface_warnings(self, hertz));
         warnings
     }

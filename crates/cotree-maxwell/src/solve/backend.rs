@@ -2,7 +2,9 @@
 
 use cotree_linalg::{C64, Traffic};
 
-use crate::discrete::equations::{ScalarProblem, VectorProblem};
+use crate::discrete::equations::{ScalarProblem, VectorProblem, shielded_guess};
+use crate::discrete::system::System;
+use crate::discrete::vectors::add_scaled;
 use crate::outcome::error::SolveError;
 use crate::outcome::monitor::Monitor;
 
@@ -21,8 +23,29 @@ impl Solved {
     }
 }
 
+/// An earlier solution of one excitation, perhaps from a coarser mesh.
+pub(crate) struct Start {
+    pub(crate) a: Vec<C64>,
+    pub(crate) gradient: Vec<C64>,
+}
+
+impl Start {
+    /// The start as a difference from the guess of `problem`. Where that guess shields thick conductors,
+    /// it is E that carries over in them and not A, so the guess of the old gradient is taken off.
+    /// Collective.
+    pub(crate) fn iterate(mut self, system: &System<'_>, problem: &VectorProblem) -> Vec<C64> {
+        if system.space().comm().any(problem.guess.iter().any(|value| *value != C64::ZERO)) {
+            add_scaled(&mut self.a, -C64::ONE, &shielded_guess(system, &self.gradient).0);
+        }
+        self.a
+    }
+}
+
 /// A solver of both problems at one frequency. It sets up what it needs when it first needs it.
 pub(crate) trait LinearBackend {
+    /// Offers a start for the next vector problem.
+    fn start_from(&mut self, _start: Option<Start>) {}
+
     /// Collective.
     fn scalar(
         &mut self,

@@ -13,7 +13,7 @@ use crate::outcome::error::SolveError;
 use crate::outcome::monitor::{Monitor, Step};
 use crate::precondition::family::Preconditioner;
 use crate::precondition::stages::{Stages, Strength, VectorStages};
-use crate::solve::backend::{LinearBackend, Solved, built};
+use crate::solve::backend::{LinearBackend, Solved, Start, built};
 use crate::solve::direct::Direct;
 use crate::solve::ladder::{Ladder, Rung};
 use crate::solve::scalar_system::ScalarSystem;
@@ -38,6 +38,7 @@ pub(crate) struct Iterative<'s, 'a> {
     scalar: [Option<Stages<'s>>; 2],
     vector: Option<VectorStages<'s>>,
     direct: Direct<'s>,
+    earlier: Option<Start>,
 }
 
 impl<'s, 'a> Iterative<'s, 'a> {
@@ -49,7 +50,7 @@ impl<'s, 'a> Iterative<'s, 'a> {
     ) -> Self {
         ladder.begin(system);
         let direct = Direct::new(system);
-        Self { system, preconditioner, ladder, scalar: [None, None], vector: None, direct }
+        Self { system, preconditioner, ladder, scalar: [None, None], vector: None, direct, earlier: None }
     }
 
     /// Builds the scalar stages if they are missing, and returns their place in `self.scalar`.
@@ -174,6 +175,10 @@ fn strength(rung: Rung) -> Strength {
 }
 
 impl LinearBackend for Iterative<'_, '_> {
+    fn start_from(&mut self, start: Option<Start>) {
+        self.earlier = start;
+    }
+
     fn scalar(
         &mut self,
         problem: ScalarProblem<'_>,
@@ -195,6 +200,9 @@ impl LinearBackend for Iterative<'_, '_> {
         monitor: &mut dyn Monitor,
     ) -> Result<Solved, SolveError> {
         let mut progress = self.start(Step::Maxwell, self.system.space().edges.layout());
+        if let Some(start) = self.earlier.take() {
+            progress.solved.values = start.iterate(self.system, &problem);
+        }
         while self.ladder.rung(Step::Maxwell) != Rung::Direct {
             match self.attempt_vector(&problem, &mut progress, monitor) {
                 Ok(()) => break,

@@ -9,4 +9,5 @@ pub(crate) mod reduced_model;
 pub(crate) mod reduced_system;
 pub(crate) mod snapshot;
 pub(crate) mod solver;
+pub(crate) mod starts;
 pub(crate) mod terms;

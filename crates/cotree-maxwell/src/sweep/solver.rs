@@ -18,6 +18,7 @@ use crate::solve::direct::Direct;
 use crate::solve::excitation::{Effort, Excitation, ExcitationSolver};
 use crate::solve::iterative::Iterative;
 use crate::solve::ladder::Ladder;
+use crate::sweep::starts::Starts;
 
 /// Solves a model, and keeps from one frequency to the next all that does not depend on it.
 pub struct Solver<'a> {
@@ -31,6 +32,9 @@ pub(crate) struct PortSolver<'a> {
     preconditioner: Option<Preconditioner<'a>>,
     ladder: Ladder,
     pub(crate) across: Option<Comm>,
+    starts: Starts,
+    /// Whether each solution becomes one of the `starts`.
+    keeps_starts: bool,
 }
 
 impl<'a> Solver<'a> {
@@ -45,7 +49,8 @@ impl<'a> Solver<'a> {
             discrete.timings.time(Phase::Operators, || Preconditioner::new(discretisation))
         });
         let ladder = Ladder::new(memory_share(discretisation.comm()));
-        Ok(Self { discrete, ports: PortSolver { preconditioner, ladder, across: None } })
+        let (across, starts, keeps_starts) = Default::default();
+        Ok(Self { discrete, ports: PortSolver { preconditioner, ladder, across, starts, keeps_starts } })
     }
 
     /// Shares the ports among groups of ranks. The groups must be of one size, each with its own
@@ -60,6 +65,21 @@ impl<'a> Solver<'a> {
     /// their nodes and control groups allow, which is too much if other ranks run beside them.
     pub fn limit_memory(&mut self, bytes: u64) {
         self.ports.ladder.memory = bytes as f64;
+    }
+
+    /// The solutions from which the next solve at each of their frequencies starts.
+    #[doc(hidden)]
+    pub fn starts(&mut self) -> &mut Starts {
+        &mut self.ports.starts
+    }
+
+    /// [`Solver::solve`], whose solution is kept among the [`Solver::starts`]. Collective.
+    #[doc(hidden)]
+    pub fn solve_and_keep(&mut self, hertz: f64, monitor: &mut dyn Monitor) -> Result<Solution, SolveError> {
+        self.ports.keeps_starts = self.ports.preconditioner.is_some();
+        let solution = self.solve(hertz, monitor);
+        self.ports.keeps_starts = false;
+        solution
     }
 
     /// This rank's seconds by phase so far.
@@ -103,18 +123,25 @@ impl PortSolver<'_> {
             monitor,
             effort: Effort::default(),
         };
+        let mut starts = self.starts.take(system.hertz);
         let own = |port| {
+            solver.backend.start_from(starts.next());
             if port % groups == group { solver.mode(port) } else { Ok(Excitation::zero(system)) }
         };
         let solved = (0..system.ports.len()).map(own).collect::<Result<Vec<_>, _>>().and_then(
             |mut excitations| {
                 if source.current.is_some() || source.charge.is_some() {
+                    solver.backend.start_from(None);
                     excitations.push(solver.source(source)?);
                 }
                 Ok(excitations)
             },
         );
         let mut effort = solver.effort;
+        if let (Ok(excitations), true) = (&solved, self.keeps_starts) {
+            drop(backend);
+            self.starts.keep(system.hertz, &excitations[..system.ports.len()]);
+        }
         let Some(across) = &self.across else { return Ok((solved?, effort)) };
 
         let mut excitations = agree(across, solved)?;

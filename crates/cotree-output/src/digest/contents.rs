@@ -28,7 +28,8 @@ impl Digest<'_> {
     pub(crate) fn warnings(&self) -> Vec<String> {
         let of_records = self.records.iter().flat_map(|(_, record)| &record.warnings);
         let mut seen = HashSet::new();
-        let all = self.plan.warnings.iter().chain(of_records).map(String::as_str);
+        let shortfall = self.plan.passes.iter().flat_map(|passes| &passes.shortfall);
+        let all = shortfall.chain(&self.plan.warnings).chain(of_records).map(String::as_str);
         let estimates = (self.records.iter())
             .filter_map(|(_, record)| Some((record.results.frequency, record.errors()?)));
         let coarse = self.plan.warn_above.and_then(|limit| coarse_mesh_warning(estimates, limit));

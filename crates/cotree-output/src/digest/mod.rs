@@ -16,6 +16,7 @@ use std::path::Path;
 use cotree_maxwell::Results;
 
 pub(crate) use contents::Digest;
+pub(crate) use summary::status;
 
 use crate::error::Result;
 use crate::fields::probes;
@@ -28,10 +29,15 @@ const REGIONS: &str = "regions.csv";
 const LUMPED: &str = "lumped.csv";
 const SURFACES: &str = "surfaces.csv";
 const PROBES: &str = "probes.csv";
-const SUMMARY: &str = "summary.json";
+pub(crate) const SUMMARY: &str = "summary.json";
 const REPORT: &str = "report.html";
 pub(crate) const FILE_NAMES: [&str; 8] =
     [IMPEDANCE, ADMITTANCE, REGIONS, LUMPED, SURFACES, PROBES, SUMMARY, REPORT];
+
+/// Whether [`Digest::write_tables`] writes this file anew whatever the plan is.
+pub(crate) fn is_rewritten(name: &str) -> bool {
+    [IMPEDANCE, ADMITTANCE, REGIONS, SUMMARY].contains(&name)
+}
 
 impl Digest<'_> {
     /// Writes all files but the report. The summary is written last, so that every frequency that

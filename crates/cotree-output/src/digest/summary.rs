@@ -16,12 +16,7 @@ pub(crate) fn json(digest: &Digest) -> Value {
     let (problem, costs) = (digest.model.problem(), digest.costs);
     let (scalar, vector) = problem.mesh.function_counts(&problem.geometry);
     let cells = problem.mesh.cells();
-    let (status, failure) = match digest.outcome {
-        None => ("running", None),
-        Some(Outcome::Finished) => ("finished", None),
-        Some(Outcome::Stopped) => ("stopped", None),
-        Some(Outcome::Failed(why)) => ("failed", Some(why)),
-    };
+    let ((status, failure), passes) = (status(digest.outcome), digest.plan.passes.as_ref());
     let frequencies =
         digest.records.iter().map(|&(index, record)| frequency(digest, index, record));
     without_nulls(json!({
@@ -37,6 +32,8 @@ pub(crate) fn json(digest: &Digest) -> Value {
         "patches": problem.geometry.patches().len(),
         "degree": problem.mesh.degree(),
         "dofs": { "scalar": scalar, "vector": vector },
+        "accuracy": passes.map(|passes| json!({ "wanted": passes.wanted, "met": passes.met })),
+        "passes": passes.map(|passes| &passes.list),
         "ports": digest.model.port_names(),
         "seconds": object(costs.phases.iter().map(|(name, spread)| (name, json!(spread.max)))),
         "peak_memory_mb": costs.peak_memory_mb,
@@ -47,6 +44,16 @@ pub(crate) fn json(digest: &Digest) -> Value {
         "frequencies_resumed": digest.resumed,
         "frequencies": frequencies.collect::<Vec<_>>(),
     }))
+}
+
+/// The word for how a run stands, and why it failed if it did.
+pub(crate) fn status(outcome: Option<&Outcome>) -> (&'static str, Option<&str>) {
+    match outcome {
+        None => ("running", None),
+        Some(Outcome::Finished) => ("finished", None),
+        Some(Outcome::Stopped) => ("stopped", None),
+        Some(Outcome::Failed(why)) => ("failed", Some(why)),
+    }
 }
 
 fn frequency(digest: &Digest, index: usize, record: &Record) -> Value {

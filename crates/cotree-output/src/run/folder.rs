@@ -10,6 +10,7 @@ use crate::disk::files::{DRAFT_PREFIX, names_in, number_in};
 use crate::disk::hdf5::SharedFile;
 use crate::error::{AtPath, OutputError, Result, on_root};
 use crate::fields::{names, vtk};
+use crate::passes::{self, StoredPasses};
 use crate::solution::{self, PARTS_FOLDER, Store, StoredModel};
 use crate::{Plan, SavedRun, Start, digest};
 
@@ -64,12 +65,7 @@ impl Folder {
             None => {
                 let store = Store::new(&self.path, stored, mesh);
                 on_root(&self.world, || {
-                    if start != Start::Overwrite && self.holds_results()? {
-                        return Err(OutputError::Occupied(self.path.display().to_string()));
-                    }
-                    // First the file that tells a later run that there is something to resume.
-                    self.remove(|name| name == solution::FILE_NAME)?;
-                    self.remove(|name| is_result(name) || is_draft(name) || name == PARTS_FOLDER)
+                    self.empty(start, |name| plan.passes.is_some() && name == passes::FILE_NAME)
                 })?;
                 store.create(&self.world)?;
                 store
@@ -78,10 +74,31 @@ impl Folder {
         Ok(store)
     }
 
+    /// Collective. Removes the earlier results, or refuses if there are any and `start` keeps them.
+    pub fn clear(&self, start: Start) -> Result<()> {
+        on_root(&self.world, || self.empty(start, |_| false)).map(drop)
+    }
+
+    fn empty(&self, start: Start, stays: impl Fn(&str) -> bool) -> Result<()> {
+        if start != Start::Overwrite && self.holds_results()? {
+            return Err(OutputError::Occupied(self.path.display().to_string()));
+        }
+        self.remove_results(stays)
+    }
+
+    pub(super) fn remove_results(&self, stays: impl Fn(&str) -> bool) -> Result<()> {
+        // First the files that tell a later run that there is something to resume.
+        self.remove(|name| [passes::FILE_NAME, solution::FILE_NAME].contains(&name) && !stays(name))?;
+        self.remove(|name| (is_result(name) || is_draft(name) || name == PARTS_FOLDER) && !stays(name))
+    }
+
     /// Whether there is anything to lose. A run that saved no solve leaves nothing.
     fn holds_results(&self) -> Result<bool> {
         if solution::holds_solves(&self.path)? {
             return Ok(true);
+        }
+        if self.path.join(passes::FILE_NAME).exists() {
+            return Ok(StoredPasses::read(&self.path).map_or(true, |passes| passes.has_finished_one));
         }
         if self.path.join(PARTS_FOLDER).exists() && solution::is_unfinished(&self.path) {
             return Ok(false);

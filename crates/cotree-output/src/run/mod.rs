@@ -4,6 +4,7 @@
 //! folder, which the other modules of this crate write when this one calls them.
 
 mod folder;
+mod refining;
 mod saving;
 
 pub use folder::Folder;

@@ -10,7 +10,7 @@ use crate::error::{Result, from_root, on_root};
 use crate::fields::probes;
 use crate::solution::{MeshLevel, Record, Snapshots, Store};
 use crate::{
-    Folder, Notes, Outcome, Plan, Start, error_estimate, field_file_name, picture, write_fields,
+    Folder, Notes, Outcome, Passes, Plan, Start, error_estimate, field_file_name, picture, write_fields,
 };
 
 /// The tables are rewritten whole after each frequency, which takes quadratic time in a long sweep.
@@ -87,6 +87,38 @@ impl Run<'_> {
         on_root(comm, || self.refresh(memory, notes.interpolated))?;
         self.folder.meter.output_seconds += started.elapsed().as_secs_f64();
         Ok(())
+    }
+
+    /// Collective over all ranks. For each saved frequency: its index, the largest error that the
+    /// solver has estimated, and whether it came from a reduced model.
+    pub fn estimates(&mut self) -> Result<Vec<(usize, f64, bool)>> {
+        let (world, store) = (&self.folder.world, &mut self.store);
+        let list = || {
+            store.catch_up()?;
+            let entry = |(&index, record): (&usize, &Record)| {
+                let estimate = record.results.error_estimate.map_or(0.0, |errors| errors.largest());
+                [index as f64, estimate, record.interpolated.into()]
+            };
+            Ok(store.records.iter().map(entry).collect::<Vec<_>>())
+        };
+        let mut entries = on_root(world, list)?.unwrap_or_default();
+        world.broadcast(0, &mut entries);
+        Ok(entries.into_iter().map(|[index, estimate, flag]| (index as usize, estimate, flag > 0.0)).collect())
+    }
+
+    /// Replaces the plan's passes.
+    pub fn set_passes(&mut self, passes: Passes) {
+        self.plan.passes = Some(passes);
+    }
+
+    /// The folder that the run writes to.
+    pub fn folder(&self) -> &Folder {
+        &self.folder
+    }
+
+    /// Leaves the run as it is, unfinished, so that another can begin in its folder.
+    pub fn into_folder(self) -> Folder {
+        self.folder
     }
 
     /// Collective over all ranks. How many snapshots an earlier run left, numbered from 0.

@@ -101,6 +101,16 @@ pub(crate) fn demko_points(knots: &KnotVector) -> Vec<f64> {
     points
 }
 
+impl KnotVector {
+    /// The matrix that takes a spline's coefficients on `other` to those of its interpolant here. It
+    /// keeps the values at both ends.
+    pub fn interpolation_of(&self, other: &Self) -> Banded {
+        let points = demko_points(self);
+        let rows = inverse(&self.table(Family::Nodal, &points), f64::EPSILON / 8.0);
+        Banded::from_rows(points.len(), rows).times(&other.table(Family::Nodal, &points))
+    }
+}
+
 /// Where a function that is negative at `low` turns positive.
 fn bisect(mut low: f64, mut high: f64, function: impl Fn(f64) -> f64) -> f64 {
     for _ in 0..50 {

@@ -9,6 +9,7 @@ mod changes;
 mod error;
 mod keys;
 mod parameters;
+mod remeshed;
 mod schema;
 mod stored;
 #[cfg(test)]
@@ -16,6 +17,7 @@ mod tests;
 mod text;
 
 use std::path::Path;
+use std::rc::Rc;
 
 use cotree_geometry::Mesh;
 use cotree_geometry::limits::MAX_FILE_BYTES;
@@ -28,6 +30,7 @@ pub(crate) use build::{DefaultElements, gather, own_part};
 pub use error::CaseError;
 use keys::{CaseFile, SweepName};
 pub(crate) use parameters::Outline;
+pub(crate) use remeshed::Step;
 pub(crate) use schema::{editor_schema, reference_page};
 pub(crate) use stored::StoredCase;
 use text::Document;
@@ -37,8 +40,8 @@ use crate::limits::CASE_BYTES;
 
 /// A case file, read and checked, with the model that it describes.
 pub struct Case {
-    document: Document,
-    keys: CaseFile,
+    document: Rc<Document>,
+    keys: Rc<CaseFile>,
     built: Built,
 }
 
@@ -46,7 +49,8 @@ impl Case {
     /// Reads a case and its geometry file, with `overrides` of the form `mesh.degree=3`.
     ///
     /// A Gmsh mesh is cut into patches unless the case says `elements = "native"`, in which case every
-    /// rank gets the whole mesh.
+    /// rank gets the whole mesh. Only the command refines: with no mesh keys this gives the fixed default
+    /// mesh, and with `mesh.accuracy` the starting mesh.
     ///
     /// Collective: rank 0 reads the files, and all ranks get the same case or the same error.
     pub fn load(comm: &Comm, path: &Path, overrides: &[String]) -> Result<Self, CaseError> {
@@ -120,7 +124,7 @@ impl Case {
         let mut built = build::build(&mut keys, path, readers, default)
             .map_err(|fault| document.locate(fault))?;
         built.remarks.warnings.extend(unused);
-        Ok(Self { document, keys, built })
+        Ok(Self { document: document.into(), keys: keys.into(), built })
     }
 
     /// The model.
@@ -130,7 +134,7 @@ impl Case {
 
     /// The layout that the model was made from, with the conductors that its metal forms.
     pub(crate) fn layout(&self) -> Option<(&Layout, Conductors)> {
-        let layout = self.built.layout.as_ref()?;
+        let layout = self.built.layout.as_deref()?;
         Some((layout, Conductors::of(layout, &|region| build::is_metal(&self.keys, region))))
     }
 
@@ -156,7 +160,8 @@ impl Case {
 
     /// The tolerance of the sweep, if it is adaptive.
     pub(crate) fn sweep_tolerance(&self) -> Option<f64> {
-        (self.keys.solve.sweep == SweepName::Adaptive).then_some(self.keys.solve.sweep_tolerance)
+        let most = self.wish().map_or(1.0, |wish| build::SOLVER_SHARE * wish.accuracy);
+        (self.keys.solve.sweep == SweepName::Adaptive).then_some(self.keys.solve.sweep_tolerance.min(most))
     }
 
     /// What to write.
@@ -170,9 +175,11 @@ impl Case {
     }
 
     /// The warnings about the input, and then the model's, which are worst at the highest frequency.
+    /// A mesh that is refined is judged by the error estimate instead.
     pub(crate) fn warnings(&self) -> Vec<String> {
         let [lowest, highest] = self.frequency_range();
-        let mut warnings = [self.input_warnings(), &self.model().warnings(highest)].concat();
+        let of = if self.wish().is_some() { Model::warnings_on_any_mesh } else { Model::warnings };
+        let mut warnings = [self.input_warnings(), &of(self.model(), highest)].concat();
         let mut of_tables = self.model().table_warnings(lowest);
         of_tables.retain(|warning| !warnings.contains(warning));
         warnings.extend(of_tables);

@@ -6,7 +6,7 @@ use cotree_maxwell::{Comm, Problem};
 use cotree_output::{Field, Probe};
 use serde_json::json;
 
-use super::build;
+use super::{Case, build};
 use super::error::{CaseError, Key, same_word};
 use super::keys::{CaseFile, ElementsName};
 use super::schema::typed;
@@ -30,6 +30,21 @@ impl StoredCase {
 
     pub(crate) fn has_patches(&self) -> bool {
         self.keys.mesh.elements == Some(ElementsName::Patches)
+    }
+
+    /// Whether the run solved on one mesh, as all runs of the first release did. Such a run stores the
+    /// defaults of these two keys.
+    pub(crate) fn has_fixed_mesh(&self) -> bool {
+        self.keys.mesh.grading.is_some() && self.keys.mesh.resolve_skin_depth.is_some()
+    }
+
+    /// The case of a run that refined, with the accuracy and the limit of `now` if that refines too.
+    pub(crate) fn refining_as(mut self, now: &Case) -> Self {
+        if now.wish().is_some() {
+            let (own, mesh) = (&mut self.keys.mesh, &now.keys.mesh);
+            (own.accuracy, own.max_unknowns) = (mesh.accuracy, mesh.max_unknowns);
+        }
+        self
     }
 
     /// Compiles a stored problem's sources again, because `solution.h5` keeps them only in the text

@@ -15,7 +15,7 @@ use crate::limits;
 #[derive(Debug, Parser)]
 #[command(name = "cotree", arg_required_else_help = true, args_conflicts_with_subcommands = true)]
 #[command(
-    after_help = "Exit codes: 0 done, 2 bad input, 3 not converged, 75 stopped early and resumable, 1 anything else."
+    after_help = "Exit codes: 0 done, 2 bad input, 3 not converged, 4 accuracy not met, 75 stopped early and resumable, 1 anything else."
 )]
 pub(super) struct Arguments {
     /// Print the version, and those of the linked libraries

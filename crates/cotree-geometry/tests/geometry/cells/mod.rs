@@ -1,5 +1,6 @@
 //! Native cells, and what the tests of them share.
 
+mod adapted;
 mod faults;
 mod files;
 mod numbering;

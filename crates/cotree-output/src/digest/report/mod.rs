@@ -5,6 +5,7 @@
 
 mod cores;
 pub(crate) mod markup;
+mod passes;
 mod pictures;
 mod ports;
 mod solver;
@@ -55,6 +56,7 @@ pub(crate) fn page(digest: &Digest, view: View) -> String {
                 (section("Magnetic regions", cores::markup(digest.model.problem(), &records)))
                 (section("Geometry", pictures::geometry(digest.model.problem(), view)))
                 (section("Fields", pictures::fields(&records)))
+                (section("Refinement", passes::markup(digest.plan.passes.as_ref())))
                 (section("Convergence", solver::convergence(&records)))
                 (section("Run", html! {
                     (solver::costs(digest.costs))

@@ -57,8 +57,8 @@ pub(super) fn build(
 
 fn warn_of_patch_keys(keys: &MeshKeys, remarks: &mut Remarks) {
     let unused = [
-        (keys.grading != 1.0, "grading", "grade the mesh in Gmsh"),
-        (keys.resolve_skin_depth, "resolve_skin_depth", "mesh the skin in Gmsh"),
+        (keys.grading() != 1.0, "grading", "grade the mesh in Gmsh"),
+        (keys.resolves_skin_depth(), "resolve_skin_depth", "mesh the skin in Gmsh"),
         (
             keys.split.is_some(),
             "split",

@@ -18,12 +18,13 @@ use crate::wording::count;
 /// larger number would rescue larger meshes, but make the user wait longer for a true error.
 const CELLS_FOR_A_SECOND_TRY: usize = 100_000;
 
-/// The family that a Gmsh mesh gets if the case does not say.
+/// The family that a Gmsh mesh gets if the case does not say, and with it whether a case with no mesh
+/// keys refines.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub(crate) enum DefaultElements {
-    /// Always patches, as in the first release.
+    /// Always patches, on a fixed mesh, as in the first release.
     Patches,
-    /// Native cells, but for the cases that would lose accuracy by them.
+    /// Native cells, but for the cases that would lose accuracy by them; and refined.
     Native,
 }
 
@@ -115,7 +116,7 @@ fn choose(
     }
     let why = if file.has_only_hexahedra() {
         "the mesh has only hexahedra"
-    } else if keys.mesh.has_size_key() && keys.mesh.degree != Some(1) {
+    } else if keys.mesh.has_size_key() && keys.mesh.accuracy.is_none() && keys.mesh.degree != Some(1) {
         "the case sets the size of the elements"
     } else {
         return cells().or_else(|refusal| {

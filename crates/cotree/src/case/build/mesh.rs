@@ -38,9 +38,9 @@ pub(super) fn build(
     };
     let mut options = MeshOptions::new(degree, subdivisions);
     options.max_size = mesh.max_size.map(|size| size * keys.geometry.unit.metres());
-    options.grading = mesh.grading;
+    options.grading = mesh.grading();
     options.materials = material_classes(materials);
-    if mesh.resolve_skin_depth {
+    if mesh.resolves_skin_depth() {
         let depths = materials.iter().map(|material| material.skin_depth(highest_frequency));
         options.surface_sizes = depths
             .map(|depth| depth.is_finite().then_some(depth / mesh.elements_per_skin_depth))
@@ -72,7 +72,7 @@ fn material_classes(materials: &[Material]) -> Vec<usize> {
 }
 
 /// Cuts the patches, and moves all that lies in them or on them to the new ones.
-pub(super) fn split(problem: &mut Problem, max_elements: usize) -> Result<(), Fault> {
+pub(in crate::case) fn split(problem: &mut Problem, max_elements: usize) -> Result<(), Fault> {
     let split = problem.mesh.split(&problem.geometry, max_elements);
     let split = split.map_err(|error| Key::new("mesh.split").fault(error))?;
     problem.move_places(|old| split.patches(old), |old| split.faces(old));

@@ -18,10 +18,12 @@ mod open;
 mod places;
 mod ports;
 mod probes;
+mod refining;
 mod remarks;
 mod solve;
 
 use std::path::Path;
+use std::rc::Rc;
 
 use cotree_layout::Layout;
 use cotree_maxwell::{InputError, Model, OpenWall, Problem, Settings, Subject, skinless_faces};
@@ -36,18 +38,23 @@ pub(crate) use file::DefaultElements;
 pub(super) use formulas::add_formulas;
 pub(crate) use layout::gather;
 pub(super) use layout::is_metal;
-pub(super) use mesh::mesh_key;
+pub(super) use mesh::{mesh_key, split};
 pub(super) use probes::probes;
+pub(crate) use refining::Wish;
+pub(super) use refining::{Bare, Refining, SOLVER_SHARE, with_mesh};
+use refining::Request;
 use remarks::Remarks;
-pub(super) use solve::{USUAL_FIELDS, extremes, fields};
+pub(super) use solve::{USUAL_FIELDS, extremes, fields, keeps_coefficients};
 
 pub(super) struct Built {
     pub(super) model: Model,
     pub(super) finer: Option<Model>,
-    pub(super) layout: Option<Layout>,
+    pub(super) layout: Option<Rc<Layout>>,
     pub(super) settings: Settings,
     pub(super) plan: Plan,
     pub(super) remarks: Remarks,
+    /// None if the mesh is fixed.
+    pub(super) refining: Option<Refining>,
 }
 
 /// Collective. Only the first rank gets the cells of a native mesh.
@@ -60,7 +67,8 @@ pub(super) fn build(
     default: DefaultElements,
 ) -> Result<Built, Fault> {
     let frequencies = solve::frequencies(&keys.solve.frequencies)?;
-    let settings = solve::settings(&mut keys.solve)?;
+    let mut request = Request::new(keys, default);
+    let mut settings = solve::settings(&mut keys.solve)?;
     let mut remarks = Remarks::default();
     let layout = layout::build(keys, path, readers, &mut remarks)?;
     names::check(keys)?;
@@ -113,6 +121,7 @@ pub(super) fn build(
     remarks.warnings.extend(names.into_warnings());
 
     let skinless = [skinless_faces(&walls, &terminals), open.clone()].concat();
+    request.has_degrees = cells.as_ref().is_some_and(|cells| cells.degree() > 1);
     let mesh = match elements {
         ElementsName::Native => cells::build(keys, &geometry, cells, readers, &mut remarks)?,
         ElementsName::Patches => mesh::build(keys, &geometry, &materials, highest, skinless)?,
@@ -125,26 +134,51 @@ pub(super) fn build(
         .map_err(|error| blame(&error, &entry_of_region, &entry_of_surface))?;
     (problem.walls, problem.terminals, problem.windings) = (walls, terminals, windings);
     (problem.surfaces, problem.ports, problem.lumped) = (surfaces, ports, lumped);
-    problem.open = (!open.is_empty()).then(|| OpenWall::new(open, frequencies.clone(), 0.01));
+    let accuracy = keys.mesh.wanted_accuracy();
+    problem.open = (!open.is_empty()).then(|| OpenWall::new(open, frequencies.clone(), accuracy));
     let probes = probes(&keys.probe, keys.geometry.unit, &problem, readers.comm)?;
     remarks.add_faceted_conductors(&problem);
     add_formulas(keys, &mut problem, &[lowest, highest])?;
-    if let Some(max_elements) = keys.mesh.split.filter(|_| elements == ElementsName::Patches) {
-        mesh::split(&mut problem, max_elements)?;
-    }
+    let mut refining = request.settle(keys, &problem, &mut settings, &mut remarks);
 
     let blame = |error: InputError| blame(&error, &entry_of_region, &entry_of_surface);
-    let checked =
-        |problem| Model::new(open::with_layers(problem, readers, blame)?.0).map_err(blame);
-    let model = checked(problem.clone())?;
+    if let Some(refining) = &refining {
+        problem = refining.start(highest, refining.most_at_start(), readers)?;
+    }
+    let (model, finer, bare) = models(keys, problem, readers, blame)?;
+    refining.iter_mut().zip([bare]).for_each(|(refining, bare)| refining.bare = Rc::new(bare));
     model.check_frequency(lowest).map_err(blame)?;
     places.warn_of_open_slices(keys, &model, &mut remarks);
+    solve::settle_output(keys, frequencies.len());
+    let coefficients = keeps_coefficients(keys, model.problem(), frequencies.len());
+    if refining.is_none() {
+        keys.output.coefficients = Some(coefficients);
+    }
+    let mut plan = solve::plan(keys, path, frequencies, probes);
+    plan.coefficients = coefficients;
+    Ok(Built { model, finer, layout: layout.map(Rc::new), settings, plan, remarks, refining })
+}
+
+/// Collective. The model with its patches split as the keys ask and with any outer layers, the one on
+/// the finer mesh if they ask for that, and the problem without those layers.
+pub(super) fn models(
+    keys: &CaseFile,
+    mut problem: Problem,
+    readers: Readers<'_>,
+    blame: impl Fn(InputError) -> Fault,
+) -> Result<(Model, Option<Model>, Bare), Fault> {
+    if let Some(max_elements) = keys.mesh.split.filter(|_| !problem.geometry.is_native()) {
+        mesh::split(&mut problem, max_elements)?;
+    }
+    let checked = |problem| {
+        let (layered, origins) = open::with_layers(problem, readers, &blame)?;
+        Ok::<_, Fault>((Model::new(layered).map_err(&blame)?, origins))
+    };
+    let (model, origins) = checked(problem.clone())?;
     let finer = (keys.solve.error_estimate == Some(true))
         .then(|| finer(&problem, readers).and_then(checked))
         .transpose()?;
-    solve::settle_output(keys, model.problem(), frequencies.len());
-    let plan = solve::plan(keys, path, frequencies, probes);
-    Ok(Built { model, finer, layout, settings, plan, remarks })
+    Ok((model, finer.map(|(finer, _)| finer), Bare { problem, origins }))
 }
 
 /// Collective. The same problem with every element halved.

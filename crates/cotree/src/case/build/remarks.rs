@@ -9,7 +9,7 @@ use crate::wording::shorten;
 /// off by as much. A smaller share would warn of meshes whose other errors are larger.
 const FACETING: f64 = 0.01;
 
-#[derive(Debug, Default, Serialize, Deserialize)]
+#[derive(Debug, Clone, Default, Serialize, Deserialize)]
 pub(in crate::case) struct Remarks {
     /// Where the results may not be what the user meant. They are kept with the results.
     pub(in crate::case) warnings: Vec<String>,

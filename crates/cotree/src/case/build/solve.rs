@@ -79,23 +79,27 @@ pub(super) fn settings(keys: &mut SolveKeys) -> Result<Settings, Fault> {
         SolverName::Gmres => LinearSolver::Gmres,
         SolverName::Direct => LinearSolver::Direct,
     };
-    (settings.tolerance, settings.max_iterations) = (keys.tolerance, keys.max_iterations);
+    settings.tolerance = keys.tolerance.unwrap_or(settings.tolerance);
+    settings.max_iterations = keys.max_iterations;
     settings.estimate_errors = keys.error_estimate != Some(false);
     Ok(settings)
 }
 
 /// Fills in the defaults of `[output]` that depend on the sweep.
-pub(super) fn settle_output(keys: &mut CaseFile, problem: &Problem, frequencies: usize) {
+pub(super) fn settle_output(keys: &mut CaseFile, frequencies: usize) {
     let usual =
         if frequencies <= FREQUENCIES_WITH_FIELDS { USUAL_FIELDS.to_vec() } else { Vec::new() };
     keys.output
         .fields
         .get_or_insert_with(|| OneOrMany::Many(usual.into_iter().map(FieldName::new).collect()));
+}
+
+/// Whether `solution.h5` keeps the coefficients of the solutions on this problem's mesh.
+pub(in crate::case) fn keeps_coefficients(keys: &CaseFile, problem: &Problem, frequencies: usize) -> bool {
     let (nodal, edge) = problem.mesh.function_counts(&problem.geometry);
     let bytes = 16.0 * (nodal + 2 * edge) as f64 * frequencies as f64;
-    keys.output
-        .coefficients
-        .get_or_insert(keys.solve.sweep == SweepName::Full || bytes <= ADAPTIVE_COEFFICIENT_BYTES);
+    (keys.output.coefficients)
+        .unwrap_or(keys.solve.sweep == SweepName::Full || bytes <= ADAPTIVE_COEFFICIENT_BYTES)
 }
 
 pub(crate) fn fields(keys: &OutputKeys) -> Vec<Field> {
@@ -120,7 +124,6 @@ pub(super) fn plan(
     plan.probes = probes;
     plan.fields = fields(&keys.output);
     plan.samples = keys.output.samples;
-    plan.coefficients = keys.output.coefficients == Some(true);
     plan.report = keys.output.report;
     plan.reference_impedance = keys.output.reference_impedance;
     plan.port_impedances = super::ports::reference_impedances(keys);

@@ -21,9 +21,10 @@ pub(crate) struct SolveKeys {
     /// How a list of frequencies is solved.
     pub(crate) sweep: SweepName,
     /// The relative error that the solver may leave in each port's R, L and C. It also bounds the
-    /// relative residual of GMRES.
+    /// relative residual of GMRES. By default 1e-8 on a fixed mesh. On one that is refined it is a
+    /// thousandth of the accuracy, and at most 1e-5.
     #[schemars(extend("exclusiveMinimum" = 0), range(max = 0.5))]
-    pub(crate) tolerance: f64,
+    pub(crate) tolerance: Option<f64>,
     /// The iterations after which a solve has failed.
     #[schemars(range(min = 1, max = limits::ITERATIONS))]
     pub(crate) max_iterations: usize,
@@ -44,7 +45,7 @@ impl Default for SolveKeys {
             formulation: FormulationName::TreeCotree,
             solver: None,
             sweep: SweepName::Full,
-            tolerance: settings.tolerance,
+            tolerance: None,
             max_iterations: settings.max_iterations,
             sweep_tolerance: 1e-4,
             error_estimate: None,

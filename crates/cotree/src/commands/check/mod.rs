@@ -100,6 +100,12 @@ pub(super) fn run(
         )),
     }
     console.say(format_args!("unknowns: {}", size(case.model())));
+    if let Some(wish) = case.wish() {
+        console.say(format_args!(
+            "that is the starting mesh; refining it to {} will take more unknowns and more memory",
+            cotree_output::percent(wish.accuracy)
+        ));
+    }
     if let Some(finer) = case.finer_model() {
         console.say(format_args!("for the error estimate: {}", size(finer)));
     }

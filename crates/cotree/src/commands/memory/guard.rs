@@ -2,9 +2,11 @@
 
 use std::collections::HashMap;
 
+use cotree_linalg::MemoryPool;
 use cotree_maxwell::{Comm, LinearSolver, Problem};
 
 use super::pools::pools;
+use super::request::MARGIN;
 use crate::Case;
 use crate::failure::Failure;
 use crate::wording::bytes;
@@ -21,11 +23,61 @@ const MOST_RANK_BYTES: [f64; 2] = [1e8, 2e3];
 
 /// Collective. `team` holds one copy of the model. Returns a warning if the solve may not fit.
 pub(crate) fn check(world: &Comm, team: &Comm, case: &Case) -> Result<Option<String>, Failure> {
-    let (slack, most_bytes) = match case.settings().solver {
-        LinearSolver::Direct => (DIRECT_SLACK, MOST_DIRECT_BYTES),
-        _ => (SLACK, MOST_BYTES),
+    let slack = if case.settings().solver == LinearSolver::Direct { DIRECT_SLACK } else { SLACK };
+    let demands = demands(world, team, case, pools(world));
+    let shortage = |factor: f64| {
+        let short = demands.iter().find(|(pool, need)| *need > factor * pool.bytes);
+        world.first_error(short.map(|(pool, need)| {
+            let (need, limit) = (bytes(*need), bytes(pool.bytes));
+            format!(
+                "the solve needs about {need} of memory {} {limit}; {}",
+                pool.place, pool.remedy
+            )
+        }))
     };
-    let pools = pools(world);
+    match shortage(slack) {
+        Some(message) => Err(case.too_large(message).into()),
+        None => Ok(shortage(1.0)),
+    }
+}
+
+/// Collective. If a mesh that the passes have chosen leaves no safe margin of memory: by what factor
+/// it is too large, and the end of a sentence that says so.
+pub(crate) fn excess(world: &Comm, team: &Comm, case: &Case) -> Option<(f64, String)> {
+    let margin = if case.settings().solver == LinearSolver::Direct { DIRECT_SLACK } else { MARGIN };
+    let mut pools = pools(world);
+    // Libraries reserve addresses that they never use, and `ulimit -v` counts those too.
+    let limited = pools.iter_mut().filter(|pool| Some(pool.bytes) == address_limit());
+    limited.for_each(|pool| pool.bytes = (pool.bytes - unused_addresses()).max(1.0));
+    let demands = demands(world, team, case, pools);
+    let excess = |(pool, need): &(MemoryPool, f64)| margin * need / pool.bytes;
+    let mut largest = [demands.iter().map(excess).fold(0.0, f64::max)];
+    world.max(&mut largest);
+    let worst = demands.iter().find(|demand| largest[0] > 1.0 && excess(demand) == largest[0]);
+    let why = world.first_error(worst.map(|(pool, need)| {
+        let (need, limit) = (bytes(margin * need), bytes(pool.bytes));
+        format!("would need up to {need} of memory {} {limit}; give the job more memory or more nodes", pool.place)
+    }));
+    Some((largest[0], why?))
+}
+
+fn address_limit() -> Option<f64> {
+    let limits = std::fs::read_to_string("/proc/self/limits").ok()?;
+    limits.split_once("Max address space")?.1.split_whitespace().next()?.parse().ok()
+}
+
+/// The bytes of this process's address space that are not in memory.
+fn unused_addresses() -> f64 {
+    let status = std::fs::read_to_string("/proc/self/status").unwrap_or_default();
+    let kilobytes = |label: &str| status.split_once(label)?.1.split_whitespace().next()?.parse::<f64>().ok();
+    1024.0 * kilobytes("VmSize:").zip(kilobytes("VmRSS:")).map_or(0.0, |(all, used)| all - used)
+}
+
+/// Collective. Each of this rank's `pools`, with the bytes that all ranks will draw on it. There are
+/// none if the model is so small that it surely fits.
+fn demands(world: &Comm, team: &Comm, case: &Case, pools: Vec<MemoryPool>) -> Vec<(MemoryPool, f64)> {
+    let is_direct = case.settings().solver == LinearSolver::Direct;
+    let most_bytes = if is_direct { MOST_DIRECT_BYTES } else { MOST_BYTES };
     // The estimate takes a partition and an ordering, which a small model is spared.
     let largest = case.finer_model().unwrap_or(case.model());
     let Problem { geometry, mesh, .. } = largest.problem();
@@ -34,7 +86,7 @@ pub(crate) fn check(world: &Comm, team: &Comm, case: &Case) -> Result<Option<Str
     let each_rank = MOST_RANK_BYTES[0] + MOST_RANK_BYTES[1] * geometry.patches().len() as f64;
     let bound = world.size() as f64 * (each_copy / team.size() as f64 + each_rank);
     if !world.any(pools.iter().any(|pool| bound > pool.bytes)) {
-        return Ok(None);
+        return Vec::new();
     }
 
     let mut needs = if team.rank() == 0 { case.memory_estimate(team.size()) } else { Vec::new() };
@@ -47,18 +99,9 @@ pub(crate) fn check(world: &Comm, team: &Comm, case: &Case) -> Result<Option<Str
     for [id, need] in world.all_gather(&draws) {
         *drawn.entry(id).or_default() += need as f64;
     }
-    let shortage = |factor: f64| {
-        let short = pools.iter().find(|pool| drawn[&pool.id] > factor * pool.bytes);
-        world.first_error(short.map(|pool| {
-            let (need, limit) = (bytes(drawn[&pool.id]), bytes(pool.bytes));
-            format!(
-                "the solve needs about {need} of memory {} {limit}; {}",
-                pool.place, pool.remedy
-            )
-        }))
+    let with_need = |pool: MemoryPool| {
+        let need = drawn[&pool.id];
+        (pool, need)
     };
-    match shortage(slack) {
-        Some(message) => Err(case.too_large(message).into()),
-        None => Ok(shortage(1.0)),
-    }
+    pools.into_iter().map(with_need).collect()
 }

@@ -8,6 +8,6 @@ mod guard;
 mod pools;
 mod request;
 
-pub(super) use guard::check;
+pub(super) use guard::{check, excess};
 pub(super) use pools::{reserve_for_others, share};
 pub(super) use request::slurm_options;

@@ -2,7 +2,7 @@
 
 /// What to ask for, over the estimate. Too little kills the job, and too much keeps it waiting.
 /// `scripts/benchmark.py` has measured peaks of up to 1.2 times the estimate.
-const MARGIN: f64 = 1.3;
+pub(super) const MARGIN: f64 = 1.3;
 
 /// Slurm's two ways to ask for enough, given each rank's bytes. Slurm fills the `nodes` with
 /// consecutive ranks, and its `M` is 2²⁰ bytes.

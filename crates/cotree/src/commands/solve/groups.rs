@@ -4,6 +4,7 @@
 use cotree_maxwell::Comm;
 
 use crate::failure::Failure;
+use crate::ranks::share;
 use crate::wording::count;
 
 pub(crate) struct Groups {
@@ -36,6 +37,20 @@ impl Groups {
         let (index, team) = (team_index / teams, world.split(team_index));
         let across = world.split(index * ranks + team.rank());
         Ok(Self { count: groups, index, team, across })
+    }
+
+    /// Collective. The least number of ranks that hold one copy of the model.
+    pub(super) fn smallest_team(&self, world: &Comm) -> usize {
+        let mut size = [self.team.size() as u64];
+        world.min(&mut size);
+        size[0] as usize
+    }
+
+    /// Collective. If any team failed, all ranks get the error of the first that did.
+    pub(super) fn agree<T>(&self, world: &Comm, result: Result<T, impl Into<Failure>>) -> Result<T, Failure> {
+        let result = result.map_err(Into::into);
+        let own = result.as_ref().err().filter(|_| self.team.rank() == 0).cloned();
+        share(world, own).into_iter().next().map_or(result, Err)
     }
 
     /// Whether this rank's team is the one that saves its group's results.

@@ -1,40 +1,38 @@
 //! `cotree solve`.
 //!
 //! In: a case file and the options. Out: a results folder, and a short table on the console. This
-//! file reads the case and claims the folder, and `rounds` takes the frequencies from there.
+//! file reads the case and claims the folder, and `rounds` takes the frequencies from there. If the
+//! case refines its mesh, `passes` comes between them.
 
 mod adaptive;
 mod engine;
 mod groups;
+mod job;
 mod monitor;
 mod overview;
+mod passes;
 mod phases;
 mod rounds;
 mod sweep;
 
-use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 use std::sync::atomic::AtomicBool;
 use std::time::Instant;
 
 use cotree_maxwell::Comm;
-use cotree_output::{Folder, Outcome, Start};
+use cotree_output::{Folder, SavedRun, Start};
 
 use super::arguments::SolveArguments;
 use super::{check, folders, memory};
 use crate::Case;
 use crate::case::{DefaultElements, StoredCase};
 use crate::console::Console;
-use crate::failure::{Exit, Failure};
+use crate::failure::Failure;
 use crate::wording::count;
 pub(super) use groups::Groups;
-use monitor::Watch;
-use overview::Rows;
+use job::{COARSE_MESH, Job};
+use passes::Progress;
 use phases::Phases;
-use sweep::Sweep;
-
-/// On a mesh that is not refined, an error estimate above this draws a warning.
-const COARSE_MESH: f64 = 0.02;
 
 /// Collective. Ends early, with all that is finished saved, once `stop` is set on any rank.
 pub(super) fn run(
@@ -46,91 +44,65 @@ pub(super) fn run(
 ) -> Result<(), Failure> {
     console.set_quiet(arguments.quiet);
     let mut phases = Phases::new(started);
-    let (mut case, groups) = phases.time("input", || admit(world, arguments, console))?;
+    let (mut case, groups, most_at_start) = phases.time("input", || admit(world, arguments, console))?;
 
     let path = results_folder(world, arguments)?;
     let folder = Folder::claim(world, &path)?;
-    let earlier = if arguments.resume {
-        earlier_results(world, arguments, &folder, &mut case)?
-    } else {
-        None
-    };
-    let case = phases.time("input", || case.distributed(world, &groups.team));
-    let mut plan = case.plan().clone();
-    plan.warnings = case.warnings();
-    let warn_above = Some(COARSE_MESH);
-    plan.warn_above = warn_above;
+    let (mut progress, mut earlier) = (None, None);
+    if arguments.resume {
+        progress = Progress::stored(&folder, &case)?;
+        match &progress {
+            Some(progress) => {
+                case = phases.time("refinement", || progress.replay(world, &case))?;
+                check_room(world, &groups, &case, console)?;
+            }
+            None => earlier = earlier_run(world, arguments, &folder, &mut case)?,
+        }
+    }
     let start = match (&earlier, arguments.overwrite) {
         (Some(_), _) => Start::Resume,
         (None, true) => Start::Overwrite,
         (None, false) => Start::Fresh,
     };
-    let mut finished = earlier.unwrap_or_default();
-    let mut warnings = plan.warnings.clone();
+    let mut warnings = case.warnings();
     warnings.extend(folder.warning().map(String::from));
-    let mut run = phases.time(Phases::OUTPUT, || folder.begin(case.model(), plan, start))?;
+    let mut job = Job { world, groups: &groups, console, stop, phases, path, finished: Default::default() };
 
-    let ranks = count(world.size() as u64, "rank", "ranks");
-    console.say(format_args!(
-        "{}: {}, on {ranks}",
-        arguments.case.path.display(),
-        check::size(case.model())
-    ));
-    case.notes().iter().for_each(|note| console.say(format_args!("note: {note}")));
-    if start == Start::Resume {
-        console.say(format_args!("resuming with {}", tally(finished.len(), &case)));
-    }
-    console.show_bar();
-    let mut watch = Watch::new(console, stop, case.settings().tolerance);
-    warnings.iter().for_each(|warning| watch.print_once(warning));
-    let sweep = Sweep {
-        world,
-        groups: &groups,
-        case: &case,
-        pending: run.pending(),
-        run: &mut run,
-        watch,
-        phases: &mut phases,
-        finished: &mut finished,
-    };
-    let result = sweep.solve_all();
-    console.hide_bar();
-
-    let outcome = match &result {
-        Ok(()) => Outcome::Finished,
-        Err(failure) if failure.exit == Exit::Stopped => Outcome::Stopped,
-        Err(failure) => Outcome::Failed(failure.message.clone()),
-    };
-    let seconds = phases.for_summary();
-    let written = phases.time(Phases::OUTPUT, || run.finish(outcome, &seconds));
-    if let Some(table) = overview::render(&finished) {
-        console.say(format_args!("\n{table}\n"));
-    }
-    if let Some(warning) = warn_above.and_then(|limit| overview::warning(&finished, limit)) {
-        console.warn(&warning);
-    }
-    console.say(&phases);
-
-    let kept = format!("{} in {}", tally(finished.len(), &case), path.display());
-    result.map_err(|failure| match failure.exit {
-        Exit::Stopped => {
-            Failure::new(Exit::Stopped, format!("on a signal, with {kept}; go on with --resume"))
+    if case.wish().is_some() {
+        if progress.is_none() {
+            folder.clear(start)?;
         }
-        _ if finished.is_empty() => failure,
-        exit => Failure::new(exit, format!("{}\n  kept: {kept}", failure.message)),
-    })?;
-    written?;
-    console.say(format_args!("results: {}", path.display()));
-    Ok(())
+        introduce(&mut job, arguments, &case, &warnings);
+        let progress = progress.unwrap_or_else(|| Progress::new(&case, most_at_start));
+        return passes::refine(&mut job, folder, case, progress);
+    }
+    let case = job.phases.time("input", || case.distributed(world, &groups.team));
+    let mut plan = case.plan().clone();
+    plan.warnings = case.warnings();
+    plan.warn_above = Some(COARSE_MESH);
+    let mut run = job.phases.time(Phases::OUTPUT, || folder.begin(case.model(), plan, start))?;
+    introduce(&mut job, arguments, &case, &warnings);
+    job.take_over(&case, earlier.as_ref());
+    let result = job.sweep(&case, &mut run, None);
+    job.close(&case, run, result)
 }
 
-/// Reads the case, and refuses it if this job cannot solve it.
+fn introduce(job: &mut Job<'_>, arguments: &SolveArguments, case: &Case, warnings: &[String]) {
+    let (path, size) = (arguments.case.path.display(), check::size(case.model()));
+    let ranks = count(job.world.size() as u64, "rank", "ranks");
+    job.console.say(format_args!("{path}: {size}, on {ranks}"));
+    case.notes().iter().for_each(|note| job.console.say(format_args!("note: {note}")));
+    warnings.iter().for_each(|warning| job.console.warn(warning));
+}
+
+/// Reads the case, and refuses it if this job cannot solve it. A case that refines gets a starting mesh
+/// that fits in the memory, and the limit that made that mesh is returned with it.
 fn admit(
     world: &Comm,
     arguments: &SolveArguments,
     console: &mut Console,
-) -> Result<(Case, Groups), Failure> {
-    let case = Case::read(
+) -> Result<(Case, Groups, u64), Failure> {
+    let mut case = Case::read(
         world,
         &arguments.case.path,
         &arguments.case.overrides,
@@ -143,11 +115,26 @@ fn admit(
         groups = 1;
     }
     let groups = Groups::new(world, groups, teams)?;
-    case.check_size(world.size() / (groups.count * teams))?;
-    if let Some(warning) = memory::check(world, &groups.team, &case)? {
+    let mut most = case.wish().map_or(0, |_| case.most_at_start());
+    while let Some(wish) = case.wish().filter(|_| case.bare_unknowns() <= most) {
+        let is_allowed = wish.max_unknowns.is_none_or(|allowed| case.unknowns() <= allowed);
+        if is_allowed && memory::excess(world, &groups.team, &case).is_none() {
+            break;
+        }
+        most = case.bare_unknowns() / 2;
+        case = case.at_start(world, most)?;
+    }
+    check_room(world, &groups, &case, console)?;
+    Ok((case, groups, most))
+}
+
+/// Collective. Refuses a mesh that is clearly too large for this job, and warns of one that may be.
+fn check_room(world: &Comm, groups: &Groups, case: &Case, console: &mut Console) -> Result<(), Failure> {
+    case.check_size(groups.smallest_team(world))?;
+    if let Some(warning) = memory::check(world, &groups.team, case)? {
         console.warn(&warning);
     }
-    Ok((case, groups))
+    Ok(())
 }
 
 pub(super) fn results_folder(world: &Comm, arguments: &SolveArguments) -> Result<PathBuf, Failure> {
@@ -158,17 +145,23 @@ pub(super) fn results_folder(world: &Comm, arguments: &SolveArguments) -> Result
     folders::numbered(world, &base, arguments.resume || arguments.overwrite)
 }
 
-/// The frequencies that an earlier run of the same case finished, if there is one to go on with.
-/// If that run had patches, `case` gets them too, unless it asks for native cells.
-fn earlier_results(
+/// The earlier run of the same case on a fixed mesh, if there is one to go on with. The first release
+/// had only patches and did not refine, so `case` gets its defaults where it leaves those to us.
+fn earlier_run(
     world: &Comm,
     arguments: &SolveArguments,
     folder: &Folder,
     case: &mut Case,
-) -> Result<Option<BTreeMap<usize, Rows>>, Failure> {
+) -> Result<Option<SavedRun>, Failure> {
     let Some(earlier) = folder.earlier()? else { return Ok(None) };
     let stored = StoredCase::parse(earlier.case())?;
-    if stored.has_patches() && case.model().problem().geometry.is_native() {
+    if !stored.has_fixed_mesh() {
+        return Err(Failure::bad_input(
+            "cannot resume, since that run refined its mesh and its passes.h5 is missing; start anew \
+             with --overwrite or -o",
+        ));
+    }
+    if stored.has_patches() && (case.model().problem().geometry.is_native() || case.wish().is_some()) {
         *case = Case::read(
             world,
             &arguments.case.path,
@@ -177,14 +170,5 @@ fn earlier_results(
         )?;
     }
     case.check_unchanged(&stored)?;
-    let ports = case.model().port_names();
-    let rows = |index| Some((index, Rows::new(&ports, earlier.results(index)?, None)));
-    Ok(Some(earlier.finished().into_iter().filter_map(rows).collect()))
-}
-
-fn tally(finished: usize, case: &Case) -> String {
-    format!(
-        "{finished} of {} finished",
-        count(case.frequencies().len() as u64, "frequency", "frequencies")
-    )
+    Ok(Some(earlier))
 }

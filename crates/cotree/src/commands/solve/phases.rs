@@ -25,6 +25,10 @@ impl Phases {
         }
     }
 
+    pub(super) fn add_all(&mut self, seconds: Vec<(&'static str, f64)>) {
+        seconds.into_iter().for_each(|(name, seconds)| self.add(name, seconds));
+    }
+
     pub(super) fn time<T>(&mut self, name: &'static str, work: impl FnOnce() -> T) -> T {
         let started = Instant::now();
         let value = work();

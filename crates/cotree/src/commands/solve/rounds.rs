@@ -16,27 +16,24 @@ use crate::ranks::share;
 use crate::wording::{hertz, list};
 
 impl Sweep<'_, '_> {
-    /// Collective.
-    pub(super) fn solve_all(mut self) -> Result<(), Failure> {
+    /// Collective. Uses `engine` for the case's own mesh, if there is one already.
+    pub(super) fn solve_all(mut self, engine: Option<&mut Engine<'_>>) -> Result<(), Failure> {
         if self.pending.is_empty() {
             return Ok(());
         }
-        let (case, team) = (self.case, &self.groups.team);
-        let models = [case.model()].into_iter().chain(case.finer_model());
-        let discretisations: Vec<_> = self
-            .phases
-            .time("partition", || models.map(|model| Discretisation::new(team, model)).collect());
-        let memory = crate::commands::memory::share(self.world) as u64;
-        let engines = discretisations
-            .iter()
-            .map(|discretisation| Engine::new(discretisation, case, self.groups, memory));
-        let mut engines = self.agree(engines.collect::<Result<Vec<_>, _>>())?;
+        let (world, case, groups) = (self.world, self.case, self.groups);
+        let mut spread = |model| self.phases.time("partition", || Discretisation::new(&groups.team, model));
+        let Some(engine) = engine else {
+            let own = spread(case.model());
+            return self.solve_all(Some(&mut Engine::new(world, &own, case, groups)?));
+        };
+        let finer = case.finer_model().map(spread);
+        let finer = finer.as_ref().map(|finer| Engine::new(world, finer, case, groups));
+        let mut finer = finer.transpose()?;
 
-        let (engine, finer) = engines.split_first_mut().expect("there is a model");
-        let result = self.solve_with(engine, finer.first_mut());
-        for (name, seconds) in engines.iter().flat_map(|engine| engine.solver.timings()) {
-            self.phases.add(name, seconds);
-        }
+        let result = self.solve_with(engine, finer.as_mut());
+        self.phases.add_all(engine.solver.timings());
+        self.phases.add_all(finer.map(|finer| finer.solver.timings()).unwrap_or_default());
         result
     }
 
@@ -71,7 +68,7 @@ impl Sweep<'_, '_> {
                     number,
                     pending.len().div_ceil(self.groups.count),
                 );
-                let started = Instant::now();
+                let started = Instant::now() - engine.spent(frequencies[index]);
                 let solution = engine.solve(frequencies[index], &mut self.watch);
                 let saved = solution.map_err(Failure::from).and_then(|solution| {
                     self.save(index, &solution, started, engine, finer.as_deref_mut())

@@ -14,7 +14,6 @@ use super::overview::Rows;
 use super::phases::Phases;
 use crate::Case;
 use crate::failure::Failure;
-use crate::ranks::share;
 use crate::wording::{hertz, list};
 
 pub(super) struct Sweep<'a, 'm> {
@@ -42,9 +41,7 @@ pub(super) struct Solved {
 impl Sweep<'_, '_> {
     /// Collective. If any team failed, all ranks get the error of the first that did.
     pub(super) fn agree<T>(&self, result: Result<T, impl Into<Failure>>) -> Result<T, Failure> {
-        let result = result.map_err(Into::into);
-        let own = result.as_ref().err().filter(|_| self.groups.team.rank() == 0).cloned();
-        share(self.world, own).into_iter().next().map_or(result, Err)
+        self.groups.agree(self.world, result)
     }
 
     /// Collective.
