@@ -37,6 +37,14 @@ pub(crate) fn from_root(
     Ok(bytes)
 }
 
+/// Collective. Does `work` on rank 0 alone, and gives all ranks its value.
+pub(crate) fn on_first<T: Serialize + DeserializeOwned>(
+    comm: &Comm,
+    work: impl FnOnce() -> T,
+) -> T {
+    share(comm, (comm.rank() == 0).then(work)).pop().expect("rank 0 has a value")
+}
+
 /// Collective. The values of the ranks that have one, in rank order, on all ranks.
 pub(crate) fn share<T: Serialize + DeserializeOwned>(comm: &Comm, value: Option<T>) -> Vec<T> {
     let own = value.map(|value| serde_json::to_vec(&value).expect("our types have text keys only"));

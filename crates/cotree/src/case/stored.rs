@@ -2,13 +2,13 @@
 
 use std::path::Path;
 
-use cotree_maxwell::{Comm, Problem};
+use cotree_maxwell::{Comm, LinearSolver, Problem, Settings};
 use cotree_output::{Field, Probe};
 use serde_json::json;
 
 use super::{Case, build};
 use super::error::{CaseError, Key, same_word};
-use super::keys::{CaseFile, ElementsName};
+use super::keys::{CaseFile, ElementsName, SolverName};
 use super::schema::typed;
 use super::text::{Document, files};
 use crate::limits::CASE_BYTES;
@@ -51,6 +51,17 @@ impl StoredCase {
     /// of the case.
     pub(crate) fn restore_sources(&self, problem: &mut Problem) -> Result<(), CaseError> {
         build::add_formulas(&self.keys, problem, &[]).map_err(|fault| self.document.locate(fault))
+    }
+
+    /// The run's solver and tolerance, with the formulation that is stable at 0 Hz.
+    pub(crate) fn settings_for_dc(&self) -> Settings {
+        let mut settings = Settings::default();
+        settings.tolerance = self.keys.solve.tolerance;
+        settings.max_iterations = self.keys.solve.max_iterations;
+        if matches!(self.keys.solve.solver, Some(SolverName::Direct)) {
+            settings.solver = LinearSolver::Direct;
+        }
+        settings
     }
 
     pub(crate) fn check_coefficients(&self) -> Result<(), CaseError> {

@@ -36,7 +36,7 @@ pub(super) enum Command {
     Mesh(MeshArguments),
     /// Write a commented example case, with the files that it needs
     Init(InitArguments),
-    /// Sample fields and probes from an earlier run's solution.h5, with no new solve
+    /// Sample fields and probes from an earlier run's solution.h5, or make a SPICE model of it
     Export(ExportArguments),
     /// Study the method, by default on the examples of its paper
     #[command(subcommand)]
@@ -175,9 +175,28 @@ pub(super) struct ExportArguments {
     #[arg(long, value_name = "HZ", value_delimiter = ',')]
     pub(super) frequencies: Vec<f64>,
 
+    /// Write a SPICE subcircuit of the ports to this file, in place of fields and probes
+    #[arg(long, value_name = "FILE", value_hint = ValueHint::FilePath)]
+    #[arg(conflicts_with_all = ["output", "fields", "samples", "probes", "frequencies"])]
+    pub(super) spice: Option<PathBuf>,
+
+    /// The relative error to which the SPICE model is fitted
+    #[arg(long, value_name = "ERROR", default_value_t = 1e-3, requires = "spice")]
+    #[arg(value_parser = small_share)]
+    pub(super) tolerance: f64,
+
+    /// Extrapolate the SPICE model to 0 Hz, and do not solve there if the sweep lacks it
+    #[arg(long, requires = "spice")]
+    pub(super) no_solve: bool,
+
     /// Replace files of the same names
     #[arg(long)]
     pub(super) overwrite: bool,
+}
+
+fn small_share(text: &str) -> Result<f64, &'static str> {
+    let share = text.parse().ok().filter(|share| (1e-8..=0.1).contains(share));
+    share.ok_or("give a number from 1e-8 to 0.1")
 }
 
 fn count_up_to(limit: usize) -> clap::builder::RangedU64ValueParser<usize> {

@@ -2,7 +2,7 @@
 
 use std::path::{Path, PathBuf};
 
-use cotree_maxwell::{Comm, Discretisation, Model};
+use cotree_maxwell::{Comm, Discretisation, Model, Problem};
 use cotree_output::{
     Field, Folder, ProbeTable, SavedRun, field_file_name, second_name, write_fields,
 };
@@ -28,11 +28,7 @@ pub(super) fn run(
     let indices = chosen_frequencies(&saved, &arguments.frequencies)?;
     let case = StoredCase::parse(saved.case())?;
     case.check_coefficients()?;
-    let mut problem = saved.problem_with_cells_on_root(world)?;
-    if problem.geometry.is_native() {
-        problem.mesh = own_part(world, world, &problem.mesh);
-    }
-    case.restore_sources(&mut problem)?;
+    let problem = stored_problem(world, &saved, &case)?;
     let probes = match &arguments.probes {
         Some(path) => case.probes_from(world, path, &problem)?,
         None => case.probes(world, &problem)?,
@@ -69,6 +65,20 @@ pub(super) fn run(
         console.say(format_args!("wrote {}", path.display()));
     }
     Ok(())
+}
+
+/// Collective. The problem that a run solved, with this rank's part of any native cells.
+pub(super) fn stored_problem(
+    world: &Comm,
+    saved: &SavedRun,
+    case: &StoredCase,
+) -> Result<Problem, Failure> {
+    let mut problem = saved.problem_with_cells_on_root(world)?;
+    if problem.geometry.is_native() {
+        problem.mesh = own_part(world, world, &problem.mesh);
+    }
+    case.restore_sources(&mut problem)?;
+    Ok(problem)
 }
 
 fn chosen_frequencies(saved: &SavedRun, wanted: &[f64]) -> Result<Vec<usize>, Failure> {

@@ -11,6 +11,7 @@ mod init;
 mod memory;
 mod mesh;
 mod solve;
+mod spice;
 mod study;
 mod vary;
 
@@ -64,7 +65,10 @@ pub fn run(arguments: impl IntoIterator<Item = OsString>) -> ExitCode {
         }
         (Ok(Some(Command::Check(check))), Some(world)) => check::run(world, &check, console),
         (Ok(Some(Command::Mesh(mesh))), Some(world)) => mesh::run(world, &mesh, console),
-        (Ok(Some(Command::Export(export))), Some(world)) => export::run(world, &export, console),
+        (Ok(Some(Command::Export(export))), Some(world)) => match &export.spice {
+            Some(path) => spice::run(world, &export, path, console),
+            None => export::run(world, &export, console),
+        },
         (Ok(Some(Command::Study(study))), Some(world)) => study::run(world, &study, console, &stop),
         (command, _) => {
             let failure = speaks.then(|| run_serial(command).err()).flatten();

@@ -2,12 +2,10 @@
 
 use cotree_maxwell::Comm;
 use cotree_output::{Folder, OutputError, Variant, VariantRecord, Variants};
-use serde::Serialize;
-use serde::de::DeserializeOwned;
 
 use crate::commands::arguments::SolveArguments;
 use crate::failure::{Exit, Failure};
-use crate::ranks::share;
+use crate::ranks::on_first;
 
 /// Collective. Refuses a folder whose results would be lost, and returns its lock. The tasks of an
 /// array take none, since they work in the folder together.
@@ -41,12 +39,4 @@ pub(super) fn prepare(
             .map_err(|cause| Failure::new(Exit::Other, format!("cannot create {folder}: {cause}")))
     })?;
     Ok(lock)
-}
-
-/// Collective. Does `work` on the first rank, and gives all ranks its value or its failure.
-pub(super) fn on_first<T: Serialize + DeserializeOwned>(
-    comm: &Comm,
-    work: impl FnOnce() -> Result<T, Failure>,
-) -> Result<T, Failure> {
-    share(comm, (comm.rank() == 0).then(work)).pop().expect("the first rank has a result")
 }

@@ -19,9 +19,8 @@ use super::{memory, solve};
 use crate::case::Outline;
 use crate::console::Console;
 use crate::failure::{Exit, Failure};
-use crate::ranks::share;
+use crate::ranks::{on_first, share};
 use crate::wording::{count, list, number};
-use folder::on_first;
 pub(super) use values::{Task, Variation};
 
 /// The tables are brought up to date after a variant only if that takes under this share of the
@@ -93,7 +92,7 @@ pub(super) fn run(
 
     let mut failures = share(world, (group.rank() == 0).then_some(failures)).concat();
     failures.sort_by_key(|(at, _)| *at);
-    let records = on_first(world, || Ok(variants.collect()?))?;
+    let records = on_first(world, || variants.collect())?;
     let finished = records.iter().filter(|record| record.status == VariantStatus::Finished).count();
     let tally = format!(
         "{finished} of {} finished in {}",
@@ -161,8 +160,7 @@ fn solve_one(
     let lock = Folder::claim(group, &path)?;
     let outdated = on_first(group, || {
         let outdated = variants.record(variant).map_or(arguments.overwrite, |old| old.outdated);
-        variants.keep(variant, &record)?;
-        Ok(outdated)
+        variants.keep(variant, &record).map(|()| outdated)
     })?;
     drop(lock);
 
@@ -182,8 +180,8 @@ fn solve_one(
         }
         Ok(()) => {}
     }
-    let kept = on_first(group, || Ok(variants.keep(variant, &record)?));
-    result.and(kept)
+    let kept = on_first(group, || variants.keep(variant, &record));
+    result.and(kept.map_err(Failure::from))
 }
 
 /// The failure of the whole job, which has the variants' exit code if they agree on one.
