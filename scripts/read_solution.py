@@ -1,14 +1,12 @@
 #!/usr/bin/env python3
-"""Prints the first port's impedance from a solution file: read_solution.py DIR/solution.h5"""
+"""Prints the first port's impedance from a solution file: read_solution.py DIR/solution.h5
 
+This is `python -m cotree`, for which the package need not be installed. It needs only h5py.
+"""
+
+import runpy
 import sys
+from pathlib import Path
 
-import h5py
-
-with h5py.File(sys.argv[1]) as solution:
-    port = solution["model/ports"].asstr()[0]
-    for index in sorted(solution["frequencies"], key=int):
-        results = solution["frequencies"][index]
-        hertz = results.attrs["frequency_hz"]
-        ohms, henries = results["impedance"][0, 0].real, results["inductance"][0, 0]
-        print(f"{port} at {hertz:g} Hz: R = {ohms:.6g} Ohm, L = {henries:.6g} H")
+sys.path.insert(0, str(Path(__file__).resolve().parents[1] / "python" / "src"))
+runpy.run_module("cotree", run_name="__main__")

@@ -1,6 +1,6 @@
 #!/usr/bin/env bash
 # Sets up a Debian 12 machine and runs all tests: Rust's, then those that read the result files with
-# VTK, h5py and scikit-rf. Full-size comparisons belong in validate.sh.
+# VTK, h5py, scikit-rf and ngspice. Full-size comparisons belong in validate.sh.
 set -euo pipefail
 source "$(dirname "$0")/environment.sh"
 cd "$project"
@@ -10,6 +10,7 @@ budget_seconds=600
 
 set_up_build
 set_up_python
+install_packages git ngspice
 cargo test --release --locked --workspace --no-run
 set_up_seconds=$SECONDS
 cargo test --release --locked --workspace

@@ -79,7 +79,8 @@ C
 }
 
 set_up_build
-install_packages mpich libmpich-dev libhdf5-mpich-dev libscalapack-mpich-dev gfortran dpkg-dev
+install_packages mpich libmpich-dev libhdf5-mpich-dev libscalapack-mpich-dev gfortran dpkg-dev \
+    git ngspice
 mkdir -p "$work"
 build_hypre
 build_mumps

@@ -30,8 +30,9 @@ fn every_option_is_in_the_manual() {
     }
 }
 
-/// A `toml` block is added to the file that its first line names, an `sh` block is run, and each
-/// line of a `text` block must be in what the last commands printed.
+/// A `toml` or `spice` block is added to the file that its first line names, an `sh` block is run,
+/// and each line of a `text` block must be in what the last commands printed. The Python tests run
+/// the `python` block.
 #[test]
 fn the_tutorial_runs() {
     let (sandbox, tutorial) = (Sandbox::new(), page("tutorial.md"));
@@ -39,7 +40,7 @@ fn the_tutorial_runs() {
     let (mut printed, mut compared) = (String::new(), 0);
     for block in tutorial.split("```").skip(1).step_by(2) {
         match block.split_once('\n').unwrap() {
-            ("toml", text) => {
+            ("toml" | "spice", text) => {
                 let name = text.lines().next().unwrap().split(' ').next_back().unwrap();
                 sandbox
                     .write(name, fs::read_to_string(sandbox.path(name)).unwrap_or_default() + text);
@@ -58,6 +59,7 @@ fn the_tutorial_runs() {
                     compared += 1;
                 }
             }
+            ("python", _) => {}
             (language, _) => panic!("the tutorial has a block of `{language}`"),
         }
     }

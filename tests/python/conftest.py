@@ -47,5 +47,15 @@ class Cotree:
 
 
 @pytest.fixture
+def in_scratch_folder(tmp_path: Path, monkeypatch: pytest.MonkeyPatch) -> None:
+    """Lets the Python package run the built program, in an empty folder."""
+    monkeypatch.chdir(tmp_path)
+    # Else `mpirun` waits for seconds after a rank has failed.
+    own = {"COTREE": str(COTREE), "OMPI_MCA_odls_base_sigkill_timeout": "0"}
+    for name, value in (MPI_ENVIRONMENT | own).items():
+        monkeypatch.setenv(name, value)
+
+
+@pytest.fixture
 def cotree(tmp_path: Path, tmp_path_factory: pytest.TempPathFactory) -> Cotree:
     return Cotree(tmp_path, tmp_path_factory)

@@ -52,7 +52,6 @@ fn sweep(
 #[track_caller]
 fn passive_fit(samples: &[Sample]) -> Subcircuit {
     let model = Subcircuit::fit(samples, 1e-3).unwrap();
-    println!("{} poles, {:?}, {:?}", model.order(), model.errors(), model.error_when_left_out());
     for hertz in logarithmic(1e-4, 1e15, 6007) {
         let z = model.impedance(hertz);
         let last = z.len() - 1;

@@ -38,6 +38,16 @@ use text::files::{self, Readers};
 
 use crate::limits::CASE_BYTES;
 
+/// Collective. The keys of a case file as they are written, with `overrides` and with no check.
+pub(crate) fn plain_keys(
+    comm: &Comm,
+    path: &Path,
+    overrides: &[String],
+) -> Result<serde_json::Value, CaseError> {
+    let bytes = files::read(comm, path, CASE_BYTES).map_err(CaseError)?;
+    Document::read(path, &bytes, overrides).map(|(_, tree)| tree)
+}
+
 /// A case file, read and checked, with the model that it describes.
 pub struct Case {
     document: Rc<Document>,

@@ -129,6 +129,10 @@ pub(super) struct CheckArguments {
     #[arg(value_parser = count_up_to(limits::RANKS))]
     pub(super) nodes: usize,
 
+    /// Check only the syntax, and print the keys as JSON
+    #[arg(long)]
+    pub(super) print_keys: bool,
+
     /// Draw the part, with its ports, into this PNG file
     #[arg(long, value_name = "FILE.png", value_hint = ValueHint::FilePath)]
     pub(super) picture: Option<PathBuf>,

@@ -63,6 +63,10 @@ pub fn run(arguments: impl IntoIterator<Item = OsString>) -> ExitCode {
         (Ok(Some(Command::Solve(solve))), Some(world)) => {
             solve::run(world, &solve, console, &stop, started)
         }
+        (Ok(Some(Command::Check(check))), Some(world)) if check.print_keys => {
+            let keys = case::plain_keys(world, &check.case.path, &check.case.overrides);
+            keys.map(|keys| console.say(format_args!("{keys:#}"))).map_err(Failure::from)
+        }
         (Ok(Some(Command::Check(check))), Some(world)) => check::run(world, &check, console),
         (Ok(Some(Command::Mesh(mesh))), Some(world)) => mesh::run(world, &mesh, console),
         (Ok(Some(Command::Export(export))), Some(world)) => match &export.spice {
