@@ -14,31 +14,31 @@ import cotree
 PITCH = 2.0
 
 
-def antenna(turns: int, degree: int) -> cotree.Case:
-    """A square spiral of 35 µm copper, in mm. The mesh is fixed, so Q is smooth in the width."""
-    coil = {"turns": turns, "width": "width", "gap": "pitch - width", "thickness": 0.035}
+def antenna(accuracy: float | None) -> cotree.Case:
+    """A square spiral of 35 µm copper, in mm. With no accuracy, it has one coarse mesh."""
+    coil = {"turns": 2, "width": "width", "gap": "pitch - width", "thickness": 0.035}
     return cotree.Case(
         title="Antenna coil",
         parameters={"width": 1, "pitch": PITCH},
         geometry={"unit": "mm", "planar_coil": coil | {"margin": 5, "layout": "boxes"}},
-        mesh={"degree": degree, "subdivisions": 1},
+        mesh={"accuracy": accuracy} if accuracy else {"degree": 2, "subdivisions": 1},
         material=[{"regions": "air"}, {"regions": "copper", "conductivity": 5.8e7}],
         terminal=[
             {"name": "antenna", "on": "in", "current": 1},
             {"name": "ground", "on": "out", "ground": True},
         ],
-        solve={"frequencies": 13.56e6, "tolerance": 1e-5},
+        solve={"frequencies": 13.56e6, "tolerance": 1e-4},
         output={"fields": [], "report": False},
     )
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--turns", type=int, default=3)
-    parser.add_argument("--degree", type=int, default=4)
+    parser.add_argument("--accuracy", type=float, default=0.02, help="of R and L (default 0.02)")
+    parser.add_argument("--rough", action="store_true", help="take one coarse mesh, for a trial")
     parser.add_argument("--ranks", type=int, default=1)
     arguments = parser.parse_args()
-    case = antenna(arguments.turns, arguments.degree)
+    case = antenna(None if arguments.rough else arguments.accuracy)
 
     def negative_q(width: float) -> float:
         results = case.solve(

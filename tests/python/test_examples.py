@@ -23,7 +23,7 @@ def blocks(page: str, language: str) -> list[str]:
 def test_the_antenna_gets_the_width_of_its_best_q(
     monkeypatch: pytest.MonkeyPatch, capsys: pytest.CaptureFixture[str]
 ) -> None:
-    monkeypatch.setattr(sys, "argv", ["tune_antenna.py", "--turns=2", "--degree=2"])
+    monkeypatch.setattr(sys, "argv", ["tune_antenna.py", "--rough"])
     runpy.run_path(str(PROJECT / "python/examples/tune_antenna.py"), run_name="__main__")
     found = re.findall(r"width (\S+) mm: Q = ([\d.]+)", capsys.readouterr().out)
     *tried, (width, best) = [(float(width), float(q)) for width, q in found]

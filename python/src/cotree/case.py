@@ -62,15 +62,13 @@ class Case(MutableMapping[str, Any]):
     def load(cls, path: PathLike) -> Self:
         """Reads a case file."""
         path = Path(path).absolute()
-        try:
-            content = path.read_bytes()
-            keys = tomllib.loads(content.decode())
-        except (OSError, ValueError):
+        case = None
+        with suppress(OSError, ValueError):
+            case = cls(tomllib.loads(path.read_bytes().decode()), folder=path.parent)
+        if case is None:
             # The program reads more than strict TOML, and else says best what is wrong.
-            keys = json.loads(program.run(["check", path, "--print-keys"]))
-            content = path.read_bytes()
-        case = cls(keys, folder=path.parent)
-        case.name, case._source = path.stem, (path, content, case.to_toml())
+            case = cls(json.loads(program.run(["check", path, "--print-keys"])), folder=path.parent)
+        case.name, case._source = path.stem, (path, path.read_bytes(), case.to_toml())
         return case
 
     @property

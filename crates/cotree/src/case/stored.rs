@@ -56,7 +56,7 @@ impl StoredCase {
     /// The run's solver and tolerance, with the formulation that is stable at 0 Hz.
     pub(crate) fn settings_for_dc(&self) -> Settings {
         let mut settings = Settings::default();
-        settings.tolerance = self.keys.solve.tolerance;
+        settings.tolerance = self.keys.solve.tolerance.unwrap_or(settings.tolerance);
         settings.max_iterations = self.keys.solve.max_iterations;
         if matches!(self.keys.solve.solver, Some(SolverName::Direct)) {
             settings.solver = LinearSolver::Direct;
