@@ -39,6 +39,8 @@ pub(crate) struct System<'a> {
     /// Of K(ν) and M(κ), for each medium.
     pub(crate) weights: Vec<Weights>,
     pub(crate) ports: PortModes,
+    /// Whether its solutions will join the basis of a reduced model.
+    pub(crate) is_for_basis: bool,
     scalar: IslandBasis<'a>,
     /// None where it is the space of step 1, as it is with insulating walls.
     gauge: Option<IslandBasis<'a>>,
@@ -60,7 +62,7 @@ impl<'a> System<'a> {
         let scalar = basis(&model.boundary.scalar);
         let gauge = Some(basis(&model.boundary.gauge)).filter(|gauge| !gauge.same_as(&scalar));
         let ports = PortModes::new(model, &scalar.islands, hertz);
-        Self { discrete, hertz, i_omega, coefficients, weights, ports, scalar, gauge }
+        Self { discrete, hertz, i_omega, coefficients, weights, ports, is_for_basis: false, scalar, gauge }
     }
 
     pub(crate) fn model(&self) -> &'a Model {

@@ -25,6 +25,10 @@ const RESTART: usize = 60;
 /// Step 1's tolerance, as a share of step 2's. Step 1's error is a divergence in step 2's load, and
 /// must not show there. Each digit costs a few of step 1's cheap iterations.
 const SCALAR_SHARE: f64 = 1e-2;
+/// Step 1's loosest tolerance in the full solves of an adaptive sweep. Under a skin effect A cancels all but
+/// a tiny part of the gradient of φ, errors included. A reduced model has a gradient of its own, which its A
+/// cancels only as far as the two agree. A looser value takes many more full solves.
+const SCALAR_FOR_BASIS: f64 = 1e-10;
 /// Step 1 is not asked for less than this, which rounding would not allow.
 const SCALAR_FLOOR: f64 = 1e-13;
 /// A residual this small has stalled on rounding, which nothing stronger would mend.
@@ -84,7 +88,8 @@ impl<'s, 'a> Iterative<'s, 'a> {
         let mut operator = ScalarSystem::new(system, problem, stages, &monitor);
         operator.patience = progress.patience;
         let outcome = system.discrete.timings.time(Phase::Eqs, || {
-            let wished = (SCALAR_SHARE * needed).max(SCALAR_FLOOR).min(needed);
+            let loosest = if system.is_for_basis { SCALAR_FOR_BASIS } else { needed };
+            let wished = (SCALAR_SHARE * needed).min(loosest).max(SCALAR_FLOOR).min(needed);
             match progress.iterate(&mut operator, wished, &monitor) {
                 // The iteration has ended on rounding errors: either short of the tighter
                 // tolerance, or inside a conductor whose potential hardly varies. The error of that

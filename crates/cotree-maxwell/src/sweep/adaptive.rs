@@ -1,8 +1,5 @@
 //! The adaptive sweep: full solves only where a reduced model needs them.
 
-use cotree_linalg::C64;
-use nalgebra::DMatrix;
-
 use crate::discrete::source_loads::SourceLoads;
 use crate::discrete::system::System;
 use crate::discrete::timings::Phase;
@@ -20,7 +17,7 @@ use crate::problem::settings::Formulation;
 use crate::solve::excitation::{Effort, Excitation};
 use crate::sweep::reduced_basis::ReducedBasis;
 use crate::sweep::reduced_model::ReducedModel;
-use crate::sweep::reduced_system::ReducedSystem;
+use crate::sweep::reduced_system::{ReducedSystem, Subspace};
 use crate::sweep::snapshot::Snapshot;
 use crate::sweep::solver::Solver;
 
@@ -35,6 +32,10 @@ const MARGIN: f64 = 0.2;
 /// Where R or X is below this share of |Z|, its error is measured against that share. Otherwise a part
 /// that is only rounding would keep the sweep from ending.
 const NEGLIGIBLE_PART: f64 = 1e-9;
+/// Once the ends of a band are solved, each full solve starts from the reduced model's answer. That needs
+/// the solver's tolerance to be at most this share of the sweep's, or the solve could accept an answer
+/// that it is meant to check.
+const STRICT_SHARE: f64 = 0.1;
 
 impl Solver<'_> {
     /// Builds a model whose R and X at each of `frequencies` are within `tolerance` of a full
@@ -137,7 +138,14 @@ impl AdaptiveSweep {
             return Ok(None);
         }
         let (discrete, hertz) = (&solver.discrete, self.next_frequency(solver));
-        let system = discrete.timings.time(Phase::Operators, || System::new(discrete, hertz));
+        let mut system = discrete.timings.time(Phase::Operators, || System::new(discrete, hertz));
+        system.is_for_basis = true;
+        let is_strict = discrete.settings.tolerance <= STRICT_SHARE * self.tolerance;
+        let basis = self.reduced.bases.get(&system.model().band(hertz));
+        if let Some(basis) = basis.filter(|_| is_strict && self.errors.len() >= 2) {
+            let guesses = discrete.timings.time(Phase::Reduction, || basis.excitations(&system));
+            solver.ports.starts.keep(hertz, &guesses);
+        }
         let (excitations, effort) =
             solver.ports.excite(&system, &mut SourceLoads::default(), monitor)?;
         Ok(Some(Snapshot::of(&system, excitations, effort)))
@@ -237,7 +245,7 @@ fn network(
     model: &Model,
     hertz: f64,
     ports: &PortModes,
-    subspace: &DMatrix<C64>,
+    subspace: &Subspace,
 ) -> Network {
     let reactions = projected.solve(i_omega(hertz), &model.weights(hertz), ports, subspace).1;
     ports.network(model, &reactions)

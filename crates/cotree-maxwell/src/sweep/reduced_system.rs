@@ -31,6 +31,14 @@ pub(crate) enum Kind {
 /// The coordinates of the gradient and of A for each port, as columns.
 pub(crate) struct Coordinates(pub(crate) [DMatrix<C64>; 2]);
 
+/// Some combinations of the basis vectors.
+pub(crate) struct Subspace {
+    /// Their coordinates.
+    columns: DMatrix<C64>,
+    /// Each term between them.
+    terms: Vec<DMatrix<C64>>,
+}
+
 pub(crate) struct ReducedSystem {
     /// The modes that the lifts belong to.
     pub(crate) modes: PortModes,
@@ -68,29 +76,38 @@ impl ReducedSystem {
         }
     }
 
-    /// K or M between the basis vectors, at the frequency of `weights`.
-    fn matrix(&self, operator: Operator, weights: &[Weights]) -> DMatrix<C64> {
-        let mut sum = DMatrix::zeros(self.kinds.len(), self.kinds.len());
-        for (term, matrix) in self.terms.iter().filter(|(term, _)| term.operator == operator) {
-            let factor = term.factor(weights);
-            sum.zip_apply(matrix, |sum: &mut C64, entry| *sum += entry * factor);
-        }
-        sum
+    /// The sum of `matrices`, one for each term, with the factors of `curl` · K + `mass` · M at the
+    /// frequency of `weights`.
+    fn sum<'m>(
+        &self,
+        matrices: impl Iterator<Item = &'m DMatrix<C64>>,
+        weights: &[Weights],
+        [curl, mass]: [C64; 2],
+    ) -> DMatrix<C64> {
+        let scaled = self.terms.iter().zip(matrices).map(|((term, _), matrix)| {
+            let factor = if term.operator == Operator::Curl { curl } else { mass };
+            matrix * (factor * term.factor(weights))
+        });
+        scaled.reduce(|sum, term| sum + term).expect("a model has a curl-curl term")
     }
 
-    /// The columns of the identity that pick one kind.
-    fn subspace(&self, kind: Kind) -> DMatrix<C64> {
+    /// The span of the basis vectors of one kind.
+    fn subspace(&self, kind: Kind) -> Subspace {
         let picked: Vec<usize> = (0..self.kinds.len()).filter(|&k| self.kinds[k] == kind).collect();
-        DMatrix::identity(self.kinds.len(), self.kinds.len()).select_columns(&picked)
+        let block = |(_, matrix): &(Term, DMatrix<C64>)| {
+            matrix.select_rows(&picked).select_columns(&picked)
+        };
+        let columns = DMatrix::identity(self.kinds.len(), self.kinds.len()).select_columns(&picked);
+        Subspace { columns, terms: self.terms.iter().map(block).collect() }
     }
 
     /// The span of all vector potentials.
-    pub(crate) fn vector_subspace(&self) -> DMatrix<C64> {
+    pub(crate) fn vector_subspace(&self) -> Subspace {
         self.subspace(Kind::Vector)
     }
 
     /// The smaller span of the full solutions' complex A themselves.
-    pub(crate) fn snapshot_subspace(&self) -> DMatrix<C64> {
+    pub(crate) fn snapshot_subspace(&self) -> Subspace {
         let mut columns: Vec<DVector<C64>> = Vec::new();
         for snapshot in &self.snapshots {
             let mut column = snapshot.clone().resize_vertically(self.kinds.len(), C64::ZERO);
@@ -101,7 +118,11 @@ impl ReducedSystem {
                 columns.push(column.normalize());
             }
         }
-        DMatrix::from_fn(self.kinds.len(), columns.len(), |row, column| columns[column][row])
+        let columns =
+            DMatrix::from_fn(self.kinds.len(), columns.len(), |row, column| columns[column][row]);
+        let terms =
+            self.terms.iter().map(|(_, matrix)| columns.tr_mul(&(matrix * &columns))).collect();
+        Subspace { columns, terms }
     }
 
     /// Solves both steps at the frequency of `weights`, with A in `subspace`. Returns the coordinates, and
@@ -111,19 +132,24 @@ impl ReducedSystem {
         i_omega: C64,
         weights: &[Weights],
         ports: &PortModes,
-        subspace: &DMatrix<C64>,
+        subspace: &Subspace,
     ) -> (Coordinates, DMatrix<C64>) {
         let count = self.kinds.len();
-        let [curl, mass] = [Operator::Curl, Operator::Mass].map(|of| self.matrix(of, weights));
+        let [curl, mass] = [[C64::ONE, C64::ZERO], [C64::ZERO, C64::ONE]]
+            .map(|factors| self.sum(self.terms.iter().map(|(_, matrix)| matrix), weights, factors));
+        let project = |subspace: &Subspace, factors, loads: DMatrix<C64>| {
+            let matrix = self.sum(subspace.terms.iter(), weights, factors);
+            &subspace.columns * solve_scaled(matrix, subspace.columns.tr_mul(&loads))
+        };
         let amplitudes = ports.in_terms_of(&self.modes);
         let lifted: Vec<usize> = (0..ports.len()).filter(|&mode| ports.by_voltage(mode)).collect();
         let lifts = DMatrix::from_fn(count, ports.len(), |k, mode| {
             C64::from(lifted.get(k).map_or(0.0, |&lift| amplitudes[(lift, mode)]))
         });
         let loads = DMatrix::from_fn(count, ports.len(), |k, mode| C64::from(self.loads[k][mode]));
-        let gradient =
-            &lifts + project(&mass, &self.subspace(Kind::Scalar), &(&loads - &mass * &lifts));
-        let a = project(&(&curl + &mass * i_omega), subspace, &(&loads - &mass * &gradient));
+        let gradient = &lifts
+            + project(&self.subspace(Kind::Scalar), [C64::ZERO, C64::ONE], &loads - &mass * &lifts);
+        let a = project(subspace, [C64::ONE, i_omega], &loads - &mass * &gradient);
         let electric = &gradient + &a * i_omega;
         let coupling = loads.transpose() * &electric;
         let reactions = electric.transpose() * &mass * &electric
@@ -134,14 +160,18 @@ impl ReducedSystem {
     }
 }
 
-/// The Galerkin solution of `matrix` x = `loads` in a subspace.
-fn project(matrix: &DMatrix<C64>, subspace: &DMatrix<C64>, loads: &DMatrix<C64>) -> DMatrix<C64> {
-    let diagonal = (subspace.transpose() * matrix * subspace).diagonal();
-    let scaled = subspace
-        * DMatrix::from_diagonal(&diagonal.map(|entry| C64::from(modulus(entry).sqrt().recip())));
-    let mut reduced = scaled.transpose() * matrix * &scaled;
-    reduced.set_diagonal(&(reduced.diagonal() * C64::from(1.0 + REGULARISATION)));
-    let solved =
-        if diagonal.is_empty() { None } else { reduced.lu().solve(&(scaled.transpose() * loads)) };
-    solved.map_or_else(|| DMatrix::zeros(loads.nrows(), loads.ncols()), |solved| scaled * solved)
+/// The solution of `matrix` x = `loads`, with the diagonal scaled to one; zero if there is none.
+fn solve_scaled(matrix: DMatrix<C64>, loads: DMatrix<C64>) -> DMatrix<C64> {
+    let scales = matrix.diagonal().map(|entry| modulus(entry).sqrt().recip());
+    let by_rows =
+        |values: DMatrix<C64>| values.map_with_location(|row, _, value| value * scales[row]);
+    let scaled = matrix.map_with_location(|row, column, entry| {
+        entry
+            * scales[row]
+            * scales[column]
+            * if row == column { 1.0 + REGULARISATION } else { 1.0 }
+    });
+    let zeros = DMatrix::zeros(loads.nrows(), loads.ncols());
+    let solved = if scales.is_empty() { None } else { scaled.lu().solve(&by_rows(loads)) };
+    solved.map_or(zeros, by_rows)
 }
