@@ -37,12 +37,16 @@ def grid_lines(planes: list[float], finest: float) -> list[float]:
 
 
 def make_mesh(section: Section) -> Any:
-    planes = [sorted({of[k] for of in section.rectangles for k in pair}) for pair in [(1, 3), (2, 4)]]
+    planes = [
+        sorted({of[k] for of in section.rectangles for k in pair}) for pair in [(1, 3), (2, 4)]
+    ]
     thinnest = min(float(np.diff(of).min()) for of in planes)
     xs, ys = (grid_lines([float(plane) for plane in of], 1e-3 * thinnest) for of in planes)
     mesh = netgen.Mesh(dim=2)
     points = [[mesh.Add(netgen.MeshPoint(netgen.Pnt(x, y, 0))) for y in ys] for x in xs]
-    regions = {name: mesh.AddRegion(name, dim=2) for name in {of[0]: 0 for of in section.rectangles}}
+    regions = {
+        name: mesh.AddRegion(name, dim=2) for name in {of[0]: 0 for of in section.rectangles}
+    }
     for i, j in np.ndindex(len(xs) - 1, len(ys) - 1):
         x, y = (xs[i] + xs[i + 1]) / 2, (ys[j] + ys[j + 1]) / 2
         names = [of[0] for of in section.rectangles if of[1] < x < of[3] and of[2] < y < of[4]]

@@ -87,7 +87,8 @@ fn quiet_keeps_only_warnings() {
     let ended = sandbox.run(2, &words("solve bar.toml -o out --quiet"));
     ended.exits(0).complains("warning: ").complains("skin depth");
     assert_eq!(ended.stdout, "");
-    assert_eq!(sandbox.results("out").summary["warnings"].as_array().unwrap().len(), 1);
+    // One is of the skin depth, and one of the error estimate.
+    assert_eq!(sandbox.results("out").summary["warnings"].as_array().unwrap().len(), 2);
 }
 
 #[test]

@@ -7,7 +7,7 @@ use super::compare::*;
 use crate::support::{Results, Sandbox, assert_close, example};
 
 /// The slab of `slab.toml`: two sheets back to back, of five squares each.
-fn slab(omega: f64, permeability: C64) -> C64 {
+pub(super) fn slab(omega: f64, permeability: C64) -> C64 {
     2.5 * sheet(omega, 1e7, permeability, 0.5e-3)
 }
 

@@ -7,6 +7,7 @@ pub(crate) mod closed_forms;
 mod coil;
 mod compare;
 mod conductors;
+mod estimates;
 mod lines;
 mod materials;
 mod patch_shapes;

@@ -3,7 +3,7 @@
 use cotree_maxwell::{ErrorEstimate, Results};
 
 use crate::network::{Matrix, is_capacitive};
-use crate::text::units::quantity;
+use crate::text::units::{quantity, rounded};
 
 /// No value gets more digits than this. The files have all.
 const MOST_DIGITS: usize = 6;
@@ -37,7 +37,26 @@ impl Estimated {
 
     /// The value for the console, as in "255 µH".
     pub fn text(&self, unit: &str) -> String {
-        quantity(self.value, self.digits(), unit)
+        self.padded(quantity(self.value, self.digits(), unit))
+    }
+
+    /// The same for the report, with at most this many digits.
+    pub(crate) fn rounded(&self, most: usize, unit: &str) -> String {
+        let text = rounded(self.value, self.digits().min(most), unit);
+        if self.digits() <= most { self.padded(text) } else { text }
+    }
+
+    /// Puts back the zeros at the end of a number that its error supports, as in "13.0 nH".
+    fn padded(&self, mut text: String) -> String {
+        let end = text.find([' ', 'e']).unwrap_or(text.len());
+        let significant =
+            text[..end].chars().filter(char::is_ascii_digit).skip_while(|&digit| digit == '0');
+        let missing = self.digits().saturating_sub(significant.count());
+        if missing > 0 && self.digits() < MOST_DIGITS {
+            let point = if text[..end].contains('.') { "" } else { "." };
+            text.insert_str(end, &format!("{point}{}", "0".repeat(missing)));
+        }
+        text
     }
 
     /// The error, as in "±0.25 %". It is empty if there is none, or if the value is zero.
@@ -156,6 +175,7 @@ mod tests {
         assert_eq!(shown(Some(1e-2)), "255 µH");
         assert_eq!(shown(Some(0.05)), "250 µH");
         assert_eq!(shown(Some(1.0)), "300 µH");
+        assert_eq!(Estimated::new(12.98e-9, Some(7e-3)).text("H"), "13.0 nH");
         assert_eq!(Estimated::new(1.0, Some(0.002549)).margin(), "±0.25 %");
     }
 

@@ -6,7 +6,16 @@ import math
 import numpy as np
 
 from validation import reference
-from validation.proof.part import COPPER, MU0, Part, Values, angular, boxes, impedance, wire_impedance
+from validation.proof.part import (
+    COPPER,
+    MU0,
+    Part,
+    Values,
+    angular,
+    boxes,
+    impedance,
+    wire_impedance,
+)
 
 COPPER_ONLY = 'material = [{regions="copper", conductivity=5.8e7}]\n'
 ALONG_X = 'terminal = [{name="in", on="xmax", current=1}, {name="out", on="xmin", ground=true}]\n'

@@ -34,6 +34,27 @@ Physical Volume("copper") = {3}; Mesh.MeshSizeMin = 1; Mesh.MeshSizeMax = 1;
 """,
     ),
     Part(
+        "sheet_tetrahedra",
+        "conformal map",
+        MILLIMETRES
+        + """material = [{regions="air"}]
+boundary = [{on="sheet", kind="sheet", sheet_resistance=10}]
+terminal = [{name="in", on="xmax", current=1}, {name="out", on="ymax", ground=true}]
+""",
+        [0],
+        lambda _: {"R": 10 * (6 + CORNER)},
+        DEGREES[:2],
+        script=CAD
+        + """Box(1) = {0,0,0, 4,1,1}; Box(2) = {0,0,0, 1,4,1};
+BooleanUnion(3) = { Volume{1}; Delete; }{ Volume{2}; Delete; };
+Translate {0,0,-1} { Duplicata { Volume{3}; } }
+BooleanFragments{ Volume{:}; Delete; }{}
+Physical Volume("air") = Volume{:};
+Physical Surface("sheet") = Surface In BoundingBox{-1,-1,-0.1, 5,5,0.1};
+Mesh.MeshSizeMin = 1; Mesh.MeshSizeMax = 1;
+""",
+    ),
+    Part(
         "slab_tetrahedra",
         "closed form",
         MILLIMETRES

@@ -32,7 +32,9 @@ class Part:
 
 def boxes(*entries: tuple[str, Sequence[float], Sequence[float]], unit: str = "mm") -> str:
     """The geometry of boxes, each given as its region and its two corners."""
-    tables = [f'{{region="{name}", min={list(low)}, max={list(high)}}}' for name, low, high in entries]
+    tables = [
+        f'{{region="{name}", min={list(low)}, max={list(high)}}}' for name, low, high in entries
+    ]
     return f'geometry = {{unit="{unit}", box=[{", ".join(tables)}]}}\n'
 
 

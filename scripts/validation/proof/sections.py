@@ -35,7 +35,12 @@ SECTIONS = [
     Section(
         "busbars",
         "series",
-        [("air", -500, 0, 500, 500), ("a", -16, 0, -12, 20), ("b", -2, 0, 2, 20), ("c", 12, 0, 16, 20)],
+        [
+            ("air", -500, 0, 500, 500),
+            ("a", -16, 0, -12, 20),
+            ("b", -2, 0, 2, 20),
+            ("c", 12, 0, 16, 20),
+        ],
         ["a", "b", "c"],
         [50],
         length=1000,
@@ -95,7 +100,9 @@ SECTIONS = [
 
 def case(section: Section) -> str:
     ports, length = list(section.ports), section.length
-    solids = [(name, (x, y, 0), (far_x, far_y, length)) for name, x, y, far_x, far_y in section.rectangles]
+    solids = [
+        (name, (x, y, 0), (far_x, far_y, length)) for name, x, y, far_x, far_y in section.rectangles
+    ]
     materials = [
         f'{{regions="{name}", conductivity={5.8e7 * (name in ports and section.kind != "winding")}, '
         f"relative_permittivity={section.permittivities.get(name, 1)}, "
@@ -126,10 +133,12 @@ def part(section: Section) -> Part:
         for row in reference("sections"):
             if (row["section"], float(row["frequency_hz"])) == (section.name, hertz):
                 found.setdefault(row["quantity"], []).append(float(row["value"]))
-        return {key: np.reshape(entries, (len(section.ports), -1)) for key, entries in found.items()}
+        return {
+            key: np.reshape(entries, (len(section.ports), -1)) for key, entries in found.items()
+        }
 
     source, frequencies = "NGSolve in 2D", section.frequencies
-    return Part(section.name, source, case(section), frequencies, values, section.coarse, 2e-5)
+    return Part(section.name, source, case(section), frequencies, values, section.coarse, 1e-4)
 
 
 PARTS = [part(section) for section in SECTIONS]

@@ -55,6 +55,11 @@ class Trial:
         return max(point.estimate for point in self.points)
 
     @property
+    def is_met(self) -> bool:
+        """Whether a refining run says that it has met its accuracy."""
+        return bool(self.run.summary["accuracy"]["met"])
+
+    @property
     def known(self) -> list[Point]:
         least = max(LEAST_ERROR, CERTAINTY * self.part.uncertainty)
         return [point for point in self.points if point.error > least]
@@ -67,12 +72,8 @@ class Trial:
 
     @property
     def overstatement(self) -> float:
-        """The most that an estimate exceeds the largest true error of its quantity in the band."""
-        ratios = (
-            point.estimate / max(of.error for of in self.points if of.quantity == point.quantity)
-            for point in self.known
-        )
-        return max(ratios, default=0)
+        """The most that an estimate exceeds the largest true error in the band."""
+        return max((point.estimate / self.error for point in self.known), default=0)
 
 
 def worst_combination(found: np.ndarray, expected: np.ndarray, floor: float) -> float:
@@ -100,7 +101,9 @@ def points(part: Part, run: Solved) -> list[Point]:
             # A coarse mesh may put the frequency on the other side of a resonance.
             other = {"L": "capacitance", "C": "inductance"}.get(quantity)
             estimate = estimates.get(key, estimates.get(other, 0))
-            found.append(Point(quantity, hertz, error if math.isfinite(error) else math.inf, estimate))
+            found.append(
+                Point(quantity, hertz, error if math.isfinite(error) else math.inf, estimate)
+            )
     return found
 
 

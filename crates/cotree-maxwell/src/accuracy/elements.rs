@@ -4,11 +4,10 @@ use std::array::from_fn;
 use std::rc::Rc;
 
 use cotree_fem::{CellSpace, Evaluator, Space};
-use cotree_geometry::{Degrees, Face, KnotVector, Point, Shape};
+use cotree_geometry::{Face, KnotVector, Point, Shape};
 use cotree_spline::Quadrature;
-use rustc_hash::FxHashMap;
 
-use crate::accuracy::stencil::{Frame, Stencil};
+use crate::accuracy::stencil::{Frame, Stencil, Stencils};
 use crate::discrete::discretisation::Discretisation;
 use crate::problem::description::Problem;
 
@@ -35,7 +34,7 @@ pub(super) struct Element {
     /// Where the evaluator has each point of the stencil.
     pub(super) points: Vec<usize>,
     /// Its lower corner and its extent, in the tile's parameters.
-    origin: Point,
+    pub(super) origin: Point,
     pub(super) spans: [f64; 3],
     pub(super) faces: Vec<ElementFace>,
 }
@@ -44,33 +43,73 @@ pub(super) struct Element {
 pub(super) struct Slab<'a> {
     discretisation: &'a Discretisation<'a>,
     pub(super) tile: usize,
+    /// None for a native cell.
+    patch: Option<Rc<PatchFaces>>,
     pub(super) evaluator: Evaluator<'a>,
     pub(super) stencil: Rc<Stencil>,
     pub(super) elements: Vec<Element>,
 }
 
+/// An edge of an element.
+pub(super) struct Edge {
+    /// It is the same from all its elements, and on all ranks.
+    pub(super) key: [u64; 2],
+    /// Whether it runs against the direction that they agree on.
+    pub(super) is_reversed: bool,
+    /// The entity of the geometry that it lies in.
+    pub(super) entity: usize,
+    pub(super) degree: u8,
+    /// How many derivatives are continuous across it, within a side of its patch.
+    pub(super) smoothness: usize,
+}
+
 impl Slab<'_> {
-    /// Where a point of an element's reference shape lies.
-    pub(super) fn position(&self, element: &Element, point: Point) -> Point {
+    /// Where a point of an element's reference shape lies, and the tangents along the tile's parameters.
+    pub(super) fn map(&self, element: &Element, point: Point) -> (Point, [Point; 3]) {
         let parameters = from_fn(|d| element.origin[d] + element.spans[d] * point[d]);
         match &self.discretisation.space {
-            Space::Cells(space) => space.cells().map(self.tile, parameters).0,
+            Space::Cells(space) => space.cells().map(self.tile, parameters),
             Space::Patches(space) => {
                 let patches = self.discretisation.model.problem().geometry.patches();
-                patches[space.patches()[self.tile].id].map(parameters).0
+                patches[space.patches()[self.tile].id].map(parameters)
             }
+        }
+    }
+
+    /// The edge between two vertices of an element's reference shape.
+    pub(super) fn edge(&self, element: &Element, ends: [Point; 2]) -> Edge {
+        let cells = match (&self.patch, self.discretisation.cells()) {
+            (Some(patch), _) => {
+                return patch.edge(self.discretisation.model.problem(), element.number, ends);
+            }
+            (None, cells) => cells.expect("a tile is a patch or a cell"),
+        };
+        let shape = self.stencil.shape;
+        let entity =
+            |local: usize| &cells.mesh_entities()[cells.entities(self.tile)[local] as usize];
+        let [from, to] = ends.map(|end| {
+            shape.vertices().iter().position(|vertex| *vertex == end).expect("an end is a vertex")
+        });
+        let number = shape.edges().iter().position(|edge| *edge == [from.min(to), from.max(to)]);
+        let own = entity(shape.vertices().len() + number.expect("the vertices share an edge"));
+        Edge {
+            key: [own.first_edge, 0],
+            is_reversed: entity(from).first_nodal > entity(to).first_nodal,
+            entity: own.skeleton as usize,
+            degree: own.degrees[0],
+            smoothness: 0,
         }
     }
 }
 
 pub(super) struct Elements<'a> {
     discretisation: &'a Discretisation<'a>,
-    stencils: FxHashMap<(Shape, Degrees), Rc<Stencil>>,
+    stencils: Stencils,
 }
 
 impl<'a> Elements<'a> {
     pub(super) fn new(discretisation: &'a Discretisation<'a>) -> Self {
-        Self { discretisation, stencils: FxHashMap::default() }
+        Self { discretisation, stencils: Stencils::default() }
     }
 
     /// The number of a tile's elements along each direction.
@@ -86,11 +125,6 @@ impl<'a> Elements<'a> {
             Space::Cells(space) => visit(self.cell(space, tile)),
             Space::Patches(_) => self.patch(tile, visit),
         }
-    }
-
-    fn stencil(&mut self, shape: Shape, degrees: Degrees) -> Rc<Stencil> {
-        let new = || Rc::new(Stencil::new(shape, degrees));
-        Rc::clone(self.stencils.entry((shape, degrees)).or_insert_with(new))
     }
 
     fn knots(&self, tile: usize) -> [KnotVector; 3] {
@@ -138,11 +172,12 @@ impl<'a> Elements<'a> {
             }
         };
         let faces = shape.faces().iter().enumerate().map(face).collect();
-        let stencil = self.stencil(shape, cells.degrees(tile));
+        let stencil = self.stencils.get(shape, cells.degrees(tile));
         let points = (0..stencil.points.len()).collect();
         Slab {
             discretisation: self.discretisation,
             tile,
+            patch: None,
             evaluator: Evaluator::in_cell(space, tile, &stencil.points),
             stencil,
             elements: vec![Element { number: 0, points, origin: [0.0; 3], spans: [1.0; 3], faces }],
@@ -151,9 +186,12 @@ impl<'a> Elements<'a> {
 
     fn patch(&mut self, tile: usize, mut visit: impl FnMut(Slab<'a>)) {
         let (space, knots) = (&self.discretisation.space, self.knots(tile));
-        let patch =
-            PatchFaces::new(self.discretisation.model.problem(), space.tile_id(tile), &knots);
-        let stencil = self.stencil(Shape::Hexahedron, from_fn(|d| knots[d].degree() as u8));
+        let patch = Rc::new(PatchFaces::new(
+            self.discretisation.model.problem(),
+            space.tile_id(tile),
+            &knots,
+        ));
+        let stencil = self.stencils.get(Shape::Hexahedron, from_fn(|d| knots[d].degree() as u8));
         let breaks = knots.each_ref().map(KnotVector::breaks);
         let each: [usize; 3] = from_fn(|d| knots[d].degree() + 1);
         let [u, v, w] = from_fn(|d| Quadrature::gauss(each[d], &breaks[d]).points);
@@ -162,7 +200,7 @@ impl<'a> Elements<'a> {
         for first in (0..layers).step_by(thickness) {
             let last = layers.min(first + thickness);
             let element = |number: usize| {
-                let at = [number % rows, number / rows % columns, number / rows / columns];
+                let at = patch.indices(number);
                 let mut points = Vec::with_capacity(stencil.points.len());
                 for k in (at[2] - first) * each[2]..(at[2] - first + 1) * each[2] {
                     for j in at[1] * each[1]..(at[1] + 1) * each[1] {
@@ -177,6 +215,7 @@ impl<'a> Elements<'a> {
             visit(Slab {
                 discretisation: self.discretisation,
                 tile,
+                patch: Some(Rc::clone(&patch)),
                 evaluator: Evaluator::new(
                     space,
                     tile,
@@ -196,9 +235,10 @@ struct PatchFaces {
     degrees: [usize; 3],
     /// Along each direction, at each break.
     smoothness: [Vec<usize>; 3],
-    /// For each side, and then for the inside: its entity, and its two directions in the order of the
+    /// For each side: its entity, and its two directions in the order of the
     /// entity's home patch, each with whether it runs against the home's.
     sides: [(usize, [(usize, bool); 2]); 6],
+    /// The entity of the inside.
     inside: usize,
 }
 
@@ -218,6 +258,42 @@ impl PatchFaces {
         let (counts, degrees) =
             (from_fn(|d| smoothness[d].len() - 1), from_fn(|d| knots[d].degree()));
         Self { id, counts, degrees, smoothness, sides, inside: topology.placement(id, 13).entity }
+    }
+
+    /// An element's place along each direction.
+    fn indices(&self, element: usize) -> [usize; 3] {
+        let [rows, columns, _] = self.counts;
+        [element % rows, element / rows % columns, element / rows / columns]
+    }
+
+    /// See [`Slab::edge`]. The edge must lie on a side of the patch.
+    fn edge(&self, problem: &Problem, element: usize, [from, to]: [Point; 2]) -> Edge {
+        // In halves of an element, the edge's middle lies at an odd place along it and at even ones across.
+        let middle: [usize; 3] =
+            from_fn(|d| 2 * self.indices(element)[d] + (from[d] + to[d]) as usize);
+        let in_slot: [usize; 3] =
+            from_fn(|d| usize::from(middle[d] > 0) + usize::from(middle[d] == 2 * self.counts[d]));
+        let placement = problem
+            .geometry
+            .topology()
+            .placement(self.id, in_slot[0] + 3 * in_slot[1] + 9 * in_slot[2]);
+        let (mut at_home, mut smoothness) = ([0; 3], 0);
+        let along = (0..3).position(|d| from[d] != to[d]).unwrap_or(0);
+        for d in (0..3).filter(|&d| in_slot[d] == 1) {
+            let (axis, against) = placement.axes[d];
+            at_home[axis] =
+                (if against { 2 * self.counts[d] - middle[d] } else { middle[d] }) as u64;
+            if d != along {
+                smoothness = self.smoothness[d][middle[d] / 2];
+            }
+        }
+        Edge {
+            key: [(placement.entity as u64) << 26 | at_home[2], at_home[0] << 32 | at_home[1]],
+            is_reversed: (from[along] > to[along]) != placement.axes[along].1,
+            entity: placement.entity,
+            degree: self.degrees[along] as u8,
+            smoothness,
+        }
     }
 
     /// A side of the element `at`.

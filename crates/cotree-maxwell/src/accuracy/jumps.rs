@@ -23,6 +23,8 @@ use crate::accuracy::tally::{Gram, Tally};
 const MARGINS: [f64; 3] = [1.3, 3.3, 3.8];
 /// A further factor at degree 1 across a hexahedron, where a face with a given potential shows no error.
 const LINEAR_MARGIN: f64 = 1.3;
+/// A tetrahedron is flat if it is this many times deeper than it is thick.
+const FLAT: f64 = 3.0;
 /// A jump is divided by the sides' own residuals. Where both are zero, the sides are taken to err by this share
 /// of their flux. At degree 1 the residual shows almost nothing, so the share is large.
 const LEAST_ERROR: [f64; 2] = [0.3, 1e-3];
@@ -31,14 +33,15 @@ const LEAST_ERROR: [f64; 2] = [0.3, 1e-3];
 const CONTRAST: f64 = 1e-6;
 /// A jump above this many times the element's flux is a thin layer that the element cannot hold, and not a
 /// polynomial that fills it.
-const REACH: f64 = 2.0;
+const REACH: f64 = 2.6;
 /// A jump of the residual counts only up to this many times the error that the whole residual would mean.
 /// That matters where a winding's outline cuts the element.
 const MOST_KINK: f64 = 1.4;
 /// Fringing is looked for only in an element that is this many times deeper than its face is wide.
 const DEEP: f64 = 1.5;
-/// Once the fringing field's slope is all error, the error is this many times its part of the top degree.
-const UNRESOLVED: f64 = 12.0;
+/// Once the fringing field's slope is all error, the error is this many times its part of the top degree. A
+/// smooth or a linear spline falls off more slowly than a free polynomial, and has the second factor.
+const UNRESOLVED: [f64; 2] = [4.0, 12.0];
 /// The jump of the flux counts in full for a side whose ν or κ is down to this share of the other side's.
 const LEAST_CONTRAST: f64 = 0.05;
 /// A side with less than this share of a jump takes the phases of its error from its own residual, since those
@@ -53,6 +56,18 @@ impl Outline {
     /// One over the mean square of Pₚ.
     fn terms(&self) -> f64 {
         2.0 * f64::from(self.degree) + 1.0
+    }
+
+    /// The factor on the energy of c Pₚ.
+    fn margin(&self) -> f64 {
+        MARGINS[usize::from(self.tied) - 1]
+            * match self.tied {
+                1 if self.degree == 1 => LINEAR_MARGIN,
+                // The wide faces of a flat tetrahedron show nothing of the errors along it, so its narrow ones
+                // count up to twice.
+                3 => 1.0 + (1.0 - FLAT * self.thinnest / self.depth).max(0.0),
+                _ => 1.0,
+            }
     }
 
     /// The c for which the residual of c Pₚ over a length is as large as the element's own.
@@ -130,7 +145,7 @@ impl Jumps {
         tally: &mut Tally,
     ) {
         let own = &side.outline;
-        for field in [MAGNETIC, ELECTRIC] {
+        for field in [MAGNETIC, ELECTRIC].into_iter().filter(|_| own.is_outside == 0) {
             let condition = conditions[field];
             let other = other.filter(|_| condition.is_shared());
             // In a skin, the error of H brings one of the eddy currents, and its phase is uncertain. It also
@@ -161,8 +176,6 @@ impl Jumps {
     ) {
         let (own, mut largest, mut is_minor) = (&side.outline, 0.0, false);
         let reach = REACH * (own.fields[field].flux + own.explained(field, own.thinnest));
-        let margin = MARGINS[usize::from(own.tied) - 1]
-            * if (own.tied, own.degree) == (1, 1) { LINEAR_MARGIN } else { 1.0 };
         self.sum.clear();
         for (kind, order) in orders(own.smoothness.into()).enumerate() {
             let is_known = match condition {
@@ -181,7 +194,7 @@ impl Jumps {
             if order > 0 {
                 c = (c * own.fields[field].size).min(own.most_kink(field));
             }
-            let square = margin * c * c.min(reach);
+            let square = c * (own.margin() * c).min(reach);
             if square > largest {
                 (largest, is_minor) = (square, share < MINOR_SHARE);
                 self.sum.clear();
@@ -226,7 +239,8 @@ impl Jumps {
             let damping = if field == ELECTRIC { own.damping } else { 0.0 };
             let integral = 1.0
                 / (2.0 * (own.terms() - 2.0) * (own.terms() + 2.0) / own.depth.powi(2) + damping);
-            let factor = integral * wrong * (1.0 + UNRESOLVED * wrong * wrong);
+            let unresolved = UNRESOLVED[usize::from(own.far_smoothness > 0 || own.degree == 1)];
+            let factor = integral * wrong * (1.0 + unresolved * wrong * wrong);
             self.sum.add(
                 factor.min(2.0 * own.terms() * own.fields[field].flux.powi(2) / slope),
                 &self.part,

@@ -4,9 +4,10 @@
 //! each element's share of it.
 //!
 //! F is stationary, so its error is the same form taken of the fields' errors. Those show in how the
-//! fields jump across the elements' faces. `elements` lists the faces, `residuals` samples the fields
-//! there with a `stencil`, `pairs` joins the two sides, `jumps` turns their difference into an error, and
-//! `tally` holds the sum against the `measures`. Only `physics` and `windings` know of ports, materials and walls.
+//! fields jump across the elements' faces, which `survey` visits. `elements` lists the faces, `residuals`
+//! samples the fields there with a `stencil`, `pairs` joins the two sides, `jumps` turns their difference
+//! into an error, and `tally` holds the sum against the `measures`. `physics` says what the exact fields
+//! obey. `windings`, `sheets` and `quadrature` add what the faces alone would miss.
 
 pub(crate) mod band;
 mod elements;
@@ -14,8 +15,11 @@ mod jumps;
 mod measures;
 mod pairs;
 mod physics;
+mod quadrature;
 mod residuals;
+mod sheets;
 mod stencil;
+mod survey;
 mod tally;
 mod windings;
 
@@ -23,11 +27,10 @@ use cotree_linalg::C64;
 use nalgebra::DMatrix;
 
 use self::elements::Elements;
-use self::jumps::Jumps;
 use self::measures::measures;
-use self::pairs::Waiting;
 use self::physics::Physics;
-use self::residuals::Residuals;
+use self::quadrature::volume_errors;
+use self::survey::Survey;
 use self::tally::{MEASURES, Tally};
 use crate::discrete::system::System;
 use crate::outcome::estimate::{ErrorEstimate, Indicators};
@@ -62,7 +65,8 @@ pub(crate) fn estimate(
         count += counts.iter().product::<usize>();
     }
     let mut tally = Tally::new([resistance, reactance, conductance, susceptance], &scales, count);
-    let powers = visit_faces(&physics, &mut elements, &indicators, &scales, &mut tally);
+    let firsts = indicators.tiles.iter().map(|(first, _)| *first);
+    let powers = Survey::new(&physics, &scales, &mut tally).run(&mut elements, firsts);
     let (errors, weights) = combine(tally.totals(system.space().comm()), system.hertz);
 
     let share = |shares: [f32; MEASURES]| {
@@ -71,59 +75,39 @@ pub(crate) fn estimate(
     };
     indicators.shares = tally.shares.iter().map(|shares| shares.map(share)).collect();
     let roughness =
-        |(error, own): (&f64, f64)| if *error > 0.0 { (error / own).min(1.0) } else { 0.0 };
-    indicators.roughness = tally.powers.iter().zip(powers).map(roughness).collect();
+        |(error, own): (&f64, &f64)| if *error > 0.0 { (error / own).min(1.0) } else { 0.0 };
+    indicators.roughness = tally.powers.iter().zip(&powers).map(roughness).collect();
+    let errors = errors.plus(add_quadrature(system, &powers, &mut indicators));
 
     let settings = &system.discrete.settings;
     let of_solver = if settings.solver == LinearSolver::Gmres { settings.tolerance } else { 0.0 };
-    (errors.plus(of_solver + system.model().open_wall_error()), indicators)
+    let of_model = system.model().open_wall_error() + system.model().problem().shape_error;
+    (errors.plus(of_solver + of_model), indicators)
 }
 
-/// Adds the errors at all faces of this rank's elements to `tally`, and returns the elements' own powers.
-/// Collective.
-fn visit_faces<'a>(
-    physics: &Physics<'_>,
-    elements: &mut Elements<'a>,
-    numbering: &Indicators,
-    scales: &[f64],
-    tally: &mut Tally,
-) -> Vec<f64> {
-    let (system, mut powers) = (physics.system, vec![0.0; tally.powers.len()]);
-    let (mut residuals, mut waiting) = (Residuals::default(), Waiting::default());
-    let mut jumps = Jumps::new(scales);
-    for (tile, &(first, _)) in numbering.tiles.iter().enumerate() {
-        // The layers beyond an open wall are made for an accuracy, and are never refined.
-        if physics.is_outside(tile) {
-            continue;
-        }
-        let laws = physics.laws(tile);
-        elements.each_slab(tile, |slab| {
-            let (stencil, tangents) = (&*slab.stencil, slab.evaluator.tangents());
-            let modes: Vec<_> = (0..scales.len()).map(|mode| physics.sample(mode, &slab)).collect();
-            for element in &slab.elements {
-                residuals.fill((stencil, element), &tangents, &modes, scales);
-                let place = (first + element.number, residuals.thinnest(element));
-                powers[place.0] = residuals.power(stencil.shape, laws, system.i_omega.im);
-                for face in &element.faces {
-                    let outline = residuals.outline(stencil, face, place, laws, system.i_omega);
-                    let (side, conditions) = (
-                        residuals.side(stencil, face, outline, scales),
-                        physics.conditions(face.on),
-                    );
-                    if !conditions.iter().any(|condition| condition.is_shared()) {
-                        jumps.add(&side, None, conditions, tally);
-                    } else if let Some([one, other]) = waiting.pair(side, conditions) {
-                        jumps.add(&one, Some(&other), conditions, tally);
-                        jumps.add(&other, Some(&one), conditions, tally);
-                    }
-                }
+/// Adds the errors of the elements' volumes to their shares, each in proportion to the element's own power.
+/// Returns their sum. Collective.
+fn add_quadrature(system: &System<'_>, powers: &[f64], indicators: &mut Indicators) -> f64 {
+    let (comm, mut total, mut sum) = (system.space().comm(), [powers.iter().sum::<f64>()], [0.0]);
+    comm.sum(&mut total);
+    for (tile, &(first, counts)) in
+        indicators.tiles.iter().enumerate().filter(|_| total[0].is_normal())
+    {
+        let strides = [1, counts[0], counts[0] * counts[1]];
+        let errors = volume_errors(system.discrete.discretisation, tile);
+        for (direction, errors) in
+            errors.iter().enumerate().filter(|(_, errors)| !errors.is_empty())
+        {
+            for element in 0..strides[2] * counts[2] {
+                let error = errors[element / strides[direction] % counts[direction]];
+                let share = error * powers[first + element] / total[0];
+                indicators.shares[first + element][direction] += share;
+                sum[0] += share;
             }
-        });
+        }
     }
-    waiting.finish(system.space().comm(), |own, other, conditions| {
-        jumps.add(own, Some(other), conditions, tally)
-    });
-    powers
+    comm.sum(&mut sum);
+    sum[0]
 }
 
 /// The estimate, and the weights with which the measures' shares add up to its largest part.

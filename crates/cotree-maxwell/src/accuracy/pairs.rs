@@ -23,11 +23,15 @@ impl Waiting {
         None
     }
 
-    /// Visits each side that is left with its other side, which another rank has. Collective.
+    /// Visits each side that is left, with its other side if another rank has one. Collective.
     ///
     /// No rank knows who has the other side. So both sides go to a rank that their key chooses, and that
     /// one sends each on to the rank of the other.
-    pub(super) fn finish(self, comm: &Comm, mut visit: impl FnMut(&Side, &Side, [Condition; 2])) {
+    pub(super) fn finish(
+        mut self,
+        comm: &Comm,
+        mut visit: impl FnMut(&Side, Option<&Side>, [Condition; 2]),
+    ) {
         let mut parcels = Parcels::default();
         for ([high, low], (side, _)) in &self.0 {
             let mixed = (high ^ low.rotate_left(29)).wrapping_mul(0x9e37_79b9_7f4a_7c15) >> 32;
@@ -44,9 +48,11 @@ impl Waiting {
             }
         }
         for (_, other) in answers.exchange(comm) {
-            let (own, conditions) = &self.0[&other.outline.key];
-            visit(own, &other, *conditions);
+            let (own, conditions) =
+                self.0.remove(&other.outline.key).expect("this rank sent the key");
+            visit(&own, Some(&other), conditions);
         }
+        self.0.values().for_each(|(own, conditions)| visit(own, None, *conditions));
     }
 }
 

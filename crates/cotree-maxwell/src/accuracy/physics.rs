@@ -27,6 +27,9 @@ use crate::solve::excitation::Excitation;
 pub(super) const MAGNETIC: usize = 0;
 pub(super) const ELECTRIC: usize = 1;
 
+/// A body that touches a sheet may take its current if its κ is above this share of the sheet's nominal one.
+const LEAKING: f64 = 1e-2;
+
 /// The tensor ν or κ, as its mean times a tensor whose mean is one.
 #[derive(Clone)]
 pub(super) struct Law {
@@ -75,7 +78,7 @@ pub(super) enum Condition {
     Fed,
     /// It is zero.
     Vanishes,
-    /// It is free, because the potential is given.
+    /// It is not known, because the potential is given instead.
     Free,
     /// The face says nothing that the estimate can use.
     Unknown,
@@ -145,7 +148,7 @@ impl<'a> Physics<'a> {
             electrics,
             gaps: gaps.collect(),
             laws: laws.collect(),
-            conditions: face_conditions(system.model()),
+            conditions: face_conditions(system),
         }
     }
 
@@ -157,8 +160,45 @@ impl<'a> Physics<'a> {
         self.system.model().problem().geometry.is_outside(self.system.space().body(tile))
     }
 
+    /// The layers beyond an open wall are made for an accuracy, and are never refined. Only the first is
+    /// sampled, for the jumps across the wall.
+    pub(super) fn is_sampled(&self, tile: usize) -> bool {
+        let region = self.system.discrete.discretisation.region(tile);
+        let layers = self.system.model().problem().geometry.outer_layers();
+        let shell = layers.and_then(|layers| layers.shell(region));
+        shell.is_none_or(|shell| shell == 0 && self.system.weights[region].stretch.is_none())
+    }
+
+    /// Whether the body on the other side of a face lies within the open wall.
+    pub(super) fn leads_inside(&self, face: Face) -> bool {
+        let geometry = &self.system.model().problem().geometry;
+        geometry.bodies().neighbour(face).is_some_and(|other| !geometry.is_outside(other.patch))
+    }
+
     pub(super) fn laws(&self, tile: usize) -> &[Law; 2] {
-        &self.laws[self.system.discrete.discretisation.region(tile)]
+        self.laws_of(self.system.discrete.discretisation.region(tile))
+    }
+
+    pub(super) fn laws_of(&self, medium: usize) -> &[Law; 2] {
+        &self.laws[medium]
+    }
+
+    /// The condition on the current of a sheet that ends at an edge in this entity. It is none where the
+    /// current may branch off even if the sheet goes on.
+    pub(super) fn at_rim(&self, entity: usize, sheet: usize) -> Option<Condition> {
+        let (model, parts) = (self.system.model(), self.system.model().parts());
+        let size = |medium: usize| self.laws[medium][ELECTRIC].mean.norm();
+        let takes_current = |&body: &u32| {
+            parts.geometry.is_outside(body as usize)
+                || size(parts.medium(body as usize)) > LEAKING * size(sheet)
+        };
+        let is_fed = parts.geometry.bodies().at(entity).iter().any(takes_current)
+            || gap_sites(model).any(|(_, site)| site.entities.binary_search(&entity).is_ok());
+        let sheets = parts.at(entity).filter(|&part| parts.face(part).is_some()).count();
+        if model.boundary.scalar.of_entity[entity].is_some() || sheets + usize::from(is_fed) > 2 {
+            return None;
+        }
+        Some(if is_fed { Condition::Unknown } else { Condition::Vanishes })
     }
 
     pub(super) fn sample(&self, mode: usize, slab: &Slab<'_>) -> ModeSamples {
@@ -170,7 +210,12 @@ impl<'a> Physics<'a> {
     }
 
     /// κE of a medium at an evaluator's points.
-    fn current(&self, mode: usize, medium: usize, evaluator: &Evaluator<'_>) -> Vec<[C64; 3]> {
+    pub(super) fn current(
+        &self,
+        mode: usize,
+        medium: usize,
+        evaluator: &Evaluator<'_>,
+    ) -> Vec<[C64; 3]> {
         let discretisation = self.system.discrete.discretisation;
         let group = discretisation.groups.iter().position(|group| group.has[medium]).unwrap_or(0);
         let mut values = evaluator
@@ -255,8 +300,9 @@ fn gap_sites(model: &Model) -> impl Iterator<Item = (usize, &Site)> {
     sites.filter(|(_, site)| !site.in_metal)
 }
 
-fn face_conditions(model: &Model) -> BTreeMap<Face, [Condition; 2]> {
+fn face_conditions(system: &System<'_>) -> BTreeMap<Face, [Condition; 2]> {
     use Condition::{Fed, Free, Joined, Unknown, Vanishes};
+    let model = system.model();
     let (geometry, bodies) = (&model.problem().geometry, model.problem().geometry.bodies());
     let of_face = |(face, condition)| {
         let conditions = match condition {
@@ -285,15 +331,18 @@ fn face_conditions(model: &Model) -> BTreeMap<Face, [Condition; 2]> {
             let condition = &mut all.entry(first_side(bodies, face)).or_insert([Joined; 2])[field];
             *condition = match *condition {
                 Joined => Fed,
-                Vanishes => Unknown,
+                Vanishes => Free,
                 other => other,
             };
         }
     }
-    for body in (0..bodies.count()).filter(|&body| geometry.is_outside(body)) {
+    // The fields of a stretched layer are not sampled, so the residual alone must show the error beside it.
+    for body in (0..bodies.count())
+        .filter(|&body| system.weights[geometry.region_of(body)].stretch.is_some())
+    {
         let is_inside = |other: &Face| !geometry.is_outside(other.patch);
         for wall in bodies.faces(body).filter_map(|face| bodies.neighbour(face)).filter(is_inside) {
-            all.insert(first_side(bodies, wall), [Unknown; 2]);
+            all.insert(first_side(bodies, wall), [Free; 2]);
         }
     }
     all

@@ -42,8 +42,12 @@ pub(super) struct Outline {
     /// The number of directions that share the face's error.
     pub(super) tied: u8,
     /// Across the face.
-    pub(super) degree: u16,
-    pub(super) smoothness: u16,
+    pub(super) degree: u8,
+    pub(super) smoothness: u8,
+    /// That of the face at its far end.
+    pub(super) far_smoothness: u8,
+    /// Whether it lies beyond an open wall, so that its own error does not count.
+    pub(super) is_outside: u8,
     /// As in the face's frame.
     pub(super) points: u8,
     pub(super) is_triangle: u8,
@@ -59,6 +63,22 @@ pub(super) struct Outline {
     pub(super) tangential: [f64; 3],
     pub(super) normal: f64,
     pub(super) fields: [FieldSide; 2],
+}
+
+impl Outline {
+    /// Has the face's error count toward a direction of a shape.
+    pub(super) fn set_direction(&mut self, shape: Shape, direction: usize) {
+        (self.direction, self.tied) = (direction as u8, tied(shape, direction));
+    }
+}
+
+/// The number of a shape's directions, from this one on, that can only be refined together.
+fn tied(shape: Shape, direction: usize) -> u8 {
+    match shape {
+        Shape::Tetrahedron | Shape::Pyramid => 3,
+        Shape::Prism if direction == 0 => 2,
+        _ => 1,
+    }
 }
 
 /// One side of a face.
@@ -119,7 +139,7 @@ pub(super) struct Residuals {
 }
 
 #[inline]
-fn along(direction: Point, vector: &[C64]) -> C64 {
+pub(super) fn along(direction: Point, vector: &[C64]) -> C64 {
     vector[0] * direction[0] + vector[1] * direction[1] + vector[2] * direction[2]
 }
 
@@ -290,13 +310,11 @@ impl Residuals {
             direction: direction as u8,
             points: face.frame.points,
             is_triangle: face.frame.is_triangle.into(),
-            degree: stencil.degrees[direction].into(),
-            smoothness: face.smoothness as u16,
-            tied: match shape {
-                Shape::Tetrahedron | Shape::Pyramid => 3,
-                Shape::Prism if direction == 0 => 2,
-                _ => 1,
-            },
+            degree: stencil.degrees[direction],
+            smoothness: face.smoothness as u8,
+            far_smoothness: 0,
+            is_outside: 0,
+            tied: tied(shape, direction),
             volume: self.volume(shape),
             depth: self.stretch / area,
             thinnest: thinnest.min((2.0 / damping).sqrt()),

@@ -216,8 +216,19 @@ pub(super) struct Stencil {
     traces: RefCell<FxHashMap<(Frame, usize), Rc<Rows>>>,
 }
 
+/// The stencils so far.
+#[derive(Default)]
+pub(super) struct Stencils(FxHashMap<(Shape, Degrees), Rc<Stencil>>);
+
+impl Stencils {
+    pub(super) fn get(&mut self, shape: Shape, degrees: Degrees) -> Rc<Stencil> {
+        let new = || Rc::new(Stencil::new(shape, degrees));
+        Rc::clone(self.0.entry((shape, degrees)).or_insert_with(new))
+    }
+}
+
 impl Stencil {
-    pub(super) fn new(shape: Shape, degrees: Degrees) -> Self {
+    fn new(shape: Shape, degrees: Degrees) -> Self {
         let [p, q, r] = degrees.map(usize::from);
         let factors = match shape {
             Shape::Tetrahedron => vec![Factor::simplex(3, p)],
@@ -240,6 +251,11 @@ impl Stencil {
             Rows::new(points.iter().map(|&point| row(&factors, point, orders)))
         });
         Self { shape, degrees, points, weights, slopes, factors, traces: RefCell::default() }
+    }
+
+    /// The values at any points.
+    pub(super) fn values_at(&self, points: &[Point]) -> Rows {
+        Rows::new(points.iter().map(|&point| row(&self.factors, point, [0; 3])))
     }
 
     /// The samples of the polynomial that has the same moments as a unit source at a point.

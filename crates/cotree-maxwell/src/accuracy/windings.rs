@@ -68,7 +68,7 @@ struct Moments<'a> {
 
 impl Moments<'_> {
     fn position(&self, in_cube: Point) -> Point {
-        self.slab.position(self.element, self.slab.stencil.shape.from_cube(in_cube).0)
+        self.slab.map(self.element, self.slab.stencil.shape.from_cube(in_cube).0).0
     }
 
     /// None if the box misses the winding.

@@ -23,7 +23,7 @@ use crate::digest::parts::surface_powers;
 use crate::network::is_capacitive;
 use crate::picture::{HEAT, View};
 use crate::solution::Record;
-use crate::text::units::{grouped, rounded};
+use crate::text::units::grouped;
 
 /// So many warnings, and as many notes, are shown at once. The rest are folded away, so that they
 /// do not push the results off the screen.
@@ -115,7 +115,7 @@ fn cards(digest: &Digest, records: &[&Record]) -> Markup {
         .cards {
             @for (name, value, unit) in figures {
                 .card {
-                    b { (rounded(value.value, value.digits().min(5), unit)) " " small { (value.margin()) } }
+                    b { (value.rounded(5, unit)) " " small { (value.margin()) } }
                     small { (name) ", " (hertz(record)) }
                 }
             }
@@ -177,8 +177,7 @@ fn losses(digest: &Digest, records: &[&Record]) -> Markup {
     let rows = records.iter().flat_map(|record| {
         let regions = names.iter().map(String::as_str).zip(powers(&record.results));
         regions.chain([("(all)", record.results.total)]).map(|(name, power): (&str, Power)| {
-            let shown =
-                |(value, unit)| rounded(value, record.entries().other(value).digits().min(5), unit);
+            let shown = |(value, unit)| record.entries().other(value).rounded(5, unit);
             let figures =
                 [(power.loss, "W"), (power.magnetic_energy, "J"), (power.electric_energy, "J")];
             [hertz(record), name.to_owned()].into_iter().chain(figures.map(shown)).collect()

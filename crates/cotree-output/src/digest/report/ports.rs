@@ -155,8 +155,7 @@ fn matrices(ports: &[&str], records: &[&Record], with_capacitance: bool) -> Mark
             let mut cells = vec![hertz(record), format!("{}{other}", ports[row])];
             cells.extend(columns.iter().map(|(_, unit, figure)| {
                 let entry = figure(record, row, column).unwrap_or(Estimated::new(f64::NAN, None));
-                let text =
-                    format!("{} {}", rounded(entry.value, entry.digits(), unit), entry.margin());
+                let text = format!("{} {}", entry.rounded(6, unit), entry.margin());
                 text.trim_end().to_owned()
             }));
             cells
