@@ -1,5 +1,5 @@
 #!/usr/bin/env python3
-"""Prints the table of docs/accuracy.md: true errors, estimates, unknowns and times of the proof's parts.
+"""Prints the table of docs/accuracy.md: each part's true errors, estimates, unknowns and times.
 
     scripts/python.sh scripts/accuracy_table.py [PART ...]
 

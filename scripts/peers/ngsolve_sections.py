@@ -1,5 +1,5 @@
 #!/usr/bin/env python3
-"""Prints tests/reference/sections.csv: R, L and C of the proof's cross-sections, from NGSolve in 2D.
+"""Prints tests/reference/sections.csv: R, L and C of the proof's cross-sections, from NGSolve.
 
 The mesh is a grid whose lines crowd toward every side of a rectangle. The last column is the change
 from two degrees less, relative to the largest entry of the matrix.

@@ -45,7 +45,9 @@ def team7(workspace: Workspace) -> Iterator[Row]:
 @check
 def planar_transformer(workspace: Workspace) -> Iterator[Row]:
     """Two windings on a ferrite core, which must be passive and tightly coupled."""
-    run = workspace.solve(example("planar_transformer"), *fixed_mesh("planar_transformer"), "solve.frequencies=[1e3]")
+    run = workspace.solve(
+        example("planar_transformer"), *fixed_mesh("planar_transformer"), "solve.frequencies=[1e3]"
+    )
     (at,) = run.summary["frequencies"]
     power = sum(
         (complex(*port["voltage"]) * complex(*port["current"]).conjugate()).real / 2

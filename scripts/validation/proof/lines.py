@@ -15,7 +15,7 @@ from validation.proof.part import (
     wire_impedance,
 )
 
-# Of a square inside a square twice as wide, for each metre and in units of ε₀ (Bowman's conformal map).
+# Of a square inside a square twice as wide, for each metre and over ε₀, by conformal mapping.
 SQUARE_COAX = 10.23409256
 
 
@@ -47,7 +47,7 @@ def stripline(_: float) -> Values:
 
 
 def coupled_strips(_: float) -> Values:
-    """The upper half of two flat strips 0.5 mm wide and 0.1 mm apart, by Cohn's even and odd modes."""
+    """Half of two flat strips 0.5 mm wide and 0.1 mm apart, by Cohn's even and odd modes."""
     inner, outer = math.tanh(math.pi / 2 * 0.5), math.tanh(math.pi / 2 * 0.6)
     even, odd = (2e-3 * EPS0 * elliptic_ratio(k) for k in (inner * outer, inner / outer))
     own, mutual = (even + odd) / 2, (even - odd) / 2
@@ -165,7 +165,10 @@ terminal = [
     {regions="top", conductivity=5e5},
     {regions="via", conductivity=2.19e6},
 ]
-terminal = [{name="top", on="zmax", region="via", voltage=1}, {name="bottom", on="zmin", ground=true}]
+terminal = [
+    {name="top", on="zmax", region="via", voltage=1},
+    {name="bottom", on="zmin", ground=true},
+]
 """,
         [0],
         lambda _: {"C": 153.7e-15 / 4},

@@ -117,7 +117,8 @@ shell() = Surface{:}; shell() -= ball();
 shell() -= Surface In BoundingBox{-1,-1,-1, 1,41,41};
 shell() -= Surface In BoundingBox{-1,-1,-1, 41,1,41};
 shell() -= Surface In BoundingBox{-1,-1,-1, 41,41,1};
-Physical Volume("air") = {3}; Physical Surface("ball") = ball(); Physical Surface("shell") = shell();
+Physical Volume("air") = {3};
+Physical Surface("ball") = ball(); Physical Surface("shell") = shell();
 Mesh.MeshSizeFromCurvature = 12; Mesh.MeshSizeMax = 20; Mesh.ElementOrder = 3;
 """,
     ),

@@ -7,14 +7,14 @@ from validation.proof.part import EPS0, MU0, Part, Values, angular, boxes
 
 AIR = 'material = [{regions="air"}]\n'
 OPEN = 'boundary = [{on="all", kind="open"}]\n'
-# The capacitance of a cube, in units of 4πε₀ times its edge (Hwang and Mascagni, 2004).
+# The capacitance of a cube, in units of 4πε₀ times its edge as Hwang and Mascagni found it.
 CUBE = 0.6606782
-# That of a square plate (Read, 1997).
+# That of a square plate, as Read found it.
 PLATE = 0.3667874
 
 
 def tuned_line(hertz: float) -> Values:
-    """Two plates 2 mm wide and 1 mm apart, whose far end, 40 mm away, has 50 Ω and 1 pF in series."""
+    """Two plates 40 mm long, 2 mm wide and 1 mm apart, which end in 50 Ω and 1 pF in series."""
     omega = angular(hertz)
     own, load = math.sqrt(MU0 / EPS0) / 2, 50 + 1 / (1j * omega * 1e-12)
     turn = 1j * math.tan(omega * math.sqrt(MU0 * EPS0) * 40e-3)
@@ -67,7 +67,11 @@ terminal = [
         "line equations",
         boxes(("air", (0, 0, 0), (40, 2, 1)))
         + AIR
-        + """boundary = [{on="all", kind="magnetic"}, {on="zmin", kind="metal"}, {on="zmax", kind="conductor"}]
+        + """boundary = [
+    {on="all", kind="magnetic"},
+    {on="zmin", kind="metal"},
+    {on="zmax", kind="conductor"},
+]
 port = [{name="in", on="xmin", direction="+z"}]
 
 [[lumped]]

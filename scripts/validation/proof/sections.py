@@ -1,4 +1,4 @@
-"""Slices of long parts, whose references `scripts/peers/ngsolve_sections.py` finds in two dimensions."""
+"""Slices of long parts. `scripts/peers/ngsolve_sections.py` finds their references in 2D."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field
@@ -103,8 +103,9 @@ def case(section: Section) -> str:
     solids = [
         (name, (x, y, 0), (far_x, far_y, length)) for name, x, y, far_x, far_y in section.rectangles
     ]
+    metals = [] if section.kind == "winding" else ports
     materials = [
-        f'{{regions="{name}", conductivity={5.8e7 * (name in ports and section.kind != "winding")}, '
+        f'{{regions="{name}", conductivity={5.8e7 * (name in metals)}, '
         f"relative_permittivity={section.permittivities.get(name, 1)}, "
         f"relative_permeability={section.permeabilities.get(name, 1)}}}"
         for name in dict.fromkeys(name for name, *_ in section.rectangles)

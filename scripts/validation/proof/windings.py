@@ -104,7 +104,8 @@ current = 1
     Part(
         "solenoids_on_steel",
         "Bessel functions",
-        """geometry = {unit="mm", coax={inner_radius=4, outer_radius=6, shield_thickness=3, length=10}}
+        """geometry.unit = "mm"
+geometry.coax = {inner_radius=4, outer_radius=6, shield_thickness=3, length=10}
 material = [
     {regions="inner", conductivity=5e6, relative_permeability=200},
     {regions=["dielectric", "shield"]},
