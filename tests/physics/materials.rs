@@ -144,3 +144,43 @@ fn laws_that_cannot_hold_are_refused_and_short_tables_are_named() {
         assert!(ended.exits(code).stderr.contains(message), "{law}: {}", ended.stderr);
     }
 }
+
+/// The inductance of a square of `london_strip.toml`'s strip, with the field inside it.
+fn london_square() -> f64 {
+    MU0 * 100e-9 / 0.2f64.tanh()
+}
+
+#[test]
+fn a_superconducting_strip_has_its_kinetic_inductance_from_0_hz() {
+    assert_close(10.0 * MU0 * 100e-9f64.powi(2) / 20e-9, 6.28e-12, 1e-3);
+    let inductance = 10.0 * (london_square() + MU0 * 20e-9);
+    for (ranks, solver) in [(1, "solve.solver=direct"), (2, "solve.solver=gmres")] {
+        let results = solve_in(&Sandbox::new(), ranks, &case("london_strip"), &[solver]);
+        let expected = |omega: f64| C64::new(0.0, omega * inductance);
+        impedance_matches("superconducting strip", 1e-4, &results, ["in"; 2], expected);
+        for probe in results.table("probes") {
+            assert_close(probe.number("Jx_re"), 1e-3 / 20e-15, 1e-2);
+        }
+        let at_rest = &results.frequencies()[0];
+        assert_close(number(&at_rest["magnetic_energy_j"]), inductance * 1e-6 / 2.0, 1e-4);
+        assert_eq!(at_rest["loss_w"], 0.0);
+    }
+    let (sandbox, case) = (Sandbox::new(), case("london_strip"));
+    let by_voltage = "terminal.0={name='in',on='xmin',region='lead',voltage=1}";
+    let ended =
+        sandbox.run(1, &["solve", &case, "--set", by_voltage, "--set", "solve.frequencies=0"]);
+    assert!(ended.exits(2).stderr.contains("its current is infinite at 0 Hz"));
+}
+
+#[test]
+fn a_superconductor_in_series_with_a_resistor_keeps_both_at_0_hz() {
+    let settings =
+        ["material.2={regions='lead',conductivity=1e9}", "solve.frequencies=[0,1e3,1e6]"];
+    let results = solve(&case("london_strip"), &settings);
+    let inductance = 8.0 * london_square() + MU0 * 20e-9 * (10.0 + 2.0 / 3.0);
+    let expected = |omega: f64| C64::new(0.1, omega * inductance);
+    impedance_matches("superconductor and resistor", 1e-3, &results, ["in"; 2], expected);
+    for probe in results.table("probes") {
+        assert_close(probe.number("Jx_re"), 1e-3 / 20e-15, 1e-2);
+    }
+}

@@ -15,3 +15,4 @@ mod ports;
 mod surfaces;
 mod sweeps;
 mod windings;
+mod wires;

@@ -35,6 +35,7 @@ pub use patches::pattern::GridPattern;
 pub use patches::space::{LocalPatch, PatchSpace};
 pub use sheets::{FaceEntry, SheetFace, Sheets};
 pub use space::Space;
+pub use space::curl_term::CurlTerm;
 pub use space::evaluator::Evaluator;
 pub use space::operators::Operators;
 pub use stretch::{Stretch, StretchPart};

@@ -59,7 +59,7 @@ pub use outcome::error::SolveError;
 pub use outcome::estimate::{ErrorEstimate, Indicators};
 pub use outcome::monitor::{Monitor, Step};
 pub use outcome::results::{
-    CoreState, Errors, Iterations, LumpedState, PortState, Power, Results, Solution,
+    CoreState, Errors, Iterations, LumpedState, PortState, Power, Results, Solution, WindingState,
 };
 pub use ports::network::Network;
 pub use post::point_fields::PointFields;
@@ -70,10 +70,13 @@ pub use problem::law::Law;
 pub use problem::material::{EPS0, MU0, Material, Tensor};
 pub use problem::material_laws::{MaterialLaws, Steinmetz};
 pub use problem::open_wall::OpenWall;
+#[doc(hidden)]
+pub use problem::outline::Outline;
 pub use problem::port::{Connection, Direction, Lumped, Place, Port};
 pub use problem::settings::{Formulation, LinearSolver, Settings};
 pub use problem::surface::{Surface, SurfaceKind};
-pub use problem::winding::{Racetrack, Winding};
+pub use problem::winding::{Course, Racetrack, Winding};
+pub use problem::wire::Wire;
 pub use sweep::adaptive::AdaptiveSweep;
 pub use sweep::reduced_model::ReducedModel;
 pub use sweep::snapshot::Snapshot;

@@ -7,6 +7,7 @@ use cotree_geometry::Point;
 use cotree_geometry::vector::determinant;
 use cotree_linalg::C64;
 
+use crate::cells::matrices::inner_product;
 use crate::cells::point_values::PointValues;
 use crate::cells::space::CellSpace;
 use crate::dofs::numbering::Numbering;
@@ -120,6 +121,33 @@ impl<'a> CellEvaluator<'a> {
             .zip(&self.map)
             .map(at_point)
             .collect()
+    }
+
+    pub(crate) fn each_curl_product(
+        &self,
+        volumes: &[f64],
+        mut visit: impl FnMut(usize, usize, f64),
+    ) {
+        let count = self.element().counts().edge();
+        let at_points = self.values.edge(self.element(), Form::Face).chunks(count).zip(&self.map);
+        // Each function's curl at all points, times the roots of their volumes.
+        let mut curls = vec![Vec::new(); count];
+        for ((functions, (_, tangents)), volume) in
+            at_points.zip(volumes).filter(|(_, volume)| **volume > 0.0)
+        {
+            let frame =
+                unit_frame(Form::Face, tangents).map(|vector| vector.map(|x| x * volume.sqrt()));
+            for (curl, function) in curls.iter_mut().zip(functions) {
+                curl.extend((0..3).map(|x| (0..3).map(|c| function[c] * frame[c][x]).sum::<f64>()));
+            }
+        }
+        let curled: Vec<usize> =
+            (0..count).filter(|&place| curls[place].iter().any(|x| *x != 0.0)).collect();
+        for (k, &row) in curled.iter().enumerate() {
+            curled[..=k]
+                .iter()
+                .for_each(|&column| visit(row, column, inner_product(&curls[row], &curls[column])));
+        }
     }
 
     pub(crate) fn add_scalar_load(&self, values: &[C64], load: &mut [C64]) {

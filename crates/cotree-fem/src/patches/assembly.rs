@@ -48,6 +48,11 @@ impl<'a> PatchMatrices<'a> {
         Self { tables, curl, masses }
     }
 
+    /// With no mass terms.
+    pub(crate) fn of_curls(tables: [&'a Tables; 3], curl: Metric) -> Self {
+        Self { tables, curl, masses: Vec::new() }
+    }
+
     /// Visits each pair of functions whose supports meet, once in each order.
     pub fn for_each(&self, mut visit: impl FnMut(Entry)) {
         let grid = Grid(self.tables.map(Tables::node_count));

@@ -5,8 +5,11 @@ use cotree_geometry::vector::determinant;
 use cotree_linalg::C64;
 use cotree_spline::{Banded, Family, contract};
 
+use crate::patches::assembly::PatchMatrices;
 use crate::patches::grid::{flat, indices, strides};
+use crate::patches::metric::Metric;
 use crate::patches::space::PatchSpace;
+use crate::patches::tables::Tables;
 use crate::terms::{Form, unit_frame};
 
 /// A tensor grid in one local patch. Its points are listed with the first direction of the
@@ -16,6 +19,8 @@ pub(crate) struct PatchEvaluator<'a> {
     local: usize,
     /// `[direction][nodal or edge]`, in the local patch's directions.
     tables: [[Banded; 2]; 3],
+    /// In the local patch's directions.
+    points: [Vec<f64>; 3],
     /// Where each listed point lies in the local patch's order.
     order: Vec<usize>,
     map: Vec<(Point, [Point; 3])>,
@@ -43,7 +48,7 @@ impl<'a> PatchEvaluator<'a> {
                     patch.shape.map([0, 1, 2].map(|d| 0.5 + 0.98 * (turned[d][at[d]] - 0.5))).1;
             }
         }
-        Self { space, local, tables, order, map }
+        Self { space, local, tables, points: turned.map(<[f64]>::to_vec), order, map }
     }
 
     /// The points.
@@ -86,6 +91,26 @@ impl<'a> PatchEvaluator<'a> {
             [0, 1, 2].map(|x| (0..3).map(|c| parts[c][point] * frame[c][x]).sum())
         };
         self.order.iter().map(at_point).collect()
+    }
+
+    /// See [`crate::Evaluator::each_curl_product`]. The points must ascend in each direction.
+    pub(crate) fn each_curl_product(
+        &self,
+        volumes: &[f64],
+        mut visit: impl FnMut(usize, usize, f64),
+    ) {
+        let mut factors = vec![0.0; self.map.len()];
+        for (&point, volume) in self.order.iter().zip(volumes) {
+            factors[point] = volume / determinant(self.map[point].1).abs();
+        }
+        let axes = &self.space.patches()[self.local].axes;
+        let tables = [0, 1, 2].map(|d| Tables::at_points(&axes[d].knots, &self.points[d]));
+        let metric = Metric::of_curls(self.points.each_ref().map(Vec::len), &self.map, &factors);
+        PatchMatrices::of_curls(tables.each_ref(), metric).for_each(|entry| {
+            if entry.row >= entry.column {
+                visit(entry.row, entry.column, entry.curl);
+            }
+        });
     }
 
     /// Adds the sums of `values` times each nodal function to a load, ghosts included.

@@ -1,5 +1,7 @@
 //! Materials pulled back to a patch's parameters.
 
+use cotree_geometry::Point;
+
 use crate::patches::grid::{flat, indices, strides};
 use crate::patches::space::LocalPatch;
 use crate::stretch::OnRay;
@@ -47,6 +49,24 @@ impl Metric {
         };
         let masses = tensors.mass.iter().map(|tensor| metric(Form::Edge, tensor));
         (metric(Form::Face, &tensors.curl), masses.collect())
+    }
+
+    /// The metric of the plain product of two curls at a grid of points, each times its factor.
+    pub(crate) fn of_curls(
+        shape: [usize; 3],
+        map: &[(Point, [Point; 3])],
+        factors: &[f64],
+    ) -> Self {
+        let (mut entries, identity): ([Vec<f64>; 6], Matrix3) =
+            (Default::default(), [[1.0, 0.0, 0.0], [0.0, 1.0, 0.0], [0.0, 0.0, 1.0]]);
+        for ((_, tangents), factor) in map.iter().zip(factors) {
+            for (entry, value) in entries.iter_mut().zip(pull_back(Form::Face, &identity, tangents))
+            {
+                entry.push(factor * value);
+            }
+        }
+        entries.iter_mut().filter(|entry| entry.iter().all(|x| *x == 0.0)).for_each(Vec::clear);
+        Self { shape, entries }
     }
 
     /// Entry (a, b) at every point, unless it vanishes.

@@ -32,6 +32,12 @@ impl Tables {
         Self::from_values(FAMILIES.map(|family| knots.table(family, &rule.points)), rule)
     }
 
+    /// With a weight of one at each of these points, which ascend.
+    pub(crate) fn at_points(knots: &KnotVector, points: &[f64]) -> Self {
+        let rule = Quadrature { points: points.to_vec(), weights: vec![1.0; points.len()] };
+        Self::from_values(FAMILIES.map(|family| knots.table(family, points)), rule)
+    }
+
     /// The tables of the subspace whose nodal and edge functions are the columns of these maps.
     pub(crate) fn subspace(&self, nodal: &Banded, edge: &Banded) -> Self {
         let map = |family| if family == Family::Edge { edge } else { nodal };

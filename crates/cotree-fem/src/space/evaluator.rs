@@ -72,6 +72,12 @@ impl<'a> Evaluator<'a> {
         on_family!(self.vector(form, field))
     }
 
+    /// Visits the sums over the points of the products of two edge functions' curls, each times its one of
+    /// `volumes`. The functions come as places in the tile, of which the first is not the smaller.
+    pub(crate) fn each_curl_product(&self, volumes: &[f64], visit: impl FnMut(usize, usize, f64)) {
+        on_family!(self.each_curl_product(volumes, visit))
+    }
+
     /// Adds the sums of `values` times each nodal function to a load, ghosts included.
     pub fn add_scalar_load(&self, values: &[C64], load: &mut [C64]) {
         on_family!(self.add_scalar_load(values, load))

@@ -2,12 +2,13 @@
 //!
 //! In: a geometry and its mesh. Out: this rank's [`Space`], its operators, and its fields at points.
 
+pub(crate) mod curl_term;
 pub(crate) mod evaluator;
 pub(crate) mod operators;
 
 use std::ops::Deref;
 
-use cotree_geometry::{Face, Geometry, Mesh};
+use cotree_geometry::{Face, Geometry, Mesh, Point};
 use cotree_linalg::Comm;
 
 use crate::cells::space::CellSpace;
@@ -78,6 +79,32 @@ impl Space {
             Self::Patches(space) => space.patches()[tile].id,
             Self::Cells(space) => space.cells().body(tile),
         }
+    }
+
+    /// A place for each local node whose function is part of a constant. The edges between them follow the
+    /// tiles.
+    pub fn node_positions(&self) -> Vec<Point> {
+        let (mut positions, mut points) = (vec![[0.0; 3]; self.nodes.layout().len()], Vec::new());
+        for tile in 0..self.tile_count() {
+            match self {
+                Self::Patches(space) => {
+                    let patch = &space.patches()[tile];
+                    let lines = patch.axes.each_ref().map(|axis| axis.knots.greville());
+                    let map = patch.shape.map_grid(lines.each_ref().map(Vec::as_slice));
+                    points = map.into_iter().map(|(position, _)| position).collect();
+                }
+                Self::Cells(space) => {
+                    space.cells().nodes(tile, &mut points);
+                    points.truncate(space.cells().shape(tile).vertices().len());
+                }
+            }
+            self.nodes
+                .map(tile)
+                .iter()
+                .zip(&points)
+                .for_each(|(node, at)| positions[node.index()] = *at);
+        }
+        positions
     }
 
     /// The sides of a tile that lie in a face of the geometry, each with that face.

@@ -8,6 +8,7 @@ use crate::dofs::Dofs;
 use crate::patches::operators::PatchOperators;
 use crate::sheets::Sheets;
 use crate::space::Space;
+use crate::space::curl_term::CurlTerm;
 use crate::terms::{MaterialTensors, Weights};
 
 /// K and M on this rank's tiles. The frequency reaches them only through the weights.
@@ -16,6 +17,7 @@ pub struct Operators<'a> {
     dofs: &'a Dofs,
     media: usize,
     sheets: Sheets,
+    curl_terms: Vec<CurlTerm>,
 }
 
 enum FamilyOperators<'a> {
@@ -33,12 +35,28 @@ impl<'a> Operators<'a> {
             }
             Space::Patches(space) => FamilyOperators::Patches(PatchOperators::new(space, tensors)),
         };
-        Self { family, dofs: space, media: tensors.len(), sheets: Sheets::default() }
+        Self {
+            family,
+            dofs: space,
+            media: tensors.len(),
+            sheets: Sheets::default(),
+            curl_terms: Vec::new(),
+        }
     }
 
     /// With the sheets' terms in M.
     pub fn with_sheets(self, sheets: Sheets) -> Self {
         Self { sheets, ..self }
+    }
+
+    /// With these terms in K. Their weights follow those of the media, in all later calls.
+    pub fn with_curl_terms(self, curl_terms: Vec<CurlTerm>) -> Self {
+        Self { curl_terms, ..self }
+    }
+
+    /// The terms of [`Operators::with_curl_terms`], each with its place among the weights.
+    pub fn curl_terms(&self) -> impl Iterator<Item = (usize, &CurlTerm)> {
+        (self.media..).zip(&self.curl_terms)
     }
 
     /// The sheets.
@@ -54,6 +72,9 @@ impl<'a> Operators<'a> {
             FamilyOperators::Cells(space, operators) => operators.add(space, weights, field, load),
         }
         self.sheets.add(&self.dofs.edges, weights, field, load);
+        for (place, term) in self.curl_terms() {
+            term.add_product(&self.dofs.edges, weights[place].curl, field, load);
+        }
     }
 
     /// Sets a load to what [`Operators::add`] adds. Collective.
@@ -105,8 +126,8 @@ impl<'a> Operators<'a> {
         }
     }
 
-    /// For each medium, this rank's share of the Hermitian forms xᴴ K x of `curled` and xᴴ M x of
-    /// `weighed`, before the weights and any stretch: the curl-curl term, then the mass terms.
+    /// For each medium and then each curl term, this rank's share of the Hermitian forms xᴴ K x of `curled`
+    /// and xᴴ M x of `weighed`, before the weights and any stretch: the curl-curl term, then the mass terms.
     pub fn energies(&self, curled: &[C64], weighed: &[C64]) -> Vec<[f64; 3]> {
         let mut sums = vec![[0.0; 3]; self.media];
         match &self.family {
@@ -118,6 +139,9 @@ impl<'a> Operators<'a> {
             }
         }
         self.sheets.each_energy(&self.dofs.edges, weighed, |medium, term| sums[medium][1] += term);
+        sums.extend(
+            self.curl_terms.iter().map(|term| [term.energy(&self.dofs.edges, curled), 0.0, 0.0]),
+        );
         sums
     }
 }

@@ -205,6 +205,11 @@ impl<'a> Physics<'a> {
         let region = self.system.discrete.discretisation.region(slab.tile);
         let mut magnetic = slab.evaluator.vector(Form::Face, &self.excitations[mode].a);
         magnetic.iter_mut().for_each(|field| *field = self.laws[region][MAGNETIC].times(*field));
+        let (discretisation, reluctivity) = (self.system.discrete.discretisation, self.laws[region][MAGNETIC].mean);
+        let of_wires = discretisation.wire_reluctivity(self.system.hertz, slab.tile, &slab.evaluator);
+        for (field, added) in magnetic.iter_mut().zip(of_wires) {
+            *field = field.map(|x| x + x * added / reluctivity);
+        }
         let current = self.current(mode, region, &slab.evaluator);
         ModeSamples { fluxes: [magnetic, current], impressed: self.impressed(mode, slab) }
     }
@@ -228,7 +233,11 @@ impl<'a> Physics<'a> {
     fn impressed(&self, mode: usize, slab: &Slab<'_>) -> Vec<Point> {
         let (model, body) = (self.system.model(), self.system.space().body(slab.tile));
         if let Feed::Winding(winding) = model.ports[mode].feed {
-            return density(&model.problem().windings[winding], slab);
+            let discretisation = self.system.discrete.discretisation;
+            return match model.problem().windings[winding].outline() {
+                Some(outline) => density(&outline, slab),
+                None => discretisation.winding_density(winding, slab.tile, &slab.evaluator),
+            };
         }
         let mut sums = Vec::new();
         for (port, field) in self.gaps.iter().filter(|_| !self.system.ports.by_voltage(mode)) {

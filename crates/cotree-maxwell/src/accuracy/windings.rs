@@ -9,7 +9,7 @@ use cotree_geometry::Point;
 use cotree_geometry::vector::{bounds, distance};
 
 use crate::accuracy::elements::{Element, Slab};
-use crate::problem::winding::Winding;
+use crate::problem::outline::Outline;
 
 /// An element is cut into pieces no longer than the winding is thick, but into at most this many. More would
 /// lessen the noise of the moments for a very thin winding, and cost time in proportion.
@@ -22,12 +22,10 @@ const LEAST_POINTS: usize = 12;
 const STEPS: Point = [0.819_172_513_396_164, 0.671_043_606_703_789, 0.549_700_477_901_970];
 
 /// The density of one ampere at the points of a slab.
-pub(super) fn density(winding: &Winding, slab: &Slab<'_>) -> Vec<Point> {
+pub(super) fn density(winding: &Outline, slab: &Slab<'_>) -> Vec<Point> {
     let positions = slab.evaluator.positions();
     let mut values: Vec<Point> = positions.iter().map(|&at| winding.current_density(at)).collect();
-    let shape = &winding.shape;
-    let (reach, thickness) =
-        ([shape.min, shape.max], shape.width.min(shape.max[shape.axis] - shape.min[shape.axis]));
+    let (reach, thickness) = (winding.bounds(), winding.thickness());
     for element in &slab.elements {
         if element.points.iter().all(|&point| values[point] != [0.0; 3]) {
             continue;
@@ -54,7 +52,7 @@ struct Piece {
 }
 
 struct Moments<'a> {
-    winding: &'a Winding,
+    winding: &'a Outline,
     slab: &'a Slab<'a>,
     element: &'a Element,
     /// The box round the winding.
@@ -80,7 +78,8 @@ impl Moments<'_> {
         let ([low, high], bulge) = (bounds(points), 2.0 * distance(middle, mean));
         let overlap =
             |x: usize| self.reach[1][x].min(high[x]) - self.reach[0][x].max(low[x]) + bulge;
-        if (0..3).any(|x| overlap(x) <= 1e-9 * (high[x] - low[x])) {
+        let radius = points.iter().map(|&point| distance(point, middle)).fold(0.0, f64::max) + bulge;
+        if (0..3).any(|x| overlap(x) <= 1e-9 * (high[x] - low[x])) || self.winding.distances(middle)[1] > radius {
             return None;
         }
         let lengths: Point = from_fn(|d| {

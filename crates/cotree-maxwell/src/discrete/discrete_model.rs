@@ -1,12 +1,13 @@
 //! The parts of the discrete equations that all frequencies share.
 
-use cotree_fem::{MaterialTensors, Operators, SpanningTree};
-use cotree_linalg::C64;
+use cotree_fem::{MaterialTensors, Operators, SpanningTree, Weights};
 
 use crate::discrete::discretisation::Discretisation;
 use crate::discrete::sheets::sheets;
 use crate::discrete::timings::{Phase, Timings};
-use crate::discrete::winding_load::winding_load;
+use crate::discrete::windings::loads::{WindingLoad, winding_load};
+use crate::model::ports::Feed;
+use crate::ports::modes::PortModes;
 use crate::problem::material::Material;
 use crate::problem::settings::Settings;
 
@@ -21,8 +22,7 @@ pub(crate) struct DiscreteModel<'a> {
     pub(crate) tree: SpanningTree<'a>,
     /// For each local edge, whether it lies on a wall that is not magnetic.
     pub(crate) on_wall: Vec<bool>,
-    /// For one ampere in each winding.
-    pub(crate) winding_loads: Vec<Vec<C64>>,
+    pub(crate) windings: Vec<WindingLoad>,
 
     pub(crate) timings: Timings,
 }
@@ -42,17 +42,40 @@ impl<'a> DiscreteModel<'a> {
         });
         let mut tensors: Vec<_> = model.problem().materials.iter().map(Material::tensors).collect();
         tensors.extend(model.parts().sheets.surfaces.iter().map(|_| Material::default().tensors()));
+        let (windings, wires): (Vec<_>, Vec<_>) = timings.time(Phase::Sources, || {
+            let all = 0..model.problem().windings.len();
+            all.map(|winding| winding_load(discretisation, &tree, winding)).unzip()
+        });
         let operators = timings.time(Phase::Operators, || {
-            Operators::new(space, &tensors).with_sheets(sheets(discretisation))
+            Operators::new(space, &tensors)
+                .with_sheets(sheets(discretisation))
+                .with_curl_terms(wires.into_iter().flatten().collect())
         });
-        let winding_loads = timings.time(Phase::Sources, || {
-            model
-                .problem()
-                .windings
-                .iter()
-                .map(|winding| winding_load(discretisation, winding))
-                .collect()
-        });
-        Self { discretisation, settings, tensors, operators, tree, on_wall, winding_loads, timings }
+        Self { discretisation, settings, tensors, operators, tree, on_wall, windings, timings }
+    }
+
+    /// The weights of K(ν) and M(κ) for each medium, and then those of K for each wire. They are all that
+    /// the operators and the reduced model know of the frequency.
+    pub(crate) fn weights(&self, hertz: f64) -> Vec<Weights> {
+        let model = self.discretisation.model;
+        let wires =
+            model.problem().windings.iter().zip(&self.windings).filter_map(|(winding, own)| {
+                let curl = winding.wire?.added_reluctivity(&own.packing, hertz);
+                Some(Weights { curl, ..Weights::default() })
+            });
+        model.weights(hertz).into_iter().chain(wires).collect()
+    }
+
+    /// Puts the impedance of each winding's wire in series with its port.
+    pub(crate) fn with_wires(&self, mut modes: PortModes) -> PortModes {
+        let model = self.discretisation.model;
+        for (port, series) in model.ports().zip(&mut modes.series) {
+            if let Feed::Winding(winding) = port.feed
+                && let Some(wire) = model.problem().windings[winding].wire
+            {
+                *series += wire.series(&self.windings[winding].packing, modes.hertz).total();
+            }
+        }
+        modes
     }
 }

@@ -6,7 +6,9 @@ use cotree_linalg::Comm;
 
 use crate::discrete::profile::Profile;
 use crate::discrete::series::{MediaGroup, media_groups};
+use crate::discrete::windings::laid::LaidWinding;
 use crate::model::checked::Model;
+use crate::problem::input_error::InputError;
 
 /// One of the two finite element spaces.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -24,6 +26,9 @@ pub struct Discretisation<'a> {
     /// For each of the model's ports that has a place.
     profiles: Vec<Option<Profile>>,
     pub(crate) groups: Vec<MediaGroup>,
+    pub(crate) windings: Vec<LaidWinding>,
+    /// Why the windings could not be laid. There are then none, and no solver can be made.
+    pub(crate) fault: Option<InputError>,
 }
 
 impl<'a> Discretisation<'a> {
@@ -36,7 +41,13 @@ impl<'a> Discretisation<'a> {
             profile.expect("the Laplacian of a port is small, and definite between its two ends")
         };
         let profiles = model.ports().map(|port| port.site().map(profile)).collect();
-        Self { model, space, profiles, groups: media_groups(model) }
+        let groups = media_groups(model);
+        let mut made = Self { model, space, profiles, groups, windings: Vec::new(), fault: None };
+        match made.lay_windings() {
+            Ok(windings) => made.windings = windings,
+            Err(fault) => made.fault = Some(fault),
+        }
+        made
     }
 
     pub(crate) fn profile(&self, port: usize) -> &Profile {

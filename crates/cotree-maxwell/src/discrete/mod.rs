@@ -21,4 +21,4 @@ pub(crate) mod tile_matrix;
 pub(crate) mod timings;
 pub(crate) mod unknowns;
 pub(crate) mod vectors;
-pub(crate) mod winding_load;
+pub(crate) mod windings;

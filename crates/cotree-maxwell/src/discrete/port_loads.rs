@@ -94,7 +94,7 @@ impl System<'_> {
         for (port, current) in self.ports_of(mode) {
             match self.model().ports[port].feed {
                 Feed::Winding(winding) => {
-                    add_scaled(load, current, &self.discrete.winding_loads[winding])
+                    add_scaled(load, current, &self.discrete.windings[winding].load)
                 }
                 _ => self.discrete.discretisation.profile(port).current.add_to(load, current),
             }
@@ -108,7 +108,7 @@ impl System<'_> {
             current
                 * match self.model().ports[port].feed {
                     Feed::Winding(winding) => {
-                        owned_dot(edges, &discrete.winding_loads[winding], field)
+                        owned_dot(edges, &discrete.windings[winding].load, field)
                     }
                     _ => discrete.discretisation.profile(port).current.owned_dot(edges, field),
                 }

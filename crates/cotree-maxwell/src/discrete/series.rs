@@ -25,7 +25,9 @@ pub(crate) struct MediaGroup {
 
 /// The groups of a model's media. With no port in metal there is one.
 pub(crate) fn media_groups(model: &Model) -> Vec<MediaGroup> {
-    let (parts, media) = (model.parts(), model.coefficients(0.0).len());
+    // The wires follow the media in every list of weights.
+    let wires = model.problem().windings.iter().filter(|winding| winding.wire.is_some()).count();
+    let (parts, media) = (model.parts(), model.coefficients(0.0).len() + wires);
     let sites = model
         .ports()
         .enumerate()
@@ -108,7 +110,7 @@ impl DiscreteModel<'_> {
         weighed: &[C64],
         across: &[C64],
     ) -> Vec<[f64; 3]> {
-        let mut energies = vec![[0.0; 3]; self.tensors.len()];
+        let mut energies = vec![[0.0; 3]; self.discretisation.groups[0].has.len()];
         for group in &self.discretisation.groups {
             let all = self
                 .operators

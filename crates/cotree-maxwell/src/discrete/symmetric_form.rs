@@ -128,7 +128,9 @@ fn assemble(
     let mut triplets = Triplets::default();
     let of_medium =
         |(weights, &heavy): (&Weights, &bool)| weights.scaled(C64::ONE, f64::from(heavy).into());
-    let weights: Vec<Weights> = system.weights.iter().zip(is_heavy).map(of_medium).collect();
+    // The wires have no mass term.
+    let with_wires = is_heavy.iter().chain(std::iter::repeat(&false));
+    let weights: Vec<Weights> = system.weights.iter().zip(with_wires).map(of_medium).collect();
     for tile in 0..system.space().tile_count() {
         let has_heavy = system.media_of(tile).any(|medium| is_heavy[medium]);
         let edges = || system.space().edges.map(tile).iter().map(|edge| edge.index());

@@ -36,7 +36,7 @@ pub(crate) struct System<'a> {
     pub(crate) i_omega: C64,
     /// For each medium.
     pub(crate) coefficients: Vec<Coefficients>,
-    /// Of K(ν) and M(κ), for each medium.
+    /// Of K(ν) and M(κ), for each medium and then for each wire.
     pub(crate) weights: Vec<Weights>,
     pub(crate) ports: PortModes,
     /// Whether its solutions will join the basis of a reduced model.
@@ -51,7 +51,7 @@ impl<'a> System<'a> {
     pub(crate) fn new(discrete: &'a DiscreteModel<'a>, hertz: f64) -> Self {
         let (discretisation, model) = (discrete.discretisation, discrete.discretisation.model);
         let (coefficients, i_omega) = (model.coefficients(hertz), i_omega(hertz));
-        let weights = model.weights(hertz);
+        let weights = discrete.weights(hertz);
         let basis = |equipotentials| {
             IslandBasis::new(
                 &discretisation.space,
@@ -61,7 +61,7 @@ impl<'a> System<'a> {
         };
         let scalar = basis(&model.boundary.scalar);
         let gauge = Some(basis(&model.boundary.gauge)).filter(|gauge| !gauge.same_as(&scalar));
-        let ports = PortModes::new(model, &scalar.islands, hertz);
+        let ports = discrete.with_wires(PortModes::new(model, &scalar.islands, hertz));
         Self { discrete, hertz, i_omega, coefficients, weights, ports, is_for_basis: false, scalar, gauge }
     }
 

@@ -2,10 +2,11 @@
 
 use std::collections::HashMap;
 
-use cotree_fem::{Entry, Weights};
+use cotree_fem::{Entry, Space, Weights};
 use cotree_linalg::{C64, DirectSolver, Layout, LinalgError, Symmetry};
 
 use crate::discrete::system::System;
+use crate::problem::material::Material;
 
 /// The global unknowns that make up one edge function's coefficient, each with its factor.
 pub(crate) type Terms = Vec<(u64, f64)>;
@@ -40,7 +41,7 @@ pub(crate) enum Matrix {
     M,
 }
 
-/// One tile's W and M by rows, with the signs of the shared edges. They include its sheets, and
+/// One tile's W and M by rows, with the signs of the shared edges. They include its sheets and wires, and
 /// repeats add up.
 pub(crate) struct TileMatrices(Vec<Vec<(usize, [C64; 2])>>);
 
@@ -87,6 +88,25 @@ impl TileMatrices {
                 }
             }
         }
+        for (place, term) in system.discrete.operators.curl_terms() {
+            term.each_entry(tile, |row, column, value| {
+                if wanted[row] && wanted[column] {
+                    let curl =
+                        of_media[place].curl * (value * map[row].sign() * map[column].sign());
+                    rows[row].push((column, [curl, C64::ZERO]));
+                }
+            });
+        }
+        Self(rows)
+    }
+
+    /// With the plain mass matrix as M, and no W.
+    pub(crate) fn unit_mass(space: &Space, tile: usize, wanted: &[bool]) -> Self {
+        let (map, mut rows) = (space.edges.map(tile), vec![Vec::new(); wanted.len()]);
+        space.each_entry(tile, &Material::default().tensors(), wanted, |entry| {
+            let mass = map[entry.row].sign() * map[entry.column].sign() * entry.mass[0];
+            rows[entry.row].push((entry.column, [C64::ZERO, mass.into()]));
+        });
         Self(rows)
     }
 

@@ -12,6 +12,7 @@ use crate::model::parts::{Parts, SheetFaces};
 use crate::model::placement::{check_places, conductor_at, place_ports};
 use crate::model::ports::{Ending, ModelPort};
 use crate::model::sites::Surroundings;
+use crate::model::windings::check_windings;
 use crate::open::bands::Outside;
 use crate::problem::description::Problem;
 use crate::problem::drive::Drive;
@@ -160,18 +161,5 @@ fn check_ports(problem: &Problem) -> Result<(), InputError> {
             ));
         }
     }
-    let [low, high] = problem.geometry.bounding_box();
-    for (index, winding) in problem.windings.iter().enumerate() {
-        let outside =
-            (0..3).any(|d| winding.shape.max[d] <= low[d] || winding.shape.min[d] >= high[d]);
-        if let Some(fault) =
-            winding.fault().or(outside.then_some("lies outside the model; check its unit"))
-        {
-            return Err(InputError::new(
-                Subject::Winding(index),
-                format!("winding \"{}\" {fault}", winding.name),
-            ));
-        }
-    }
-    Ok(())
+    check_windings(problem)
 }

@@ -45,8 +45,7 @@ impl Model {
         warnings
     }
 
-    /// The weights of K(ν) and M(κ), for each medium. They are all that the operators and the reduced
-    /// model know of the frequency.
+    /// The weights of K(ν) and M(κ), for each medium.
     pub(crate) fn weights(&self, hertz: f64) -> Vec<Weights> {
         let of = |(region, material): (usize, &Coefficients)| Weights {
             stretch: self.outside.as_ref().and_then(|outside| outside.stretch(region, hertz)),

@@ -22,3 +22,4 @@ pub(crate) mod ports;
 pub(crate) mod resolution;
 pub(crate) mod sites;
 pub(crate) mod surface_warnings;
+pub(crate) mod windings;

@@ -74,11 +74,11 @@ impl ModelPort {
         }
     }
 
-    /// The impedance in series with it that the fields do not hold: that of a winding's wire.
-    pub(crate) fn own_impedance(&self, problem: &Problem) -> C64 {
+    /// The constant resistance in series with it, which the fields do not hold.
+    pub(crate) fn resistance(&self, problem: &Problem) -> f64 {
         match self.feed {
-            Feed::Winding(winding) => problem.windings[winding].resistance.into(),
-            _ => C64::ZERO,
+            Feed::Winding(winding) => problem.windings[winding].resistance,
+            _ => 0.0,
         }
     }
 

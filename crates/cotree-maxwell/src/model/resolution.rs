@@ -37,6 +37,7 @@ impl Model {
     #[doc(hidden)]
     pub fn warnings_on_any_mesh(&self, hertz: f64) -> Vec<String> {
         let mut warnings = self.table_warnings(hertz);
+        warnings.extend(self.wire_warnings(hertz));
         warnings.extend(surface_warnings(self, hertz));
         warnings
     }

@@ -42,6 +42,9 @@ pub struct Results {
     /// For each magnetic region.
     #[serde(default)]
     pub cores: Vec<CoreState>,
+    /// For each winding.
+    #[serde(default)]
+    pub windings: Vec<WindingState>,
     /// For each lumped part.
     #[serde(default)]
     pub lumped: Vec<LumpedState>,
@@ -94,6 +97,24 @@ pub struct LumpedState {
     pub current: C64,
     /// What it loses and stores.
     pub power: Power,
+}
+
+/// A winding's wire and its losses in W, with all ports driven as the problem says.
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct WindingState {
+    /// Its name.
+    pub name: String,
+    /// The length of all its turns inside the model.
+    pub wire_length: f64,
+    /// Its resistance at 0 Hz.
+    pub dc_resistance: f64,
+    /// The loss of its current in that resistance.
+    pub dc_loss: f64,
+    /// What the strands' own currents add to that, by crowding to their surfaces.
+    pub skin_loss: f64,
+    /// The loss of the eddy currents that the field of all currents drives in its strands.
+    pub proximity_loss: f64,
 }
 
 /// A magnetic region, with all ports driven as the problem says.

@@ -43,7 +43,9 @@ impl Model {
             return Err(InputError::new(port.subject, message));
         }
         let is_short = |port: &&ModelPort| {
-            matches!(port.feed, Feed::Winding(_)) && port.own_impedance(self.problem()) == C64::ZERO
+            let Feed::Winding(winding) = port.feed else { return false };
+            let winding = &self.problem().windings[winding];
+            winding.resistance == 0.0 && winding.wire.is_none()
         };
         let mut shorts = self.ports().filter(is_short);
         shorts

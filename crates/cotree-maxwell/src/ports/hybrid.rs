@@ -76,7 +76,7 @@ impl Hybrid {
 
         let mut hybrid = Self(matrix);
         for (index, port) in model.ports().enumerate() {
-            let mut impedance = port.own_impedance(model.problem());
+            let mut impedance = modes.series[index];
             if let Ending::Lumped(part) = port.ending {
                 impedance += model.problem().lumped[part].impedance(i_omega(modes.hertz));
             }
@@ -287,7 +287,8 @@ impl PortModes {
             let amplitude =
                 Wide::combination(self.from_ports.row(mode).iter().copied().zip(&inputs));
             let unit = self.natural_amplitude(mode);
-            if self.hertz == 0.0 {
+            // The voltage across a superconductor is a term in ω, and yet it sets the current.
+            if self.hertz == 0.0 && !(unit == C64::ONE && model.problem().has_superconductor()) {
                 unit * self.cleaned(amplitude.rounded() * unit.finv())
             } else {
                 amplitude.rounded()

@@ -25,6 +25,8 @@ pub(crate) struct PortModes {
     pub(crate) at_ports: DMatrix<f64>,
     /// The inverse of that, which has whole numbers too.
     pub(crate) from_ports: DMatrix<f64>,
+    /// For each port, the impedance in series with it that the fields do not hold.
+    pub(crate) series: Vec<C64>,
     modes: Vec<Mode>,
 }
 
@@ -83,7 +85,8 @@ impl PortModes {
             })
         };
         let (at_ports, from_ports) = (by_kind(&voltages, &inverse), by_kind(&inverse, &voltages));
-        Self { hertz, at_ports, from_ports, modes }
+        let series = model.ports().map(|port| port.resistance(model.problem()).into()).collect();
+        Self { hertz, at_ports, from_ports, series, modes }
     }
 
     pub(crate) fn len(&self) -> usize {

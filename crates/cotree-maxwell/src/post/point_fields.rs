@@ -95,6 +95,10 @@ impl Discretisation<'_> {
         } else {
             omega
         };
+        let in_windings: Vec<_> = (0..problem.windings.len())
+            .map(|winding| self.winding_density(winding, tile, evaluator))
+            .collect();
+        let of_wires = self.wire_reluctivity(fields.frequency(), tile, evaluator);
         let at_point = |(k, position): (usize, Point)| {
             let (e_eqs, e_maxwell) =
                 (gradient[k].map(|x| -x), a[k].map(|x| C64::new(0.0, -inducing) * x));
@@ -103,15 +107,16 @@ impl Discretisation<'_> {
             let mut add = |density: [C64; 3]| (0..3).for_each(|x| j[x] += density[x]);
             in_gaps.get(k).into_iter().for_each(|&density| add(density));
             problem.current_density.iter().for_each(|density| add(density(position, omega)));
-            for (winding, current) in problem.windings.iter().zip(fields.winding_currents()) {
-                add(winding.current_density(position).map(|x| current * x));
+            for (densities, current) in in_windings.iter().zip(fields.winding_currents()) {
+                densities.get(k).into_iter().for_each(|density| add(density.map(|x| current * x)));
             }
+            let reluctivity = material.reluctivity + of_wires.get(k).unwrap_or(&C64::ZERO);
             PointFields {
                 position,
                 phi: phi[k],
                 a: a[k],
                 b: b[k],
-                h: Tensor(shapes.curl).times(material.reluctivity, b[k]),
+                h: Tensor(shapes.curl).times(reluctivity, b[k]),
                 e,
                 d: displacement(e),
                 j,

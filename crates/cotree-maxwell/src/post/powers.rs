@@ -3,7 +3,8 @@
 use cotree_linalg::C64;
 
 use crate::discrete::system::System;
-use crate::outcome::results::{LumpedState, Power};
+use crate::model::ports::Feed;
+use crate::outcome::results::{LumpedState, Power, WindingState};
 use crate::ports::hybrid::Response;
 use crate::problem::material::VANISHING_OMEGA;
 
@@ -11,6 +12,7 @@ pub(crate) struct Powers {
     pub(crate) regions: Vec<Power>,
     /// For each of the problem's surfaces.
     pub(crate) surfaces: Vec<Power>,
+    pub(crate) windings: Vec<WindingState>,
     /// With the lumped parts and the windings' wires.
     pub(crate) total: Power,
 }
@@ -25,7 +27,10 @@ pub(crate) fn powers(
 ) -> Powers {
     let (omega, mean) = if system.hertz > 0.0 { (system.i_omega.im, 0.5) } else { (0.0, 1.0) };
     let mut sums = vec![0.0; 3 * system.coefficients.len()];
-    let forms = system.discrete.energies(a, electric, across);
+    let mut forms = system.discrete.energies(a, electric, across);
+    let mut in_wires: Vec<f64> =
+        forms.drain(system.coefficients.len()..).map(|form| form[0]).collect();
+    system.space().comm().sum(&mut in_wires);
     for (region, [curl, mass @ ..]) in forms.into_iter().enumerate() {
         // These forms know nothing of a stretch, so `radiation.rs` adds the regions that have one.
         if system.weights[region].stretch.is_some() {
@@ -45,8 +50,9 @@ pub(crate) fn powers(
         }
     }
     system.space().comm().sum(&mut sums);
-    // At 0 Hz, the tiny ω that stands in for zero drives charging currents, whose loss is not real.
-    let stored: f64 = sums.iter().skip(1).step_by(3).sum();
+    // At 0 Hz, the tiny ω that stands in for zero drives charging and eddy currents, whose loss is not real.
+    let stored: f64 =
+        sums.as_chunks().0.iter().map(|[_, electric, magnetic]| electric + magnetic).sum();
     let noise = if system.hertz == 0.0 { VANISHING_OMEGA * stored } else { 0.0 };
     let power = |[loss, electric_energy, magnetic_energy]: [f64; 3]| Power {
         loss: if loss.abs() <= noise { 0.0 } else { loss },
@@ -55,9 +61,30 @@ pub(crate) fn powers(
     };
     let mut total = power([0, 1, 2].map(|k| sums.iter().skip(k).step_by(3).sum()));
     let (model, problem) = (system.model(), system.model().problem());
+    let mut of_wires = system.weights[system.coefficients.len()..].iter().zip(in_wires);
+    let mut windings = Vec::new();
     for (port, &current) in model.ports().zip(&response.currents) {
-        total.loss +=
-            mean * port.own_impedance(problem).re * system.ports.cleaned(current).norm_sqr();
+        let Feed::Winding(index) = port.feed else { continue };
+        let (winding, packing) =
+            (&problem.windings[index], &system.discrete.windings[index].packing);
+        let square = mean * system.ports.cleaned(current).norm_sqr();
+        let series =
+            winding.wire.map(|wire| wire.series(packing, system.hertz)).unwrap_or_default();
+        let in_field = winding.wire.and_then(|_| of_wires.next());
+        let in_field = in_field.map_or(C64::ZERO, |(weights, form)| mean * weights.curl * form);
+        let alternating = f64::from(system.hertz > 0.0) * square;
+        let state = WindingState {
+            name: winding.name.clone(),
+            wire_length: packing.length,
+            dc_resistance: winding.resistance + series.direct,
+            dc_loss: (winding.resistance + series.direct) * square,
+            skin_loss: series.skin.re * alternating,
+            proximity_loss: series.proximity.re * alternating + omega * in_field.im,
+        };
+        total.loss += state.dc_loss + state.skin_loss + state.proximity_loss;
+        total.magnetic_energy +=
+            (series.total().im / system.i_omega.im * square + in_field.re) / 2.0;
+        windings.push(state);
     }
     for LumpedState { power, .. } in lumped {
         total.loss += power.loss;
@@ -71,5 +98,5 @@ pub(crate) fn powers(
     {
         surfaces[surface] = power;
     }
-    Powers { regions, surfaces, total }
+    Powers { regions, surfaces, windings, total }
 }

@@ -65,9 +65,10 @@ pub(crate) fn solution_of(
     for (amplitude, excitation) in response.amplitudes.iter().chain([&C64::ONE]).zip(excitations) {
         driven.add(*amplitude, excitation);
     }
-    let electric = driven.electric(if system.hertz > 0.0 { system.i_omega } else { C64::ZERO });
+    let induces = system.hertz > 0.0 || model.problem().has_superconductor();
+    let electric = driven.electric(if induces { system.i_omega } else { C64::ZERO });
     let lumped = lumped_states(system, &response);
-    let Powers { mut regions, surfaces, mut total } =
+    let Powers { mut regions, surfaces, windings, mut total } =
         powers(system, &driven.a, (&electric, &driven.across), &response, &lumped);
     let radiated = take_out_layers(system, [&driven.a, &electric], &mut regions, &mut total);
     let terminals = port_states(system, &response, (&electric, &driven.across), source);
@@ -92,6 +93,7 @@ pub(crate) fn solution_of(
         regions,
         lumped,
         surfaces,
+        windings,
         total,
         radiated,
         cores: cores(discretisation, system.hertz, &fields.a),

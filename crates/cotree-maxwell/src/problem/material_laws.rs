@@ -160,9 +160,6 @@ impl MaterialLaws {
 
     /// Why the laws give no material that can be solved for at this frequency.
     pub(crate) fn fault_at(&self, hertz: f64) -> Option<String> {
-        if hertz == 0.0 && self.london_depth.is_some() {
-            return Some("a london_depth needs frequencies above 0 Hz".into());
-        }
         self.named().into_iter().find_map(|(key, law)| {
             let value = law?.at(hertz);
             let is_conductivity = key == "conductivity";

@@ -60,6 +60,10 @@ impl Problem {
         self.materials.iter().enumerate().map(class).collect()
     }
 
+    pub(crate) fn has_superconductor(&self) -> bool {
+        self.laws.values().any(|laws| laws.london_depth.is_some())
+    }
+
     pub(crate) fn superconducts(&self, region: usize) -> bool {
         self.laws.get(&region).is_some_and(|laws| laws.london_depth.is_some())
     }

@@ -98,8 +98,8 @@ impl ExcitationSolver<'_> {
         };
         // At 0 Hz the exact potentials are real, for an amplitude that keeps them finite. Once they are,
         // the imaginary part of a reaction is ω times its derivative, which gives L and C.
-        if system.hertz == 0.0 {
-            let is_real = system.ports.natural_amplitude(mode) == C64::ONE;
+        let is_real = system.ports.natural_amplitude(mode) == C64::ONE;
+        if system.hertz == 0.0 && !(is_real && system.model().problem().has_superconductor()) {
             let values = excitation.parts().into_iter().flatten();
             values.for_each(|value| if is_real { value.im = 0.0 } else { value.re = 0.0 });
         }
@@ -117,7 +117,8 @@ impl ExcitationSolver<'_> {
             _ => largest_kappa(system, &lift),
         };
         let feed = Some(ScalarFeed::Voltage(&lift));
-        let potential = self.solenoidal_potential(Nodal::Scalar, &load, kappa, feed)?;
+        let mut potential = self.solenoidal_potential(Nodal::Scalar, &load, kappa, feed)?;
+        self.keep_real(mode, &mut potential);
         let Lift { phi, gradient, across } = lift;
         let mut excitation = Excitation { phi, gradient, a: edges.zeros(), across };
         self.add_potential(&mut excitation, potential);
@@ -136,15 +137,16 @@ impl ExcitationSolver<'_> {
         let (system, space) = (self.system, self.system.space());
         let (mut excitation, mut load) = (Excitation::zero(system), space.edges.zeros());
         system.add_current(mode, &mut load);
-        let mut reaction = -system.model().ports[mode].own_impedance(system.model().problem());
+        let mut reaction = -system.ports.series[mode];
         if let Some(gap) = self.gaps.iter().find(|gap| gap.mode == mode) {
             let mut rows = space.nodes.zeros();
             gap.rows.add_to(&mut rows, C64::ONE);
             // The current meets no resistance if both ends lie on one perfect conductor.
             if let Some(kappa) = limiting_kappa(system, &rows) {
                 let feed = Some(ScalarFeed::Current(&load));
-                let potential =
+                let mut potential =
                     self.scalar(ScalarProblem { nodal: Nodal::Scalar, rows, kappa, feed })?;
+                self.keep_real(mode, &mut potential);
                 self.add_potential(&mut excitation, potential);
             }
             if system.ports.is_static(mode) {
@@ -156,6 +158,19 @@ impl ExcitationSolver<'_> {
         }
         excitation.a = self.plain_vector(load, Some(reaction))?;
         Ok(excitation)
+    }
+
+    /// At 0 Hz a superconductor's current needs a potential in iω, or else an A in 1 / iω, so not all can be
+    /// made real. It is enough to do that for a mode's potential of step 1 outside the superconductors.
+    fn keep_real(&self, mode: usize, potential: &mut [C64]) {
+        let system = self.system;
+        let is_real = system.hertz == 0.0 && system.ports.natural_amplitude(mode) == C64::ONE;
+        if is_real && system.model().problem().has_superconductor() {
+            // Only a superconductor has a |κ| above one over the tiny ω.
+            let rows = potential.iter_mut().zip(system.row_scales(Nodal::Scalar));
+            rows.filter(|(_, scale)| *scale > system.i_omega.im)
+                .for_each(|(value, _)| value.im = 0.0);
+        }
     }
 
     /// Adds a potential in the basis of step 1 to an excitation that has at most a lift.

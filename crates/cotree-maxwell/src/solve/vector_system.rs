@@ -56,13 +56,13 @@ impl<'s, 'a, 'm> VectorSystem<'s, 'a, 'm> {
         // lowers the curl-curl energy of fields that reach far outside it.
         let softest = system.least_reluctivity();
         let of_w = |sign: f64| {
-            let weights =
-                system.coefficients.iter().zip(&system.weights).map(|(material, weights)| {
-                    let counts = modulus(system.i_omega * material.kappa) * diameter.powi(2)
-                        > NEGLIGIBLE_MASS * softest;
-                    let mass = if counts { sign * system.i_omega } else { C64::ZERO };
-                    weights.scaled(sign.into(), mass)
+            let weights = system.weights.iter().enumerate().map(|(medium, weights)| {
+                let counts = system.coefficients.get(medium).is_some_and(|material| {
+                    modulus(system.i_omega * material.kappa) * diameter.powi(2)
+                        > NEGLIGIBLE_MASS * softest
                 });
+                weights.scaled(sign.into(), if counts { sign * system.i_omega } else { C64::ZERO })
+            });
             weights.collect()
         };
         let of_m = |sign: f64| system.scaled_weights(C64::ZERO, sign.into());

@@ -98,7 +98,8 @@ impl Witness {
         system.space().comm().sum(&mut sums);
         let [reaction, change, by_rows, defect] = sums;
         let is_lossless = !system.model().radiates(system.hertz)
-            && system.coefficients.iter().all(|of| of.kappa.re == 0.0 && of.reluctivity.im == 0.0);
+            && system.coefficients.iter().all(|of| of.kappa.re == 0.0)
+            && system.weights.iter().all(|of| of.curl.im == 0.0);
         let sizes = match offset.map(|offset| offset + reaction) {
             // A source has no R, L or C.
             None => [modulus(reaction); 2],

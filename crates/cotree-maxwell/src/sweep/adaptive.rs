@@ -1,5 +1,6 @@
 //! The adaptive sweep: full solves only where a reduced model needs them.
 
+use crate::discrete::discrete_model::DiscreteModel;
 use crate::discrete::source_loads::SourceLoads;
 use crate::discrete::system::System;
 use crate::discrete::timings::Phase;
@@ -107,17 +108,21 @@ impl AdaptiveSweep {
             waiting: Vec::new(),
             errors: Vec::new(),
         };
-        sweep.start_next_band(model);
+        sweep.start_next_band(&solver.discrete);
         Ok(sweep)
     }
 
     /// Does nothing while the present band needs more full solves, or if it is the last.
-    fn start_next_band(&mut self, model: &Model) {
+    fn start_next_band(&mut self, discrete: &DiscreteModel<'_>) {
+        let model = discrete.discretisation.model;
         let Some(&first) = self.later.first().filter(|_| self.has_converged()) else { return };
         let count = self.later.partition_point(|&hertz| model.band(hertz) == model.band(first));
         self.band = self.later.drain(..count).collect();
-        self.waiting =
-            self.band.iter().map(|&hertz| (hertz, PortModes::at(model, hertz))).collect();
+        self.waiting = self
+            .band
+            .iter()
+            .map(|&hertz| (hertz, discrete.with_wires(PortModes::at(model, hertz))))
+            .collect();
         self.errors.clear();
     }
 
@@ -173,7 +178,7 @@ impl AdaptiveSweep {
             self.learn(&system, &excitations, effort, &solution.results.network)
         });
         self.errors.push(agreed(solver, error));
-        self.start_next_band(discrete.discretisation.model);
+        self.start_next_band(discrete);
         Ok(solution)
     }
 
@@ -198,12 +203,12 @@ impl AdaptiveSweep {
         if let Some(&(hertz, _)) = end {
             return hertz;
         }
-        let (timings, model) = (&solver.discrete.timings, solver.discrete.discretisation.model);
-        let basis = &self.reduced.bases[&model.band(self.band[0])];
+        let (discrete, timings) = (&solver.discrete, &solver.discrete.timings);
+        let basis = &self.reduced.bases[&discrete.discretisation.model.band(self.band[0])];
         let projected = &basis.projected;
         agreed(
             solver,
-            timings.time(Phase::Reduction, || worst_estimate(projected, model, &self.waiting)),
+            timings.time(Phase::Reduction, || worst_estimate(projected, discrete, &self.waiting)),
         )
     }
 
@@ -242,22 +247,27 @@ fn agreed(solver: &Solver<'_>, value: f64) -> f64 {
 
 fn network(
     projected: &ReducedSystem,
-    model: &Model,
+    discrete: &DiscreteModel<'_>,
     hertz: f64,
     ports: &PortModes,
     subspace: &Subspace,
 ) -> Network {
-    let reactions = projected.solve(i_omega(hertz), &model.weights(hertz), ports, subspace).1;
-    ports.network(model, &reactions)
+    let reactions = projected.solve(i_omega(hertz), &discrete.weights(hertz), ports, subspace).1;
+    ports.network(discrete.discretisation.model, &reactions)
 }
 
 /// The one of `waiting` where the error estimate is largest. Both models are exact where a
 /// full solve was made, so their difference estimates the error.
-fn worst_estimate(projected: &ReducedSystem, model: &Model, waiting: &[(f64, PortModes)]) -> f64 {
+fn worst_estimate(
+    projected: &ReducedSystem,
+    discrete: &DiscreteModel<'_>,
+    waiting: &[(f64, PortModes)],
+) -> f64 {
     let subspaces = [projected.vector_subspace(), projected.snapshot_subspace()];
     let estimates = waiting.iter().map(|(hertz, ports)| {
-        let [better, worse] =
-            subspaces.each_ref().map(|subspace| network(projected, model, *hertz, ports, subspace));
+        let [better, worse] = subspaces
+            .each_ref()
+            .map(|subspace| network(projected, discrete, *hertz, ports, subspace));
         (*hertz, difference(&worse, &better))
     });
     estimates.max_by(|a, b| a.1.total_cmp(&b.1)).expect("a frequency is waiting").0

@@ -40,12 +40,12 @@ impl ReducedBasis {
     /// An empty basis for the frequencies of `band`, which ascend. Its vectors will be orthonormal in the
     /// energy at the middle of the band. Collective.
     pub(crate) fn new(system: &System<'_>, band: &[f64]) -> Self {
-        let model = system.model();
+        let discrete = system.discrete;
         let central = (band[0] * band[band.len() - 1]).sqrt();
-        let (sizes, omega) = (sizes(model.weights(central)), i_omega(central).im);
+        let (sizes, omega) = (sizes(discrete.weights(central)), i_omega(central).im);
         let energy = [C64::ZERO, C64::ONE]
             .map(|curl| sizes.iter().map(|weights| weights.scaled(curl, omega.into())).collect());
-        let terms = Term::split(system.space().comm(), band, |hertz| model.weights(hertz));
+        let terms = Term::split(system.space().comm(), band, |hertz| discrete.weights(hertz));
         let projected = ReducedSystem::new(system.ports.clone(), terms);
         Self { vectors: Vec::new(), projected, energy }
     }

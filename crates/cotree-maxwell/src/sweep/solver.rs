@@ -44,6 +44,7 @@ impl<'a> Solver<'a> {
         settings: Settings,
     ) -> Result<Self, SolveError> {
         discretisation.model.check_size(discretisation.comm().size(), &settings)?;
+        discretisation.fault.clone().map_or(Ok(()), Err)?;
         let discrete = DiscreteModel::new(discretisation, settings);
         let preconditioner = (settings.solver == LinearSolver::Gmres).then(|| {
             discrete.timings.time(Phase::Operators, || Preconditioner::new(discretisation))
@@ -107,6 +108,7 @@ impl PortSolver<'_> {
         source: &mut SourceLoads,
         monitor: &mut dyn Monitor,
     ) -> Result<(Vec<Excitation>, Effort), SolveError> {
+        system.discrete.discretisation.winding_warnings().for_each(|text| monitor.warning(&text));
         let (group, groups) =
             self.across.as_ref().map_or((0, 1), |across| (across.rank(), across.size()));
         let mut backend: Box<dyn LinearBackend> = match &self.preconditioner {

@@ -1,6 +1,6 @@
 //! `summary.json`: the status, the costs and the main results of a run, for scripts to read.
 
-use cotree_maxwell::Power;
+use cotree_maxwell::{Power, WindingState};
 use serde_json::{Map, Value, json};
 
 use crate::cells::SHAPE_NAMES;
@@ -109,11 +109,23 @@ fn frequency(digest: &Digest, index: usize, record: &Record) -> Value {
         "regions": object(regions.into_iter()),
         "lumped": (lumped != json!({})).then_some(lumped),
         "surfaces": (surfaces != json!({})).then_some(surfaces),
+        "windings": (!results.windings.is_empty()).then(|| object(results.windings.iter().map(winding))),
         "errors": (errors != json!({})).then_some(errors),
         "error_estimate": record.errors().map(|estimate| without_nulls(json!(estimate))),
         "field_file": (!digest.plan.fields.is_empty()).then(|| field_file_name(index)),
         "warnings": record.warnings,
     }))
+}
+
+fn winding(state: &WindingState) -> (&String, Value) {
+    let figures = json!({
+        "wire_length_m": state.wire_length,
+        "dc_resistance_ohm": state.dc_resistance,
+        "dc_loss_w": state.dc_loss,
+        "skin_loss_w": state.skin_loss,
+        "proximity_loss_w": state.proximity_loss,
+    });
+    (&state.name, figures)
 }
 
 fn power(power: &Power) -> Value {

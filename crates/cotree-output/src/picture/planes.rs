@@ -65,7 +65,7 @@ impl Plane {
 pub(super) fn choose(problem: &Problem, discretisation: &Discretisation) -> Vec<Plane> {
     let (geometry, solid) = (&problem.geometry, solid_regions(problem));
     let is_solid = |body: usize| solid[geometry.region_of(body)];
-    let windings = || problem.windings.iter().map(|of| [of.shape.min, of.shape.max]);
+    let windings = || problem.windings.iter().filter_map(|of| Some(of.outline()?.bounds()));
     let bodies = (0..geometry.bodies().count()).filter(|&body| is_solid(body));
     let boxes: Vec<[Point; 2]> =
         bodies.map(|body| geometry.bodies().bounding_box(body)).chain(windings()).collect();

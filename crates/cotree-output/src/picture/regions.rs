@@ -7,11 +7,14 @@ use crate::plot::COLOURS;
 /// The colour of a region that only surrounds the device, such as air.
 const SURROUNDINGS: [u8; 3] = [236, 239, 243];
 
-/// For each region, whether it is part of the device. The conductors and the magnetic cores are. In
-/// a model that has neither those nor windings, every region is. The layers beyond an open wall never are.
+/// For each region, whether it is part of the device. The conductors, the magnetic cores and the
+/// windings' regions are. In a model that has neither those nor windings, every region is. The layers
+/// beyond an open wall never are.
 pub(super) fn solid_regions(problem: &Problem) -> Vec<bool> {
     let regions = || 0..problem.materials.len();
-    let is_solid = |region: usize| problem.conducts(region) || problem.is_magnetic(region);
+    let is_wound = |region: usize| problem.windings.iter().any(|of| of.regions().contains(&region));
+    let is_solid =
+        |region: usize| problem.conducts(region) || problem.is_magnetic(region) || is_wound(region);
     let none = problem.windings.is_empty() && !regions().any(is_solid);
     let inner = problem.geometry.inner_regions().len();
     regions().map(|region| region < inner && (none || is_solid(region))).collect()

@@ -1,10 +1,9 @@
 //! The surfaces that a picture of the device shows: those of its solids, windings, ports and sheets.
 
 use std::collections::BTreeSet;
-use std::f64::consts::FRAC_PI_2;
 
 use cotree_maxwell::geometry::{Cells, Face, Point, Shape};
-use cotree_maxwell::{Comm, Problem, Racetrack};
+use cotree_maxwell::{Comm, Problem, Winding};
 
 use super::places::{SURFACE, TERMINAL, is_on_wall, marked_faces};
 use super::raster::fractions;
@@ -65,7 +64,7 @@ pub(super) fn surfaces(comm: &Comm, problem: &Problem) -> Vec<Surface> {
         },
     };
     let mut surfaces: Vec<Surface> = grids.into_iter().enumerate().map(surface).collect();
-    let tracks = problem.windings.iter().flat_map(|winding| racetrack(&winding.shape));
+    let tracks = problem.windings.iter().flat_map(winding_surfaces);
     surfaces
         .extend(tracks.zip(count as u32..).map(|(track, outline)| Surface { outline, ..track }));
     if faces.len() > MOST_OUTLINES {
@@ -128,30 +127,14 @@ fn on_face(shape: Shape, face: usize, s: f64, t: f64) -> Point {
     [0, 1, 2].map(|x| (1.0 - t) * (a[x] + s * (b[x] - a[x])) + t * (d[x] + s * (c[x] - d[x])))
 }
 
-/// The four surfaces of a winding: outer, top, inner and bottom.
-fn racetrack(shape: &Racetrack) -> [Surface; 4] {
-    let [s, t] = [1, 2].map(|d| (shape.axis + d) % 3);
-    let ring = |(inset, height): (f64, f64)| {
-        let radius = (shape.outer_radius - inset).max(0.0);
-        let corners = [(true, true), (false, true), (false, false), (true, false), (true, true)];
-        corners.into_iter().enumerate().flat_map(move |(quarter, (right, up))| {
-            fractions(10).into_iter().map(move |share| {
-                let angle = FRAC_PI_2 * (quarter as f64 + share).min(4.0);
-                let centre = |axis: usize, upper: bool| match upper {
-                    true => shape.max[axis] - inset - radius,
-                    false => shape.min[axis] + inset + radius,
-                };
-                let mut point = [height; 3];
-                point[s] = centre(s, right) + radius * angle.cos();
-                point[t] = centre(t, up) + radius * angle.sin();
-                point
-            })
-        })
+/// The surfaces of a winding that follows no region.
+fn winding_surfaces(winding: &Winding) -> Vec<Surface> {
+    let lines = winding.outline().map(|outline| outline.lines()).unwrap_or_default();
+    let between = |pair: &[Vec<Point>]| Surface {
+        width: pair[0].len(),
+        points: pair.concat(),
+        colour: WINDING,
+        outline: 0,
     };
-    let (bottom, top) = (shape.min[shape.axis], shape.max[shape.axis]);
-    let section = [(0.0, bottom), (0.0, top), (shape.width, top), (shape.width, bottom)];
-    [0, 1, 2, 3].map(|side| {
-        let points: Vec<Point> = ring(section[side]).chain(ring(section[(side + 1) % 4])).collect();
-        Surface { width: points.len() / 2, points, colour: WINDING, outline: 0 }
-    })
+    lines.windows(2).map(between).collect()
 }

@@ -28,6 +28,7 @@ const EXAMPLES: &[Example] = &[
     example!("planar_coil.toml"),
     example!("accurate_coil.toml"),
     example!("planar_transformer.toml"),
+    example!("litz_inductor.toml"),
     example!("gmsh_wire.toml", "geometry/wire.msh", "geometry/wire.geo"),
     example!("team7.toml"),
     example!("transformer.toml", "geometry/transformer.txt"),

@@ -3,6 +3,7 @@
 //! In: a [`Digest`]. Out: the page. Its templates are those of `maud`, which escapes every value
 //! that is not [`Markup`] already, so a user's names and titles always stay text.
 
+mod causes;
 mod cores;
 pub(crate) mod markup;
 mod passes;
@@ -53,6 +54,7 @@ pub(crate) fn page(digest: &Digest, view: View) -> String {
                 (section("Ports", ports::markup(&digest.model.port_names(), &records)))
                 (section("Lumped parts", ports::lumped(&records)))
                 (section("Losses and energies", losses(digest, &records)))
+                (section("Loss by cause", causes::markup(digest.model.problem(), &records)))
                 (section("Magnetic regions", cores::markup(digest.model.problem(), &records)))
                 (section("Geometry", pictures::geometry(digest.model.problem(), view)))
                 (section("Fields", pictures::fields(&records)))

@@ -11,6 +11,7 @@ mod outside;
 mod places;
 mod setup;
 mod splines;
+mod windings;
 
 use std::error::Error;
 use std::path::Path;

@@ -3,8 +3,8 @@
 //! These types define the file format. They repeat the solver's types, so that those can change
 //! without changing what is stored.
 
-use cotree_maxwell::geometry::{Face, Geometry, Label, Mesh, Point};
-use cotree_maxwell::{Material, Problem, Racetrack, Tensor, Terminal, Wall, Winding};
+use cotree_maxwell::geometry::{Face, Geometry, Label, Mesh};
+use cotree_maxwell::{Material, Problem, Tensor, Terminal, Wall};
 use serde::{Deserialize, Serialize};
 
 use super::compare::first_unequal;
@@ -12,6 +12,7 @@ use super::forms::{StoredDrive, StoredFace, built_faces, face, stored_faces};
 use super::laws::StoredLaws;
 use super::outside::Outside;
 use super::places::Places;
+use super::windings::StoredWinding;
 
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 struct StoredLabel {
@@ -41,19 +42,6 @@ enum StoredWall {
 struct StoredTerminal {
     name: String,
     faces: Vec<StoredFace>,
-    drive: StoredDrive,
-}
-
-#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
-struct StoredWinding {
-    name: String,
-    axis: usize,
-    min: Point,
-    max: Point,
-    width: f64,
-    outer_radius: f64,
-    turns: f64,
-    resistance: f64,
     drive: StoredDrive,
 }
 
@@ -108,7 +96,10 @@ impl Setup {
 
     /// Whether a reader of an older format would miss some of it.
     pub(super) fn needs_version_3(&self) -> bool {
-        !self.places.is_empty() || !self.laws.is_empty() || self.outside.is_some()
+        !self.places.is_empty()
+            || !self.laws.is_empty()
+            || !self.windings.iter().all(StoredWinding::is_plain)
+            || self.outside.is_some()
     }
 
     pub(super) fn regions(&self) -> Vec<Label> {
@@ -193,22 +184,5 @@ impl StoredWall {
             Self::Metal => Wall::Metal,
             Self::Magnetic => Wall::Magnetic,
         }
-    }
-}
-
-impl StoredWinding {
-    fn new(winding: &Winding) -> Self {
-        let Racetrack { axis, min, max, width, outer_radius } = winding.shape;
-        let (name, drive) = (winding.name.clone(), StoredDrive::new(winding.drive));
-        let (turns, resistance) = (winding.turns, winding.resistance);
-        Self { name, axis, min, max, width, outer_radius, turns, resistance, drive }
-    }
-
-    fn build(&self) -> Winding {
-        let Self { axis, min, max, width, outer_radius, .. } = *self;
-        let shape = Racetrack { axis, min, max, width, outer_radius };
-        let mut winding = Winding::new(&*self.name, shape, self.turns, self.drive.build());
-        winding.resistance = self.resistance;
-        winding
     }
 }

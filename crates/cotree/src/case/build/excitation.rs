@@ -1,12 +1,12 @@
-//! Builds the terminals and the windings from `[[terminal]]` and `[[winding]]`.
+//! Builds the terminals from `[[terminal]]`.
 
 use cotree_geometry::Face;
-use cotree_maxwell::{C64, Drive, Racetrack, Terminal, Winding};
+use cotree_maxwell::{C64, Drive, Terminal};
 
 use super::names::Names;
 use super::places::{Places, Placing};
 use crate::case::error::{Fault, Key};
-use crate::case::keys::{Phasor, TerminalKeys, Unit, WindingKeys, WindingShape};
+use crate::case::keys::{Phasor, TerminalKeys};
 use crate::limits::DRIVE;
 use crate::wording::{number, shorten};
 
@@ -73,46 +73,4 @@ pub(super) fn drive(
         (None, None, true) => Some(Drive::Ground),
         _ => None,
     }
-}
-
-pub(super) fn windings(entries: &[WindingKeys], unit: Unit) -> Result<Vec<Winding>, Fault> {
-    let winding = |(index, entry): (usize, &WindingKeys)| {
-        let key = Key::new("winding").child(index);
-        check_drives(entry.voltage, entry.current, &key)?;
-        let Some(drive) = drive(entry.voltage, entry.current, false) else {
-            return key.fail("give exactly one of `current` and `voltage`");
-        };
-        let shape = Racetrack {
-            axis: entry.axis as usize,
-            min: unit.point(entry.min),
-            max: unit.point(entry.max),
-            width: entry.width * unit.metres(),
-            outer_radius: outer_radius(entry, &key)? * unit.metres(),
-        };
-        let mut winding = Winding::new(entry.name.clone(), shape, entry.turns, drive);
-        winding.resistance = entry.resistance;
-        Ok(winding)
-    };
-    entries.iter().enumerate().map(winding).collect()
-}
-
-fn outer_radius(entry: &WindingKeys, key: &Key) -> Result<f64, Fault> {
-    if matches!(entry.shape, WindingShape::Racetrack) {
-        return Ok(entry.outer_radius.unwrap_or(entry.width));
-    }
-    let [a, b] = [1, 2]
-        .map(|turn| (entry.axis as usize + turn) % 3)
-        .map(|axis| entry.max[axis] - entry.min[axis]);
-    let differ = |a: f64, b: f64| (a - b).abs() > 1e-6 * a.abs();
-    if differ(a, b) {
-        let sides = format!("{} by {}", number(a), number(b));
-        return key
-            .child("max")
-            .fail(format!("a circular winding's box must be square across its axis, not {sides}"));
-    } else if entry.outer_radius.is_some_and(|radius| differ(a, 2.0 * radius)) {
-        let message =
-            format!("a circle in this box has radius {}; leave this key out", number(a / 2.0));
-        return key.child("outer_radius").fail(message);
-    }
-    Ok(a.min(b) / 2.0)
 }

@@ -21,6 +21,7 @@ mod probes;
 mod refining;
 mod remarks;
 mod solve;
+mod windings;
 
 use std::path::Path;
 use std::rc::Rc;
@@ -117,7 +118,7 @@ pub(super) fn build(
     let terminals = excitation::terminals(&keys.terminal, &places, &names)?;
     let ports = ports::ports(&keys.port, &places, &names)?;
     let lumped = ports::lumped(&keys.lumped, &places, &names)?;
-    let windings = excitation::windings(&keys.winding, keys.geometry.unit)?;
+    let windings = windings::build(&keys.winding, keys.geometry.unit, &names)?;
     remarks.warnings.extend(names.into_warnings());
 
     let skinless = [skinless_faces(&walls, &terminals), open.clone()].concat();

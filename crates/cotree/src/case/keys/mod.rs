@@ -11,6 +11,7 @@ mod ports;
 mod shapes;
 mod solve;
 mod values;
+mod windings;
 
 use std::collections::BTreeMap;
 
@@ -25,6 +26,7 @@ pub(super) use ports::*;
 pub(super) use shapes::*;
 pub(super) use solve::*;
 pub(super) use values::*;
+pub(super) use windings::*;
 
 use crate::limits;
 

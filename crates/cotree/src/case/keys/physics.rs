@@ -4,7 +4,7 @@ use cotree_geometry::Point;
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
-use super::{Axis, Formula, OneOrMany, Phasor, Property, Selector, SteinmetzKeys, TensorValue};
+use super::{Formula, OneOrMany, Phasor, Property, Selector, SteinmetzKeys, TensorValue};
 
 #[derive(Debug, Serialize, Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
@@ -123,58 +123,6 @@ pub(crate) struct TerminalKeys {
     /// Its reference in the Touchstone file, in ohms. By default that of `[output]`.
     #[schemars(extend("exclusiveMinimum" = 0))]
     pub(crate) reference_impedance: Option<f64>,
-}
-
-#[derive(Debug, Serialize, Deserialize, JsonSchema)]
-#[serde(deny_unknown_fields)]
-pub(crate) struct WindingKeys {
-    /// Its name in the results.
-    pub(crate) name: String,
-    /// Its outline across the axis.
-    #[serde(default)]
-    pub(crate) shape: WindingShape,
-    /// The current runs counter-clockwise about this axis.
-    #[serde(default)]
-    pub(crate) axis: Axis,
-    /// The lower corner of its outer bounding box.
-    pub(crate) min: Point,
-    /// The upper corner of that box.
-    pub(crate) max: Point,
-    /// The width of the bundle, from its outer to its inner side.
-    #[schemars(extend("exclusiveMinimum" = 0))]
-    pub(crate) width: f64,
-    /// The radius of the outer corners. By default `width`, or for a circle half the box's side.
-    #[schemars(extend("minimum" = 0))]
-    pub(crate) outer_radius: Option<f64>,
-    /// The number of turns.
-    #[serde(default = "one_turn")]
-    #[schemars(extend("exclusiveMinimum" = 0))]
-    pub(crate) turns: f64,
-    /// The peak current in the wire, in A. With 0 the winding is open.
-    pub(crate) current: Option<Phasor>,
-    /// The peak voltage across its ends, in V. With 0 the winding is shorted.
-    pub(crate) voltage: Option<Phasor>,
-    /// The wire's resistance, in ohms.
-    #[serde(default)]
-    #[schemars(range(min = 0))]
-    pub(crate) resistance: f64,
-    /// Its reference in the Touchstone file, in ohms. By default that of `[output]`.
-    #[schemars(extend("exclusiveMinimum" = 0))]
-    pub(crate) reference_impedance: Option<f64>,
-}
-
-fn one_turn() -> f64 {
-    1.0
-}
-
-#[derive(Debug, Clone, Copy, Default, Serialize, Deserialize, JsonSchema)]
-#[serde(rename_all = "lowercase")]
-pub(crate) enum WindingShape {
-    /// A rectangle with rounded corners.
-    #[default]
-    Racetrack,
-    /// A circle, in a box that is square across the axis.
-    Circular,
 }
 
 #[derive(Debug, Default, Serialize, Deserialize, JsonSchema)]

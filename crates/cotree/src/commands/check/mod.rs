@@ -327,7 +327,14 @@ fn windings(problem: &Problem) -> Vec<Vec<String>> {
     let windings = problem.windings.iter();
     windings
         .map(|winding| {
-            vec![shorten(&winding.name), format!("{} turns", winding.turns), drive(winding.drive)]
+            let wire = winding.wire.zip(winding.outline()).map(|(wire, outline)| {
+                let length = outline.wire_length();
+                let resistance = quantity(length / (wire.conductivity * wire.area()), 4, "Ohm");
+                format!("{} of wire, {resistance} at 0 Hz", quantity(length, 4, "m"))
+            });
+            let row =
+                [shorten(&winding.name), format!("{} turns", winding.turns), drive(winding.drive)];
+            row.into_iter().chain(wire).collect()
         })
         .collect()
 }

@@ -39,6 +39,8 @@ impl Rows {
             shared.extend((!losses.is_empty()).then(|| cell(heading, loss)));
         }
         shared.extend(results.radiated.map(|watts| cell("radiated", power(watts))));
+        let of_cores = results.cores.iter().filter_map(|core| core.core_loss).reduce(|a, b| a + b);
+        shared.extend(of_cores.map(|watts| cell("Steinmetz loss", power(watts))));
         if ports.is_empty() {
             shared.push(cell(
                 "electric energy",
