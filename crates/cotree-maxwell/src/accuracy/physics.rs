@@ -205,8 +205,10 @@ impl<'a> Physics<'a> {
         let region = self.system.discrete.discretisation.region(slab.tile);
         let mut magnetic = slab.evaluator.vector(Form::Face, &self.excitations[mode].a);
         magnetic.iter_mut().for_each(|field| *field = self.laws[region][MAGNETIC].times(*field));
-        let (discretisation, reluctivity) = (self.system.discrete.discretisation, self.laws[region][MAGNETIC].mean);
-        let of_wires = discretisation.wire_reluctivity(self.system.hertz, slab.tile, &slab.evaluator);
+        let (discretisation, reluctivity) =
+            (self.system.discrete.discretisation, self.laws[region][MAGNETIC].mean);
+        let of_wires =
+            discretisation.wire_reluctivity(self.system.hertz, slab.tile, &slab.evaluator);
         for (field, added) in magnetic.iter_mut().zip(of_wires) {
             *field = field.map(|x| x + x * added / reluctivity);
         }

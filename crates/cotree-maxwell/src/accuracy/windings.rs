@@ -78,8 +78,11 @@ impl Moments<'_> {
         let ([low, high], bulge) = (bounds(points), 2.0 * distance(middle, mean));
         let overlap =
             |x: usize| self.reach[1][x].min(high[x]) - self.reach[0][x].max(low[x]) + bulge;
-        let radius = points.iter().map(|&point| distance(point, middle)).fold(0.0, f64::max) + bulge;
-        if (0..3).any(|x| overlap(x) <= 1e-9 * (high[x] - low[x])) || self.winding.distances(middle)[1] > radius {
+        let radius =
+            points.iter().map(|&point| distance(point, middle)).fold(0.0, f64::max) + bulge;
+        if (0..3).any(|x| overlap(x) <= 1e-9 * (high[x] - low[x]))
+            || self.winding.distances(middle)[1] > radius
+        {
             return None;
         }
         let lengths: Point = from_fn(|d| {
