@@ -46,8 +46,11 @@ impl<'a> CellEvaluator<'a> {
                     cells.map(tile, [0, 1, 2].map(|d| centre[d] + 0.98 * (point[d] - centre[d]))).1;
             }
         }
-        let values =
-            space.point_cache.get(space.subset(tile).reference as u32, &space.reference(tile).element, points);
+        let values = space.point_cache.get(
+            space.subset(tile).reference as u32,
+            &space.reference(tile).element,
+            points,
+        );
         Self { space, tile, values, map, stretches: vec![1.0; points.len()] }
     }
 
@@ -131,18 +134,19 @@ impl<'a> CellEvaluator<'a> {
         let count = self.element().counts().edge();
         let at_points = self.values.edge(self.element(), Form::Face).chunks(count).zip(&self.map);
         // Each function's curl at all points, times the roots of their volumes.
-        let mut curls = vec![Vec::new(); count];
+        let places = &self.space.subset(self.tile).edges;
+        let mut curls = vec![Vec::new(); places.len()];
         for ((functions, (_, tangents)), volume) in
             at_points.zip(volumes).filter(|(_, volume)| **volume > 0.0)
         {
             let frame =
                 unit_frame(Form::Face, tangents).map(|vector| vector.map(|x| x * volume.sqrt()));
-            for (curl, function) in curls.iter_mut().zip(functions) {
+            for (curl, function) in curls.iter_mut().zip(places.iter().map(|&at| functions[at])) {
                 curl.extend((0..3).map(|x| (0..3).map(|c| function[c] * frame[c][x]).sum::<f64>()));
             }
         }
         let curled: Vec<usize> =
-            (0..count).filter(|&place| curls[place].iter().any(|x| *x != 0.0)).collect();
+            (0..places.len()).filter(|&place| curls[place].iter().any(|x| *x != 0.0)).collect();
         for (k, &row) in curled.iter().enumerate() {
             curled[..=k]
                 .iter()

@@ -60,10 +60,11 @@ impl Problem {
 }
 
 fn coil(winding: &Winding) -> Option<Coil> {
-    let shape = &winding.shape;
+    // The model reports a faulty winding later, and one along regions lies in the mesh already.
+    let outline = winding.outline().filter(|_| winding.fault().is_none())?;
     Some(Coil {
-        bounds: [shape.min, shape.max],
-        thickness: shape.width.min(shape.max[shape.axis] - shape.min[shape.axis]),
-        planes: [0, 1, 2].map(|axis| shape.planes(axis)),
+        bounds: outline.bounds(),
+        thickness: outline.thickness(),
+        planes: [0, 1, 2].map(|axis| outline.planes(axis)),
     })
 }

@@ -165,6 +165,16 @@ impl Outline {
         [-depth, (-depth).max(depth - self.width)].map(|across| across.max(0.0).hypot(beyond))
     }
 
+    /// Whether T has no jump and no kink within this distance of a point.
+    pub(crate) fn is_smooth_near(&self, point: Point, distance: f64) -> bool {
+        let [depth, height] = self.place(point);
+        let to_ends = match self.body {
+            Body::Solenoid { half_length } => (height.abs() - 1.0).abs() * half_length,
+            Body::Toroid { .. } => f64::INFINITY,
+        };
+        depth.abs().min((depth - self.width).abs()).min(to_ends) > distance
+    }
+
     /// The lower and the upper corner of the box round it.
     pub fn bounds(&self) -> [Point; 2] {
         let (straight, round, half_length) = match self.body {

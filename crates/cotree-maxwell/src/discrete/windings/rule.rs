@@ -157,7 +157,9 @@ fn intervals(
             let [low, high] = bounds(nodes);
             let wanted = distance(low, high) / interval(outline, distance(low, high)) - 1e-9;
             let most = MOST_CELL_POINTS / points_an_interval(discretisation);
-            let count = (wanted.ceil() as usize).min(most).max(1);
+            let centre = from_fn(|d| (low[d] + high[d]) / 2.0);
+            let is_smooth = outline.is_smooth_near(centre, distance(centre, high));
+            let count = if is_smooth { 1 } else { (wanted.ceil() as usize).min(most).max(1) };
             reaches([low, high])
                 .then(|| [(); 3].map(|()| (0..=count).map(|k| k as f64 / count as f64).collect()))
         }
