@@ -32,7 +32,7 @@ def elliptic(modulus: float) -> float:
 
 @check
 def rings(workspace: Workspace) -> Iterator[Row]:
-    """Two concentric flat rings in open space, with a port across a gap in each."""
+    """Two concentric flat rings in a large can, with a port across a gap in each."""
     inner, mutual, _, outer = column(solve_meshed(workspace, "rings"), "impedance", "inductance_h")
     small, large, width = 10e-6, 100e-6, 1e-6
     # A flat strip acts as a round wire whose radius is a quarter of its width.

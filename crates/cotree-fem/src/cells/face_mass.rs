@@ -54,8 +54,7 @@ impl CellSpace {
 
     /// The entries ascend by row.
     pub(crate) fn face_entries(&self, tile: usize, face: usize) -> Vec<FaceEntry> {
-        let (element, (spans, points)) =
-            (&self.subset(tile).element, self.face_points(tile, face));
+        let (element, (spans, points)) = (&self.subset(tile).element, self.face_points(tile, face));
         let [mut values, mut curls] = [(); 2].map(|()| vec![[0.0; 3]; element.counts().edge()]);
         // For each function, its two covariant components at each point.
         let mut traces = vec![Vec::with_capacity(points.len()); values.len()];

@@ -64,8 +64,7 @@ impl CellOperators {
         let mut alike: BTreeMap<_, Vec<u32>> = BTreeMap::new();
         for tile in 0..space.cells().len() {
             let is_inner = space.edges.map(tile).iter().all(|dof| dof.index() < owned);
-            let key =
-                (usize::from(is_inner), space.subset(tile).reference, space.region(tile));
+            let key = (usize::from(is_inner), space.subset(tile).reference, space.region(tile));
             alike.entry(key).or_default().push(tile as u32);
         }
         let mut batches = [Vec::new(), Vec::new()];
@@ -80,7 +79,8 @@ impl CellOperators {
                 let mut functions = vec![LaneDofs::absent(); count];
                 for lane in 0..LANES {
                     let tile = tiles[lane.min(tiles.len() - 1)] as usize;
-                    for (&place, &dof) in places(space.subset(tile)).iter().zip(numbering.map(tile)) {
+                    for (&place, &dof) in places(space.subset(tile)).iter().zip(numbering.map(tile))
+                    {
                         functions[place].set(lane, dof);
                     }
                 }

@@ -115,11 +115,14 @@ impl CellSpace {
                 .entry((element_key(shape, &ids, &degrees), order))
                 .or_insert_with_key(|(key, order)| {
                     let element = Element::new(key);
-                    let full = element_key(shape, &ids, &entity_degrees(shape, &ids, element.degrees()));
-                    let reference = *known_references.entry((full, *order)).or_insert_with_key(|(full, order)| {
-                        references.push(Reference::new(full, *order));
-                        references.len() - 1
-                    });
+                    let full =
+                        element_key(shape, &ids, &entity_degrees(shape, &ids, element.degrees()));
+                    let reference = *known_references.entry((full, *order)).or_insert_with_key(
+                        |(full, order)| {
+                            references.push(Reference::new(full, *order));
+                            references.len() - 1
+                        },
+                    );
                     subsets.push(Subset::new(element, &references[reference].element, reference));
                     subsets.len() - 1
                 });
@@ -151,7 +154,16 @@ impl CellSpace {
             });
         let [nodes, edges] = [(); 2].map(|()| numberings.next().expect("there are two forms"));
         let (dofs, point_cache) = (Dofs::new(nodes, edges, ends), PointCache::default());
-        Self { mesh, dofs, references, subsets, subset_of, regions, inward: Vec::new(), point_cache }
+        Self {
+            mesh,
+            dofs,
+            references,
+            subsets,
+            subset_of,
+            regions,
+            inward: Vec::new(),
+            point_cache,
+        }
     }
 
     /// This rank's cells, which are its tiles.

@@ -33,7 +33,8 @@ impl Subset {
         let mut rest = all.iter().enumerate();
         let find = |value: &[f64; 3]| {
             let size: f64 = value.iter().map(|x| x.abs()).sum();
-            let is_same = |other: &[f64; 3]| (0..3).all(|x| (value[x] - other[x]).abs() <= 1e-9 * size);
+            let is_same =
+                |other: &[f64; 3]| (0..3).all(|x| (value[x] - other[x]).abs() <= 1e-9 * size);
             rest.find(|(_, other)| is_same(other)).expect("the bases are hierarchical").0
         };
         let edges: Vec<usize> = own.iter().map(find).collect();

@@ -45,9 +45,11 @@ impl PatchSpace {
                     [nodal, edge]
                 });
             }
-            let [from, to] = meshes
-                .map(|mesh| Grid(classes.map(|(class, _)| mesh.class_knots()[class].function_count())));
-            let parcel = unread.get_mut(&(other.owners[patch.id] as usize)).expect("its owner sent it");
+            let [from, to] = meshes.map(|mesh| {
+                Grid(classes.map(|(class, _)| mesh.class_knots()[class].function_count()))
+            });
+            let parcel =
+                unread.get_mut(&(other.owners[patch.id] as usize)).expect("its owner sent it");
             for field in &mut carried {
                 let values = parcel.split_off(..from.len(Form::Edge)).expect("its owner sent it");
                 local.clear();

@@ -42,13 +42,20 @@ impl Geometry {
             zones.iter().map(|zone| Fitted::new(zone, self.tolerance, &tiles)).collect();
         // Each zone is first taken as it is. Those that the geometry does not follow then get a
         // second try, with only their metal.
+        let mut earlier: Vec<Found> = Vec::new();
         loop {
             let (geometry, mesh, held) = match cells {
                 Some(cells) => cells::regroup(self, cells, &tiles, &zones),
                 None => patches::cut(self, &zones)?,
             };
-            let found: Vec<Found> =
+            let mut found: Vec<Found> =
                 zones.iter().zip(held).map(|(zone, held)| held.judge(&geometry, zone)).collect();
+            // Only the first try can tell where the geometry departs from the box.
+            for (now, before) in found.iter_mut().zip(earlier) {
+                if matches!((&*now, &before), (Found::NotFollowed(_), Found::NotFollowed(_))) {
+                    *now = before;
+                }
+            }
             let mut is_settled = true;
             for (zone, found) in zones.iter_mut().zip(&found) {
                 if matches!(found, Found::NotFollowed(_)) && zone.loosen() {
@@ -58,6 +65,7 @@ impl Geometry {
             if is_settled {
                 return Ok(Zoned { geometry, cells: mesh, found });
             }
+            earlier = found;
         }
     }
 }

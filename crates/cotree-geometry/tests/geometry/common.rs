@@ -6,7 +6,9 @@ use std::path::{Path, PathBuf};
 
 use cotree_geometry::vector::determinant;
 pub(crate) use cotree_geometry::vector::distance;
-use cotree_geometry::{BodyHints, Face, Geometry, GeometryError, Hints, Label, Patch, Point, RegionBox};
+use cotree_geometry::{
+    BodyHints, Face, Geometry, GeometryError, Hints, Label, Patch, Point, RegionBox,
+};
 use cotree_spline::{KnotVector, Quadrature};
 
 /// The hints for regions that all differ. The one with the index `conductor` has this skin depth.

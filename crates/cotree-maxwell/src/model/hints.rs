@@ -17,7 +17,8 @@ impl Problem {
         let (geometry, classes) = (&self.geometry, self.material_classes());
         let of_region = |region: usize| BodyHints {
             material: classes[region],
-            carries: self.conducts(region) || self.materials[region].relative_permeability.largest() > CORE,
+            carries: self.conducts(region)
+                || self.materials[region].relative_permeability.largest() > CORE,
             skin_depth: self.skin_depth(region, hertz),
             wavelength: self.wavelength(region, hertz),
         };
@@ -52,7 +53,8 @@ impl Problem {
             .chain(places().map(|place| &place.faces))
             .chain(self.terminals.iter().map(|terminal| &terminal.faces));
         for (number, faces) in sets.enumerate() {
-            let sides = faces.iter().flat_map(|&face| [Some(face), geometry.bodies().neighbour(face)]);
+            let sides =
+                faces.iter().flat_map(|&face| [Some(face), geometry.bodies().neighbour(face)]);
             hints.conditions.extend(sides.flatten().map(|face| (face, number)));
         }
         hints

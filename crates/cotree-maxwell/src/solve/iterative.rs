@@ -54,7 +54,15 @@ impl<'s, 'a> Iterative<'s, 'a> {
     ) -> Self {
         ladder.begin(system);
         let direct = Direct::new(system);
-        Self { system, preconditioner, ladder, scalar: [None, None], vector: None, direct, earlier: None }
+        Self {
+            system,
+            preconditioner,
+            ladder,
+            scalar: [None, None],
+            vector: None,
+            direct,
+            earlier: None,
+        }
     }
 
     /// Builds the scalar stages if they are missing, and returns their place in `self.scalar`.

@@ -51,7 +51,10 @@ impl<'a> Solver<'a> {
         });
         let ladder = Ladder::new(memory_share(discretisation.comm()));
         let (across, starts, keeps_starts) = Default::default();
-        Ok(Self { discrete, ports: PortSolver { preconditioner, ladder, across, starts, keeps_starts } })
+        Ok(Self {
+            discrete,
+            ports: PortSolver { preconditioner, ladder, across, starts, keeps_starts },
+        })
     }
 
     /// Shares the ports among groups of ranks. The groups must be of one size, each with its own
@@ -76,7 +79,11 @@ impl<'a> Solver<'a> {
 
     /// [`Solver::solve`], whose solution is kept among the [`Solver::starts`]. Collective.
     #[doc(hidden)]
-    pub fn solve_and_keep(&mut self, hertz: f64, monitor: &mut dyn Monitor) -> Result<Solution, SolveError> {
+    pub fn solve_and_keep(
+        &mut self,
+        hertz: f64,
+        monitor: &mut dyn Monitor,
+    ) -> Result<Solution, SolveError> {
         self.ports.keeps_starts = self.ports.preconditioner.is_some();
         let solution = self.solve(hertz, monitor);
         self.ports.keeps_starts = false;

@@ -31,7 +31,8 @@ impl Starts {
     /// Removes those of one frequency, and gives them by port.
     pub(crate) fn take(&mut self, hertz: f64) -> impl Iterator<Item = Start> + use<> {
         let place = self.0.iter().position(|(own, _)| *own == hertz);
-        let mut fields = place.map(|place| self.0.swap_remove(place).1).unwrap_or_default().into_iter();
+        let mut fields =
+            place.map(|place| self.0.swap_remove(place).1).unwrap_or_default().into_iter();
         std::iter::from_fn(move || Some(Start { a: fields.next()?, gradient: fields.next()? }))
     }
 
@@ -48,15 +49,19 @@ impl CoarseStarts {
     /// since, by a split or in the outer layers. Collective.
     pub fn carried_to(self, finer: &Discretisation<'_>) -> Starts {
         let (problem, frequencies) = (finer.model.problem(), &self.starts.0);
-        let fields: Vec<&[C64]> = frequencies.iter().flat_map(|(_, of)| of).map(Vec::as_slice).collect();
+        let fields: Vec<&[C64]> =
+            frequencies.iter().flat_map(|(_, of)| of).map(Vec::as_slice).collect();
         let carried = match (&self.space, &finer.space) {
-            (Space::Patches(from), Space::Patches(to)) if self.patches == problem.geometry.patches() => {
+            (Space::Patches(from), Space::Patches(to))
+                if self.patches == problem.geometry.patches() =>
+            {
                 to.interpolate(from, &problem.geometry, [&self.mesh, &problem.mesh], &fields)
             }
             _ => return Starts::default(),
         };
         let mut carried = carried.into_iter();
-        let of_frequency = |(hertz, of): &(f64, Vec<_>)| (*hertz, carried.by_ref().take(of.len()).collect());
+        let of_frequency =
+            |(hertz, of): &(f64, Vec<_>)| (*hertz, carried.by_ref().take(of.len()).collect());
         Starts(frequencies.iter().map(of_frequency).collect())
     }
 }

@@ -88,8 +88,12 @@ impl Folder {
 
     pub(super) fn remove_results(&self, stays: impl Fn(&str) -> bool) -> Result<()> {
         // First the files that tell a later run that there is something to resume.
-        self.remove(|name| [passes::FILE_NAME, solution::FILE_NAME].contains(&name) && !stays(name))?;
-        self.remove(|name| (is_result(name) || is_draft(name) || name == PARTS_FOLDER) && !stays(name))
+        self.remove(|name| {
+            [passes::FILE_NAME, solution::FILE_NAME].contains(&name) && !stays(name)
+        })?;
+        self.remove(|name| {
+            (is_result(name) || is_draft(name) || name == PARTS_FOLDER) && !stays(name)
+        })
     }
 
     /// Whether there is anything to lose. A run that saved no solve leaves nothing.
@@ -98,7 +102,9 @@ impl Folder {
             return Ok(true);
         }
         if self.path.join(passes::FILE_NAME).exists() {
-            return Ok(StoredPasses::read(&self.path).map_or(true, |passes| passes.has_finished_one));
+            return Ok(
+                StoredPasses::read(&self.path).map_or(true, |passes| passes.has_finished_one)
+            );
         }
         if self.path.join(PARTS_FOLDER).exists() && solution::is_unfinished(&self.path) {
             return Ok(false);

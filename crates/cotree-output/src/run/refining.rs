@@ -13,7 +13,9 @@ use crate::{Outcome, Plan, write_atomically};
 impl Folder {
     /// Collective. The passes that an earlier run stored here, if it finished any.
     pub fn stored_passes(&self) -> Result<Option<StoredPasses>> {
-        let read = || self.path.join(FILE_NAME).exists().then(|| StoredPasses::read(&self.path)).transpose();
+        let read = || {
+            self.path.join(FILE_NAME).exists().then(|| StoredPasses::read(&self.path)).transpose()
+        };
         let StoredPasses { state, mut steps, has_finished_one } =
             on_root(&self.world, read)?.flatten().unwrap_or_default();
         if !self.world.any(has_finished_one) {
@@ -44,8 +46,10 @@ impl Folder {
     ) -> Result<()> {
         let costs = self.meter.so_far(self.world.size(), self.meter.peak_of(&self.world));
         let plan = Plan { probes: Vec::new(), fields: Vec::new(), ..plan.clone() };
-        let records: Vec<Record> =
-            solved.iter().map(|(_, results, seconds)| Record::bare(results.clone(), *seconds)).collect();
+        let records: Vec<Record> = solved
+            .iter()
+            .map(|(_, results, seconds)| Record::bare(results.clone(), *seconds))
+            .collect();
         let records = solved.iter().map(|(index, ..)| *index).zip(&records).collect();
         let digest = Digest { model, plan: &plan, records, resumed: 0, outcome, costs: &costs };
         let write = || {
@@ -73,6 +77,10 @@ impl Folder {
             write_atomically(&path, text.as_bytes()).map(|()| true)
         };
         let is_amended = on_root(&self.world, amend)? == Some(true);
-        if self.world.any(is_amended) { Ok(()) } else { self.show_pass(model, plan, &[], Some(outcome)) }
+        if self.world.any(is_amended) {
+            Ok(())
+        } else {
+            self.show_pass(model, plan, &[], Some(outcome))
+        }
     }
 }

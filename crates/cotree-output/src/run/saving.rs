@@ -10,7 +10,8 @@ use crate::error::{Result, from_root, on_root};
 use crate::fields::probes;
 use crate::solution::{MeshLevel, Record, Snapshots, Store};
 use crate::{
-    Folder, Notes, Outcome, Passes, Plan, Start, error_estimate, field_file_name, picture, write_fields,
+    Folder, Notes, Outcome, Passes, Plan, Start, error_estimate, field_file_name, picture,
+    write_fields,
 };
 
 /// The tables are rewritten whole after each frequency, which takes quadratic time in a long sweep.
@@ -103,7 +104,10 @@ impl Run<'_> {
         };
         let mut entries = on_root(world, list)?.unwrap_or_default();
         world.broadcast(0, &mut entries);
-        Ok(entries.into_iter().map(|[index, estimate, flag]| (index as usize, estimate, flag > 0.0)).collect())
+        Ok(entries
+            .into_iter()
+            .map(|[index, estimate, flag]| (index as usize, estimate, flag > 0.0))
+            .collect())
     }
 
     /// Replaces the plan's passes.

@@ -34,7 +34,17 @@ impl Record {
     pub(crate) fn bare(results: Results, seconds: f64) -> Self {
         let (warnings, estimate, interpolated, has_coefficients) = Default::default();
         let (winding_currents, probes, slices) = Default::default();
-        Self { results, warnings, estimate, seconds, interpolated, has_coefficients, winding_currents, probes, slices }
+        Self {
+            results,
+            warnings,
+            estimate,
+            seconds,
+            interpolated,
+            has_coefficients,
+            winding_currents,
+            probes,
+            slices,
+        }
     }
 
     /// The estimate that is shown: the change on a finer mesh, or else the solver's own.

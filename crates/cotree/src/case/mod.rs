@@ -171,7 +171,8 @@ impl Case {
     /// The tolerance of the sweep, if it is adaptive.
     pub(crate) fn sweep_tolerance(&self) -> Option<f64> {
         let most = self.wish().map_or(1.0, |wish| build::SOLVER_SHARE * wish.accuracy);
-        (self.keys.solve.sweep == SweepName::Adaptive).then_some(self.keys.solve.sweep_tolerance.min(most))
+        (self.keys.solve.sweep == SweepName::Adaptive)
+            .then_some(self.keys.solve.sweep_tolerance.min(most))
     }
 
     /// What to write.

@@ -95,7 +95,8 @@ impl Case {
 
     fn on(&self, world: &Comm, problem: Result<Problem, Fault>) -> Result<Self, CaseError> {
         let blame = |error| Key::new("mesh.accuracy").fault(error);
-        let models = problem.and_then(|problem| build::models(&self.keys, problem, readers(world), blame));
+        let models =
+            problem.and_then(|problem| build::models(&self.keys, problem, readers(world), blame));
         let (model, finer, bare) = models.map_err(|fault| self.document.locate(fault))?;
         let mut case = self.with_models(model, finer);
         case.built.refining.as_mut().expect("the case refines").bare = Rc::new(bare);
@@ -105,8 +106,17 @@ impl Case {
     fn with_models(&self, model: Model, finer: Option<Model>) -> Self {
         let Built { layout, settings, plan, remarks, refining, .. } = &self.built;
         let (mut plan, remarks, refining) = (plan.clone(), remarks.clone(), refining.clone());
-        plan.coefficients = build::keeps_coefficients(&self.keys, model.problem(), plan.frequencies.len());
-        let built = Built { model, finer, layout: layout.clone(), settings: *settings, plan, remarks, refining };
+        plan.coefficients =
+            build::keeps_coefficients(&self.keys, model.problem(), plan.frequencies.len());
+        let built = Built {
+            model,
+            finer,
+            layout: layout.clone(),
+            settings: *settings,
+            plan,
+            remarks,
+            refining,
+        };
         Self { document: self.document.clone(), keys: self.keys.clone(), built }
     }
 }

@@ -6,11 +6,11 @@ use cotree_maxwell::{Comm, LinearSolver, Problem, Settings};
 use cotree_output::{Field, Probe};
 use serde_json::json;
 
-use super::{Case, build};
 use super::error::{CaseError, Key, same_word};
 use super::keys::{CaseFile, ElementsName, SolverName};
 use super::schema::typed;
 use super::text::{Document, files};
+use super::{Case, build};
 use crate::limits::CASE_BYTES;
 
 pub(crate) struct StoredCase {

@@ -67,9 +67,8 @@ pub(super) fn cut(cells: &Cells, cuts: &[Cut]) -> Result<CellList> {
         while let Some((shape, vertices)) = waiting.pop() {
             let next = chosen.iter().find_map(|&(vector, share)| {
                 let edges = shape.edges().iter().flat_map(|&[a, b]| [[a, b], [b, a]]);
-                let is_along = |&[a, b]: &[usize; 2]| {
-                    sub(vertices[b].0.place, vertices[a].0.place) == vector
-                };
+                let is_along =
+                    |&[a, b]: &[usize; 2]| sub(vertices[b].0.place, vertices[a].0.place) == vector;
                 let along: Vec<[usize; 2]> = edges.filter(is_along).collect();
                 (!along.is_empty()).then_some((along, share))
             });
@@ -125,7 +124,9 @@ fn chosen_edges(
             face.len() == 3 && alike.iter().filter(|(_, ends, _)| is_in(ends)).count() > 1
         };
         if shape.faces().iter().any(in_triangle) {
-            refuse!("a ring of prisms or pyramids meets itself turned, so it cannot be cut locally");
+            refuse!(
+                "a ring of prisms or pyramids meets itself turned, so it cannot be cut locally"
+            );
         }
     }
     Ok(chosen.into_iter().map(|(.., edge)| edge).collect())

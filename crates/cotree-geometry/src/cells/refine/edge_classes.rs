@@ -63,7 +63,8 @@ impl EdgeClasses {
         let (stacks, mut lengths) = (stacks.into_labeling(), vec![0; count]);
         for cell in 0..cells.len() {
             for &ends in cells.shape(cell).edges() {
-                let longest = &mut lengths[stacks[cells.directed(cell, ends) as usize / 2] as usize];
+                let longest =
+                    &mut lengths[stacks[cells.directed(cell, ends) as usize / 2] as usize];
                 *longest = cells.edge_length(cell, ends).to_bits().max(*longest);
             }
         }

@@ -33,7 +33,8 @@ pub(super) fn start(geometry: &Geometry, cells: &Cells, hints: &Hints) -> Option
         let own = bounds(nodes.iter().copied());
         let in_coils = hints.coils.iter().filter(|coil| coil.gap(own) == 0.0);
         let sizes = in_coils.map(|coil| degree as f64 * coil.element_size());
-        let longest = sizes.fold(2.0 * hints.bodies[cells.body(cell)].longest_element(degree), f64::min);
+        let longest =
+            sizes.fold(2.0 * hints.bodies[cells.body(cell)].longest_element(degree), f64::min);
         if cuts.is_empty() && features.longest(cell, d) > longest {
             cuts = features.by_size(cell, d);
         }
@@ -161,7 +162,8 @@ pub(super) fn refine(
         let (shape, degrees) = (cells.shape(cell), cells.degrees(cell));
         let stands_for = by_direction(shape, [0, 1, 2]);
         let error: f64 = (0..3).filter(|&e| stands_for[e] == d).map(|e| errors[3 * cell + e]).sum();
-        let edges: Vec<Directed> = features.edges(cell, d).map(|at| cells.directed(cell, at)).collect();
+        let edges: Vec<Directed> =
+            features.edges(cell, d).map(|at| cells.directed(cell, at)).collect();
         let degree_of = |edge: Directed| cells.mesh_entities()[edge as usize / 2].degrees[0];
         let degree = edges.iter().map(|&edge| degree_of(edge)).min().expect("a cell has edges");
         let Forecast { raised, cuts, cut } = forecast(&features, cells, (cell, d), degree);
@@ -176,10 +178,12 @@ pub(super) fn refine(
             let before = functions(shape, higher);
             higher[d] += 1;
             let at = edge as usize / 2;
-            raise_costs[at] += tune("RAISE_COST", 1.5) * (functions(shape, higher) - before) / edges.len() as f64;
+            raise_costs[at] +=
+                tune("RAISE_COST", 1.5) * (functions(shape, higher) - before) / edges.len() as f64;
             // One cut doubles the cell, and goes through all its edges that are parallel.
             let parallel = [1.0, if d == 0 { 2.0 } else { 3.0 }, 1.0, 4.0][shape as usize];
-            cut_costs[votes.key(edge) as usize] += tune("CUT_COST", 1.0) * functions(shape, degrees) / parallel;
+            cut_costs[votes.key(edge) as usize] +=
+                tune("CUT_COST", 1.0) * functions(shape, degrees) / parallel;
             if degree_of(edge) < highest {
                 let share = (1.0 - raised) * weight(edge) / total;
                 gains[at] += error * share;
@@ -196,9 +200,9 @@ pub(super) fn refine(
 
     let raises = (0..).zip(gains.iter().zip(&raise_costs));
     let raises = raises.map(|(edge, (gain, cost))| (gain / cost, Target::Raise(edge), None));
-    let cuts = votes.cuts().map(|(key, cut, gain)| {
-        (gain / cut_costs[key as usize], Target::Cut(key), Some(cut))
-    });
+    let cuts = votes
+        .cuts()
+        .map(|(key, cut, gain)| (gain / cut_costs[key as usize], Target::Cut(key), Some(cut)));
     let order = raises.chain(cuts).filter(|(worth, ..)| *worth > 0.0).collect();
     let mut changes = EdgeChanges { parts, order, places: Default::default() };
     changes.sort();
@@ -226,7 +230,12 @@ struct Forecast {
     cut: f64,
 }
 
-fn forecast(features: &Features<'_>, cells: &Cells, (cell, d): (usize, usize), degree: u8) -> Forecast {
+fn forecast(
+    features: &Features<'_>,
+    cells: &Cells,
+    (cell, d): (usize, usize),
+    degree: u8,
+) -> Forecast {
     let p = f64::from(degree);
     let mut cuts = features.toward_skin(cell, d, tune("DEPTHS", 1.0) * p);
     if cuts.is_empty() {

@@ -98,7 +98,8 @@ fn among(
             if finer.unknowns <= goal.most {
                 best = finer;
             }
-            (low, high, step) = if is_enough { (low, place, step) } else { (place + 1, high, 2 * step) };
+            (low, high, step) =
+                if is_enough { (low, place, step) } else { (place + 1, high, 2 * step) };
         }
     } else if best.unknowns > goal.most {
         let (mut low, mut high) = (0, enough);

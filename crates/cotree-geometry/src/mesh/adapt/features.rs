@@ -2,11 +2,13 @@
 
 use super::corners::{Wedge, corner};
 use super::hints::Hints;
+use crate::Geometry;
 use crate::cells::reference::{direction, first_face};
 use crate::cells::{Cells, Cut};
 use crate::lists::Lists;
-use crate::vector::{add_scaled, combine, cross, determinant, dot, largest, lerp, norm, smallest, sub};
-use crate::Geometry;
+use crate::vector::{
+    add_scaled, combine, cross, determinant, dot, largest, lerp, norm, smallest, sub,
+};
 
 /// A cut by size takes the edges that are at least this share of the longest. A smaller share makes
 /// more pieces at once, and a larger one leaves most of the cell's error.
@@ -48,7 +50,8 @@ impl<'a> Features<'a> {
                 .filter(|&(edge, _)| on_face[edge])
         });
         for (edge, round) in Lists::grouped(count, edges).iter().enumerate() {
-            let wedges: Vec<Wedge> = round.iter().map(|&(at, ends)| wedge(cells, at, ends)).collect();
+            let wedges: Vec<Wedge> =
+                round.iter().map(|&(at, ends)| wedge(cells, at, ends)).collect();
             if corner(geometry, hints, &wedges).is_some() {
                 let (cell, ends) = round[0];
                 on_corner[edge] = true;
@@ -91,7 +94,9 @@ impl<'a> Features<'a> {
         let leaves_own_face = |[a, b]: [usize; 2]| {
             shape.faces().iter().enumerate().any(|(local, face)| {
                 face.contains(&a) != face.contains(&b)
-                    && cells.face(cell, local).is_some_and(|at| self.hints.has_skin(self.geometry, at))
+                    && cells
+                        .face(cell, local)
+                        .is_some_and(|at| self.hints.has_skin(self.geometry, at))
             })
         };
         self.leaving(cell, d, &self.on_skin, leaves_own_face)
@@ -102,11 +107,14 @@ impl<'a> Features<'a> {
         let (shape, places) = (self.cells.shape(cell), self.cells.shape(cell).vertices());
         let tangents = self.cells.map(cell, shape.centre()).1;
         let normals = [0, 1, 2].map(|e| cross(tangents[(e + 1) % 3], tangents[(e + 2) % 3]));
-        let is_left = |face: &&&[usize]| self.edges(cell, d).any(|[a, b]| face.contains(&a) != face.contains(&b));
+        let is_left = |face: &&&[usize]| {
+            self.edges(cell, d).any(|[a, b]| face.contains(&a) != face.contains(&b))
+        };
         smallest(shape.faces().iter().filter(is_left).map(|face| {
             let [first, second] = [1, 2].map(|k| sub(places[face[k]], places[face[0]]));
             let normal = cross(first, second);
-            let height = largest(places.iter().map(|&place| dot(sub(place, places[face[0]]), normal).abs()));
+            let height =
+                largest(places.iter().map(|&place| dot(sub(place, places[face[0]]), normal).abs()));
             height * determinant(tangents).abs() / norm(combine(&normals, &normal))
         }))
     }

@@ -36,7 +36,8 @@ pub(super) fn start(
         let (mut inner, mut from) = (Vec::new(), 0.0);
         for joint in joints.into_iter().chain([Joint { at: 1.0, repeats: 0 }]) {
             // This bounds the table, in which an absurd frequency would ask for countless elements.
-            let floor = if sizes.at(f64::midpoint(from, joint.at)) < 1e-3 { 1e-3 } else { THINNEST };
+            let floor =
+                if sizes.at(f64::midpoint(from, joint.at)) < 1e-3 { 1e-3 } else { THINNEST };
             let table = sizes.counts([from, joint.at], floor);
             let pieces = (table[table.len() - 1].1 / coarsening - tune("ROUND", 0.3)).ceil();
             check_element_count(inner.len() as f64 + pieces)?;
@@ -53,19 +54,20 @@ pub(super) fn start(
 /// geometry, and the windings' planes.
 fn joints(geometry: &Geometry, sizes: &[Sizes], degree: usize) -> Vec<Vec<Joint>> {
     let classes = survey(geometry, &MeshOptions::new(degree, 1)).into_iter().zip(sizes);
-    let with_planes = |(class, (needs, sizes)): (usize, (crate::mesh::survey::ClassNeeds, &Sizes))| {
-        let mut joints = needs.joints;
-        let planes = sizes.planes.iter().filter(|_| !geometry.topology().is_twisted(class));
-        for &(at, thickness) in planes {
-            let mut others = joints.iter().map(|joint| joint.at).chain([0.0, 1.0]);
-            if others.all(|other| (other - at).abs() > (NEAR_PLANE * thickness).max(THINNEST)) {
-                // B is continuous there, but its derivative is not.
-                joints.push(Joint { at, repeats: (degree - 1).max(1) });
+    let with_planes =
+        |(class, (needs, sizes)): (usize, (crate::mesh::survey::ClassNeeds, &Sizes))| {
+            let mut joints = needs.joints;
+            let planes = sizes.planes.iter().filter(|_| !geometry.topology().is_twisted(class));
+            for &(at, thickness) in planes {
+                let mut others = joints.iter().map(|joint| joint.at).chain([0.0, 1.0]);
+                if others.all(|other| (other - at).abs() > (NEAR_PLANE * thickness).max(THINNEST)) {
+                    // B is continuous there, but its derivative is not.
+                    joints.push(Joint { at, repeats: (degree - 1).max(1) });
+                }
             }
-        }
-        joints.sort_by(|a, b| a.at.total_cmp(&b.at));
-        joints
-    };
+            joints.sort_by(|a, b| a.at.total_cmp(&b.at));
+            joints
+        };
     classes.enumerate().map(with_planes).collect()
 }
 
@@ -117,7 +119,8 @@ pub(super) fn refine(
         let Some(finer) = choose(geometry, mesh, &cuts, goal)? else { continue };
         // A mesh that falls short of the goal is charged for the unknowns that it would still need.
         let missing = libm::pow((finer.left / goal.left).max(1.0), 0.75);
-        let cost = finer.unknowns as f64 * missing * libm::pow(tune("DEGREE_COST", 1.3), degree as f64);
+        let cost =
+            finer.unknowns as f64 * missing * libm::pow(tune("DEGREE_COST", 1.3), degree as f64);
         if best.as_ref().is_none_or(|(least, _)| cost < *least) {
             best = Some((cost, finer));
         }
@@ -126,7 +129,13 @@ pub(super) fn refine(
 }
 
 impl<'a> Cuts<'a> {
-    fn new(geometry: &'a Geometry, mesh: &Mesh, hints: &Hints, errors: &[f64], degree: usize) -> Self {
+    fn new(
+        geometry: &'a Geometry,
+        mesh: &Mesh,
+        hints: &Hints,
+        errors: &[f64],
+        degree: usize,
+    ) -> Self {
         let sizes = sizes(geometry, hints, degree, |_, _, _| Some(0.0));
         let (joints, costs) = (joints(geometry, &sizes, degree), knot_costs(geometry, mesh));
         let (mut spans, mut order, mut rest) = (Vec::new(), Vec::new(), errors);
@@ -135,21 +144,33 @@ impl<'a> Cuts<'a> {
             let own = rest.split_off(..runs.len() - 1).expect("each element has an error");
             for (place, ends) in runs.windows(2).enumerate() {
                 let [from, to] = [ends[0][0], ends[1][0]];
-                let mirrored = if geometry.topology().is_twisted(class) { own.len() - 1 - place } else { place };
+                let mirrored = if geometry.topology().is_twisted(class) {
+                    own.len() - 1 - place
+                } else {
+                    place
+                };
                 let error = own[place].midpoint(own[mirrored]);
-                let (table, errors) = forecast(&sizes[class], [from, to], error, [mesh.degree(), degree]);
+                let (table, errors) =
+                    forecast(&sizes[class], [from, to], error, [mesh.degree(), degree]);
                 // A cut is worth no more than those before it, so it is given their mean if it is.
                 let mut done = 0;
                 while done + 1 < errors.len() {
                     let gain = |cuts: usize| (errors[done] - errors[cuts]) / (cuts - done) as f64;
-                    let best = (done + 1..errors.len()).max_by(|&a, &b| gain(a).total_cmp(&gain(b)));
+                    let best =
+                        (done + 1..errors.len()).max_by(|&a, &b| gain(a).total_cmp(&gain(b)));
                     let best = best.expect("a cut is left");
                     let change = (gain(best) / costs[class], spans.len());
-                    order.extend(std::iter::repeat_n(change, best - done).filter(|_| change.0 > 0.0));
+                    order.extend(
+                        std::iter::repeat_n(change, best - done).filter(|_| change.0 > 0.0),
+                    );
                     done = best;
                 }
                 let joint = joints[class].iter().find(|joint| (joint.at - to).abs() < THINNEST);
-                let repeats = if to == 1.0 { 0 } else { ends[1].len().max(joint.map_or(1, |joint| joint.repeats)) };
+                let repeats = if to == 1.0 {
+                    0
+                } else {
+                    ends[1].len().max(joint.map_or(1, |joint| joint.repeats))
+                };
                 spans.push(Span { class, table, repeats, errors });
             }
         }
@@ -193,7 +214,9 @@ fn forecast(
         if pieces > 1 && ends[0].min(ends[1]) < THINNEST {
             break;
         }
-        let at_ends = (0..2).filter(|&end| is_rough[end]).map(|end| libm::pow(ends[end] / width, tune("RATE_ROUGH", 1.2)));
+        let at_ends = (0..2)
+            .filter(|&end| is_rough[end])
+            .map(|end| libm::pow(ends[end] / width, tune("RATE_ROUGH", 1.2)));
         let at_ends = at_ends.sum::<f64>() / rough_ends.max(1) as f64;
         let rate = if rough_ends > 0 { 1.0 } else { tune("RATE", 1.5) * degrees[1] as f64 };
         let elsewhere = (1.0 - rough_share) * libm::pow(pieces as f64, -rate);
@@ -228,7 +251,8 @@ impl Changes for Cuts<'_> {
         let spans: Vec<(&Span, usize)> = self.spans.iter().zip(self.taken(count)).collect();
         for own in spans.chunk_by(|a, b| a.0.class == b.0.class) {
             for (&(span, taken), &(_, mirrored)) in own.iter().zip(own.iter().rev()) {
-                let taken = if topology.is_twisted(span.class) { taken.max(mirrored) } else { taken };
+                let taken =
+                    if topology.is_twisted(span.class) { taken.max(mirrored) } else { taken };
                 let (inner, end) = (&mut classes[span.class], span.table[span.table.len() - 1].0);
                 inner.extend(cuts(&span.table, taken + 1));
                 inner.extend(std::iter::repeat_n(end, span.repeats));

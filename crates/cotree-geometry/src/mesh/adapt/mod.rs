@@ -31,9 +31,12 @@ const MOST_ROUNDS: usize = 12;
 const COARSENING: f64 = 1.25;
 
 pub(crate) fn tune(name: &str, usual: f64) -> f64 {
-    static ALL: std::sync::LazyLock<std::collections::BTreeMap<String, f64>> = std::sync::LazyLock::new(|| {
-        std::env::vars().filter_map(|(k, v)| Some((k.strip_prefix("T_")?.to_owned(), v.parse().ok()?))).collect()
-    });
+    static ALL: std::sync::LazyLock<std::collections::BTreeMap<String, f64>> =
+        std::sync::LazyLock::new(|| {
+            std::env::vars()
+                .filter_map(|(k, v)| Some((k.strip_prefix("T_")?.to_owned(), v.parse().ok()?)))
+                .collect()
+        });
     ALL.get(name).copied().unwrap_or(usual)
 }
 

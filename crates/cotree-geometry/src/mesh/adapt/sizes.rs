@@ -92,7 +92,8 @@ pub(super) fn sizes(
 
     let mut starts = corner_faces(geometry, hints, at_corner);
     let skins = geometry.faces().filter(|&face| hints.has_skin(geometry, face));
-    starts.extend(skins.map(|face| (face, tune("SKIN", 0.5) * hints.bodies[face.patch].skin_depth)));
+    starts
+        .extend(skins.map(|face| (face, tune("SKIN", 0.5) * hints.bodies[face.patch].skin_depth)));
     for (face, size) in spread(geometry, starts) {
         let end = (face.side % 2) as f64;
         along(face.patch, face.side / 2, &|sizes, place| sizes.ask([place(end); 2], size));
@@ -204,7 +205,8 @@ fn near_coil(patch: &Patch, d: usize, coil: &Coil, asked: &mut Vec<([f64; 2], f6
         let mut counts = [5; 3];
         counts[d] = 2;
         let point = |index: [usize; 3]| {
-            patch.map([0, 1, 2].map(|e| if e == d { ends[index[e]] } else { index[e] as f64 / 4.0 }))
+            patch
+                .map([0, 1, 2].map(|e| if e == d { ends[index[e]] } else { index[e] as f64 / 4.0 }))
         };
         // The winding may be much smaller than the slab, so this asks for no more than a few
         // elements in it, and leaves the rest to the passes.

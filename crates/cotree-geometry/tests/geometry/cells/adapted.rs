@@ -12,7 +12,9 @@ fn scattered(mesh: &Mesh, seed: usize) -> Vec<f64> {
 
 #[test]
 fn local_cuts_conform_across_all_shapes_and_can_be_replayed() {
-    for name in ["mixed_round_3", "pyramids", "prisms_and_hexahedra", "tetrahedra_on_prisms", "tet10"] {
+    for name in
+        ["mixed_round_3", "pyramids", "prisms_and_hexahedra", "tetrahedra_on_prisms", "tet10"]
+    {
         let (geometry, mut mesh) = read(name, &MeshOptions::new(1, 1));
         for (pass, skin_depth) in [f64::INFINITY, 1e-3].into_iter().enumerate() {
             let unknowns = mesh.function_counts(&geometry).1;

@@ -116,7 +116,10 @@ fn choose(
     }
     let why = if file.has_only_hexahedra() {
         "the mesh has only hexahedra"
-    } else if keys.mesh.has_size_key() && keys.mesh.accuracy.is_none() && keys.mesh.degree != Some(1) {
+    } else if keys.mesh.has_size_key()
+        && keys.mesh.accuracy.is_none()
+        && keys.mesh.degree != Some(1)
+    {
         "the case sets the size of the elements"
     } else {
         return cells().or_else(|refusal| {

@@ -41,9 +41,9 @@ pub(crate) use layout::gather;
 pub(super) use layout::is_metal;
 pub(super) use mesh::{mesh_key, split};
 pub(super) use probes::probes;
+use refining::Request;
 pub(crate) use refining::Wish;
 pub(super) use refining::{Bare, Refining, SOLVER_SHARE, with_mesh};
-use refining::Request;
 use remarks::Remarks;
 pub(super) use solve::{USUAL_FIELDS, extremes, fields, keeps_coefficients};
 

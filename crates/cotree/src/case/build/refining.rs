@@ -92,7 +92,10 @@ impl Request {
             || !(problem.windings.is_empty() && problem.ports.is_empty());
         let mesh = &mut keys.mesh;
         let Some(wish) = self.wish.filter(|_| has_ports) else {
-            let given = [("accuracy", mesh.accuracy.is_some()), ("max_unknowns", mesh.max_unknowns.is_some())];
+            let given = [
+                ("accuracy", mesh.accuracy.is_some()),
+                ("max_unknowns", mesh.max_unknowns.is_some()),
+            ];
             for (key, _) in given.into_iter().filter(|(_, is_given)| *is_given) {
                 remarks.warnings.push(match has_ports {
                     true => format!("mesh.{key} has no effect on a mesh that the case sizes; add mesh.accuracy to refine from it"),
@@ -107,7 +110,8 @@ impl Request {
         mesh.degree = wish.degree;
         settings.estimate_errors = true;
         let usual = (USUAL_TOLERANCE[0] * wish.accuracy).min(USUAL_TOLERANCE[1]);
-        settings.tolerance = keys.solve.tolerance.unwrap_or(usual).min(SOLVER_SHARE * wish.accuracy);
+        settings.tolerance =
+            keys.solve.tolerance.unwrap_or(usual).min(SOLVER_SHARE * wish.accuracy);
         if keys.solve.error_estimate == Some(false) {
             remarks.warnings.push(
                 "solve.error_estimate = false has no effect, since the mesh is refined by the estimate; \
@@ -116,7 +120,12 @@ impl Request {
             );
         }
         let seed = Rc::new(Bare { problem: problem.clone(), origins: Vec::new() });
-        Some(Refining { wish, bare: seed.clone(), seed, is_sized: self.has_sizes || self.has_degrees })
+        Some(Refining {
+            wish,
+            bare: seed.clone(),
+            seed,
+            is_sized: self.has_sizes || self.has_degrees,
+        })
     }
 }
 
@@ -139,7 +148,9 @@ impl Refining {
                 return Ok(mesh.clone());
             }
             let plain = match self.wish.degree {
-                None if geometry.is_native() => mesh.clone().refined(&MeshOptions::new(USUAL_DEGREE, 1))?,
+                None if geometry.is_native() => {
+                    mesh.clone().refined(&MeshOptions::new(USUAL_DEGREE, 1))?
+                }
                 _ => mesh.clone(),
             };
             plain.starting(geometry, &seed.hints(hertz), most)

@@ -95,7 +95,11 @@ pub(super) fn settle_output(keys: &mut CaseFile, frequencies: usize) {
 }
 
 /// Whether `solution.h5` keeps the coefficients of the solutions on this problem's mesh.
-pub(in crate::case) fn keeps_coefficients(keys: &CaseFile, problem: &Problem, frequencies: usize) -> bool {
+pub(in crate::case) fn keeps_coefficients(
+    keys: &CaseFile,
+    problem: &Problem,
+    frequencies: usize,
+) -> bool {
     let (nodal, edge) = problem.mesh.function_counts(&problem.geometry);
     let bytes = 16.0 * (nodal + 2 * edge) as f64 * frequencies as f64;
     (keys.output.coefficients)

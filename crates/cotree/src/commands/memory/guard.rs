@@ -56,7 +56,10 @@ pub(crate) fn excess(world: &Comm, team: &Comm, case: &Case) -> Option<(f64, Str
     let worst = demands.iter().find(|demand| largest[0] > 1.0 && excess(demand) == largest[0]);
     let why = world.first_error(worst.map(|(pool, need)| {
         let (need, limit) = (bytes(margin * need), bytes(pool.bytes));
-        format!("would need up to {need} of memory {} {limit}; give the job more memory or more nodes", pool.place)
+        format!(
+            "would need up to {need} of memory {} {limit}; give the job more memory or more nodes",
+            pool.place
+        )
     }));
     Some((largest[0], why?))
 }
@@ -69,13 +72,19 @@ fn address_limit() -> Option<f64> {
 /// The bytes of this process's address space that are not in memory.
 fn unused_addresses() -> f64 {
     let status = std::fs::read_to_string("/proc/self/status").unwrap_or_default();
-    let kilobytes = |label: &str| status.split_once(label)?.1.split_whitespace().next()?.parse::<f64>().ok();
+    let kilobytes =
+        |label: &str| status.split_once(label)?.1.split_whitespace().next()?.parse::<f64>().ok();
     1024.0 * kilobytes("VmSize:").zip(kilobytes("VmRSS:")).map_or(0.0, |(all, used)| all - used)
 }
 
 /// Collective. Each of this rank's `pools`, with the bytes that all ranks will draw on it. There are
 /// none if the model is so small that it surely fits.
-fn demands(world: &Comm, team: &Comm, case: &Case, pools: Vec<MemoryPool>) -> Vec<(MemoryPool, f64)> {
+fn demands(
+    world: &Comm,
+    team: &Comm,
+    case: &Case,
+    pools: Vec<MemoryPool>,
+) -> Vec<(MemoryPool, f64)> {
     let is_direct = case.settings().solver == LinearSolver::Direct;
     let most_bytes = if is_direct { MOST_DIRECT_BYTES } else { MOST_BYTES };
     // The estimate takes a partition and an ordering, which a small model is spared.

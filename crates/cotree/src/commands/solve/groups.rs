@@ -47,7 +47,11 @@ impl Groups {
     }
 
     /// Collective. If any team failed, all ranks get the error of the first that did.
-    pub(super) fn agree<T>(&self, world: &Comm, result: Result<T, impl Into<Failure>>) -> Result<T, Failure> {
+    pub(super) fn agree<T>(
+        &self,
+        world: &Comm,
+        result: Result<T, impl Into<Failure>>,
+    ) -> Result<T, Failure> {
         let result = result.map_err(Into::into);
         let own = result.as_ref().err().filter(|_| self.team.rank() == 0).cloned();
         share(world, own).into_iter().next().map_or(result, Err)

@@ -83,7 +83,9 @@ impl Job<'_> {
         if let Some(table) = overview::render(&self.finished) {
             self.console.say(format_args!("\n{table}\n"));
         }
-        if let Some(warning) = overview::warning(&self.finished, COARSE_MESH).filter(|_| case.wish().is_none()) {
+        if let Some(warning) =
+            overview::warning(&self.finished, COARSE_MESH).filter(|_| case.wish().is_none())
+        {
             self.console.warn(&warning);
         }
         self.console.say(&self.phases);

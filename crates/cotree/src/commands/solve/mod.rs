@@ -44,7 +44,8 @@ pub(super) fn run(
 ) -> Result<(), Failure> {
     console.set_quiet(arguments.quiet);
     let mut phases = Phases::new(started);
-    let (mut case, groups, most_at_start) = phases.time("input", || admit(world, arguments, console))?;
+    let (mut case, groups, most_at_start) =
+        phases.time("input", || admit(world, arguments, console))?;
 
     let path = results_folder(world, arguments)?;
     let folder = Folder::claim(world, &path)?;
@@ -66,7 +67,8 @@ pub(super) fn run(
     };
     let mut warnings = case.warnings();
     warnings.extend(folder.warning().map(String::from));
-    let mut job = Job { world, groups: &groups, console, stop, phases, path, finished: Default::default() };
+    let mut job =
+        Job { world, groups: &groups, console, stop, phases, path, finished: Default::default() };
 
     if case.wish().is_some() {
         if progress.is_none() {
@@ -129,7 +131,12 @@ fn admit(
 }
 
 /// Collective. Refuses a mesh that is clearly too large for this job, and warns of one that may be.
-fn check_room(world: &Comm, groups: &Groups, case: &Case, console: &mut Console) -> Result<(), Failure> {
+fn check_room(
+    world: &Comm,
+    groups: &Groups,
+    case: &Case,
+    console: &mut Console,
+) -> Result<(), Failure> {
     case.check_size(groups.smallest_team(world))?;
     if let Some(warning) = memory::check(world, &groups.team, case)? {
         console.warn(&warning);
@@ -161,7 +168,9 @@ fn earlier_run(
              with --overwrite or -o",
         ));
     }
-    if stored.has_patches() && (case.model().problem().geometry.is_native() || case.wish().is_some()) {
+    if stored.has_patches()
+        && (case.model().problem().geometry.is_native() || case.wish().is_some())
+    {
         *case = Case::read(
             world,
             &arguments.case.path,

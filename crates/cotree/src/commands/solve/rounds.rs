@@ -22,7 +22,8 @@ impl Sweep<'_, '_> {
             return Ok(());
         }
         let (world, case, groups) = (self.world, self.case, self.groups);
-        let mut spread = |model| self.phases.time("partition", || Discretisation::new(&groups.team, model));
+        let mut spread =
+            |model| self.phases.time("partition", || Discretisation::new(&groups.team, model));
         let Some(engine) = engine else {
             let own = spread(case.model());
             return self.solve_all(Some(&mut Engine::new(world, &own, case, groups)?));

@@ -11,10 +11,13 @@ const FEW_NODES: usize = 10_000;
 /// The most elements that a patch should have along a direction, if any has more.
 pub(super) fn split_for(problem: &Problem, ranks: usize) -> Option<usize> {
     let Problem { geometry, mesh, .. } = problem;
-    let of_class: Vec<usize> = mesh.class_knots().iter().map(|knots| knots.breaks().len() - 1).collect();
-    let elements = |patch| [0, 1, 2].map(|d| of_class[geometry.topology().direction_class(patch, d).0]);
+    let of_class: Vec<usize> =
+        mesh.class_knots().iter().map(|knots| knots.breaks().len() - 1).collect();
+    let elements =
+        |patch| [0, 1, 2].map(|d| of_class[geometry.topology().direction_class(patch, d).0]);
     let largest_piece = |patch: usize, most: usize| -> usize {
-        let along = elements(patch).map(|count| count.div_ceil(count.div_ceil(most)) + mesh.degree());
+        let along =
+            elements(patch).map(|count| count.div_ceil(count.div_ceil(most)) + mesh.degree());
         along.iter().product()
     };
     let (patches, longest) = (0..geometry.patches().len(), *of_class.iter().max()?);

@@ -52,13 +52,21 @@ pub(super) fn refine(
         let Job { world, groups, .. } = *refiner.job;
         let phases = &mut refiner.job.phases;
         let case = phases.time("partition", || whole.copy().distributed(world, &groups.team));
-        let discretisation = phases.time("partition", || Discretisation::new(&groups.team, case.model()));
-        let starts = phases.time("refinement", || coarse.take().filter(|_| std::env::var_os("T_COLD").is_none()).map(|of| of.carried_to(&discretisation)));
+        let discretisation =
+            phases.time("partition", || Discretisation::new(&groups.team, case.model()));
+        let starts = phases.time("refinement", || {
+            coarse
+                .take()
+                .filter(|_| std::env::var_os("T_COLD").is_none())
+                .map(|of| of.carried_to(&discretisation))
+        });
         let mut engine = Engine::new(world, &discretisation, &case, groups)?;
         *engine.solver.starts() = starts.unwrap_or_default();
         if refiner.progress.stage != Stage::Sweep {
             let other = refiner.pass(&folder, &whole, &case, &mut engine);
-            if let Some(other) = other.or_else(|failure| refiner.interrupt(&folder, &case, failure))? {
+            if let Some(other) =
+                other.or_else(|failure| refiner.interrupt(&folder, &case, failure))?
+            {
                 refiner.job.phases.add_all(engine.solver.timings());
                 let starts = std::mem::take(engine.solver.starts());
                 drop(engine);
@@ -159,8 +167,14 @@ impl Refiner<'_, '_> {
     }
 
     /// Collective. Ends the run within a pass, with `failure`.
-    fn interrupt<T>(&mut self, folder: &Folder, case: &Case, failure: Failure) -> Result<T, Failure> {
-        let noted = folder.interrupt(case.model(), &self.plan(case), &outcome(&Err(failure.clone())));
+    fn interrupt<T>(
+        &mut self,
+        folder: &Folder,
+        case: &Case,
+        failure: Failure,
+    ) -> Result<T, Failure> {
+        let noted =
+            folder.interrupt(case.model(), &self.plan(case), &outcome(&Err(failure.clone())));
         if failure.exit != Exit::Stopped {
             return Err(failure);
         }
@@ -172,17 +186,25 @@ impl Refiner<'_, '_> {
     /// Collective. Starts the sweep on the present mesh, or goes on with it.
     fn begin<'m>(&mut self, folder: Folder, case: &'m Case) -> Result<Run<'m>, Failure> {
         let steps = Some(self.progress.steps.len());
-        let earlier = if self.progress.steps_of_solution == steps { folder.earlier()? } else { None };
+        let earlier =
+            if self.progress.steps_of_solution == steps { folder.earlier()? } else { None };
         self.job.take_over(case, earlier.as_ref());
-        let (plan, start) = (self.plan(case), if earlier.is_some() { Start::Resume } else { Start::Overwrite });
-        let run = self.job.phases.time(Phases::OUTPUT, || folder.begin(case.model(), plan, start))?;
+        let (plan, start) =
+            (self.plan(case), if earlier.is_some() { Start::Resume } else { Start::Overwrite });
+        let run =
+            self.job.phases.time(Phases::OUTPUT, || folder.begin(case.model(), plan, start))?;
         self.progress.steps_of_solution = steps;
         self.progress.store(run.folder())?;
         Ok(run)
     }
 
     /// Collective. Holds the sweep's estimates against the accuracy, and tells whether the run is over.
-    fn check_band(&mut self, case: &Case, run: &mut Run<'_>, is_whole: bool) -> Result<bool, Failure> {
+    fn check_band(
+        &mut self,
+        case: &Case,
+        run: &mut Run<'_>,
+        is_whole: bool,
+    ) -> Result<bool, Failure> {
         self.count_time();
         let (estimates, passes) = (run.estimates()?, &mut self.progress.passes);
         let pass = passes.list.last_mut().expect("the mesh has been solved on");
@@ -198,7 +220,9 @@ impl Refiner<'_, '_> {
         } else if is_whole && !passes.met {
             let missed = worst_peaks(case.frequencies(), &estimates, passes.wanted);
             let at = list(missed.iter().map(|&index| hertz(case.frequencies()[index])));
-            self.job.console.say(format_args!("  the error is up to {reached}; refining for {at} too"));
+            self.job
+                .console
+                .say(format_args!("  the error is up to {reached}; refining for {at} too"));
             self.progress.pilots.extend(&missed);
             self.progress.pilots.sort_unstable();
             self.progress.pilots.dedup();
@@ -239,7 +263,8 @@ impl Refiner<'_, '_> {
     /// Collective. Adds the time since the last call to the last pass, by the first rank's clock.
     fn count_time(&mut self) {
         let seconds = std::mem::replace(&mut self.since, Instant::now()).elapsed().as_secs_f64();
-        let seconds = share(self.job.world, Some(seconds).filter(|_| self.job.world.rank() == 0))[0];
+        let seconds =
+            share(self.job.world, Some(seconds).filter(|_| self.job.world.rank() == 0))[0];
         self.progress.passes.list.last_mut().into_iter().for_each(|pass| pass.seconds += seconds);
     }
 
@@ -262,13 +287,20 @@ fn worst_peaks(frequencies: &[f64], estimates: &[(usize, f64, bool)], accuracy: 
     solved.sort_by(|a, b| frequencies[a.0].total_cmp(&frequencies[b.0]));
     solved.dedup_by_key(|of| frequencies[of.0]);
     let is_peak = |&place: &usize| {
-        solved[place.saturating_sub(1)..solved.len().min(place + 2)].iter().all(|other| other.1 <= solved[place].1)
+        solved[place.saturating_sub(1)..solved.len().min(place + 2)]
+            .iter()
+            .all(|other| other.1 <= solved[place].1)
     };
     let mut peaks: Vec<_> = (0..solved.len()).filter(is_peak).map(|place| solved[place]).collect();
     peaks.sort_by(|a, b| b.1.total_cmp(&a.1));
     let counts = |&(rank, peak): &(usize, &&(usize, f64, bool))| rank == 0 || peak.1 > accuracy;
-    let mut worst: Vec<usize> =
-        peaks.iter().enumerate().take(MOST_NEW_PILOTS).filter(counts).map(|(_, peak)| peak.0).collect();
+    let mut worst: Vec<usize> = peaks
+        .iter()
+        .enumerate()
+        .take(MOST_NEW_PILOTS)
+        .filter(counts)
+        .map(|(_, peak)| peak.0)
+        .collect();
     worst.sort_unstable();
     worst
 }

@@ -54,18 +54,25 @@ pub(super) fn choose(
             }
             let (errors, left) = merged(measured, wish.accuracy)?;
             // Any outer layers are expected to grow as the mesh within them does.
-            let bare = |unknowns: u64| (unknowns as f64 * (case.bare_unknowns() as f64 / now as f64)) as u64;
+            let bare = |unknowns: u64| {
+                (unknowns as f64 * (case.bare_unknowns() as f64 / now as f64)) as u64
+            };
             let (least, most) = (bare(least.min(most)), bare(most));
             let goal = Goal { left, least, most, keeps_degree: wish.degree.is_some() };
             let problem = case.bare_problem();
             let hints = problem.hints(case.frequency_range()[1]);
-            let finer = problem.mesh.toward(&problem.geometry, &hints, &errors, &goal).map_err(no_finer)?;
-            if std::env::var_os("T_SHOW").is_some() { eprintln!("    aim {left:.3} expect {:?}", finer.as_ref().map(|f| f.left)); }
+            let finer =
+                problem.mesh.toward(&problem.geometry, &hints, &errors, &goal).map_err(no_finer)?;
+            if std::env::var_os("T_SHOW").is_some() {
+                eprintln!("    aim {left:.3} expect {:?}", finer.as_ref().map(|f| f.left));
+            }
             Ok(finer.map(|finer| finer.refinement.to_bytes()).unwrap_or_default())
         };
         let bytes = from_root(world, plan)?;
         if bytes.is_empty() {
-            return Err(limit.unwrap_or_else(|| no_finer("its elements are as thin as rounding allows")));
+            return Err(
+                limit.unwrap_or_else(|| no_finer("its elements are as thin as rounding allows"))
+            );
         }
         let refinement = Refinement::from_bytes(&bytes).expect("ranks run the same program");
         let (mut step, team) = (Step { refinement, split: None }, job.groups.smallest_team(world));
@@ -92,7 +99,8 @@ fn no_finer(why: impl std::fmt::Display) -> String {
 
 fn check_stall(passes: &[Pass]) -> Result<(), String> {
     let last = passes[passes.len() - 1];
-    let earlier = passes.iter().rfind(|pass| STALL_GROWTH * pass.unknowns.max(SMALL) <= last.unknowns);
+    let earlier =
+        passes.iter().rfind(|pass| STALL_GROWTH * pass.unknowns.max(SMALL) <= last.unknowns);
     match earlier {
         // An estimate of one is only a bound, and cannot show whether the error falls.
         Some(earlier) if earlier.estimate < 1.0 && last.estimate > STALL * earlier.estimate => Err(

@@ -75,7 +75,11 @@ pub(super) fn measure(
 }
 
 /// This rank's shares of the error, each with its place in the list of errors.
-fn own_errors(model: &Model, discretisation: &Discretisation<'_>, solution: &Solution) -> Vec<[f64; 2]> {
+fn own_errors(
+    model: &Model,
+    discretisation: &Discretisation<'_>,
+    solution: &Solution,
+) -> Vec<[f64; 2]> {
     let Some(indicators) = &solution.indicators else { return Vec::new() };
     let (problem, tiles) = (model.problem(), discretisation.patches());
     let shares = tiles.iter().enumerate().map(|(tile, &id)| (id, indicators.shares(tile)));

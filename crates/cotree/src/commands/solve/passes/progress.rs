@@ -48,8 +48,9 @@ impl Progress {
     pub(in crate::commands::solve) fn new(case: &Case, most_at_start: u64) -> Self {
         let (wish, frequencies) = (case.wish().expect("the case refines"), case.frequencies());
         let ends = case.frequency_range();
-        let candidates = (0..frequencies.len())
-            .filter(|&index| frequencies.len() <= FEW_FREQUENCIES || ends.contains(&frequencies[index]));
+        let candidates = (0..frequencies.len()).filter(|&index| {
+            frequencies.len() <= FEW_FREQUENCIES || ends.contains(&frequencies[index])
+        });
         let mut passes = Passes::default();
         passes.wanted = wish.accuracy;
         Self {
@@ -58,7 +59,9 @@ impl Progress {
             max_unknowns: wish.max_unknowns,
             steps: Vec::new(),
             stage: Stage::Pilots,
-            pilots: candidates.filter(|&index| !frequencies[..index].contains(&frequencies[index])).collect(),
+            pilots: candidates
+                .filter(|&index| !frequencies[..index].contains(&frequencies[index]))
+                .collect(),
             passes,
             limit: None,
             steps_of_solution: None,
@@ -84,8 +87,9 @@ impl Progress {
             Stage::Missed(missed) => &missed[..],
             _ => &[],
         };
-        let is_valid = progress.pilots.iter().chain(missed).all(|&at| at < case.frequencies().len())
-            && (progress.is_measured() || progress.stage == Stage::Pilots);
+        let is_valid =
+            progress.pilots.iter().chain(missed).all(|&at| at < case.frequencies().len())
+                && (progress.is_measured() || progress.stage == Stage::Pilots);
         if !is_valid {
             return Err(damaged("its state does not fit the case"));
         }
@@ -111,7 +115,11 @@ impl Progress {
     }
 
     /// Collective. `case` on the present mesh.
-    pub(in crate::commands::solve) fn replay(&self, world: &Comm, case: &Case) -> Result<Case, Failure> {
+    pub(in crate::commands::solve) fn replay(
+        &self,
+        world: &Comm,
+        case: &Case,
+    ) -> Result<Case, Failure> {
         let start = case.at_start(world, self.most_at_start)?;
         Ok(self.steps.iter().try_fold(start, |case, step| case.after(world, step))?)
     }
