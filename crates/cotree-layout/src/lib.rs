@@ -8,6 +8,7 @@ mod error;
 pub mod limits;
 mod mesh;
 mod model;
+mod picture;
 pub mod plane;
 mod read;
 

@@ -30,6 +30,10 @@ pub struct Plan {
     pub reference_impedance: f64,
     /// By name, the ports that have a reference impedance of their own.
     pub port_impedances: BTreeMap<String, f64>,
+    /// The name and the height of each layer of metal whose current density the report shows.
+    pub layers: Vec<(String, f64)>,
+    /// Whether those pictures have y running down, as the editor of the layout does.
+    pub y_runs_down: bool,
     /// Whether to write `report.html`.
     pub report: bool,
     /// Whether `solution.h5` keeps the coefficients, from which fields can be evaluated later.
@@ -53,6 +57,8 @@ impl Plan {
             samples: None,
             reference_impedance: 50.0,
             port_impedances: BTreeMap::new(),
+            layers: Vec::new(),
+            y_runs_down: false,
             report: true,
             coefficients: true,
             warnings: Vec::new(),

@@ -29,6 +29,8 @@ pub struct Conductor {
 pub struct Conductors {
     /// The conductors, the largest first.
     pub list: Vec<Conductor>,
+    /// The regions that count as metal.
+    pub(crate) metals: Vec<String>,
     slices: Vec<Slice>,
     tolerance: f64,
 }
@@ -90,7 +92,14 @@ impl Conductors {
         for owner in slices.iter_mut().flat_map(|slice| &mut slice.owners) {
             *owner = rank[sets.find_mut(*owner)];
         }
-        Self { list: roots.iter().map(|&root| bodies[root].clone()).collect(), slices, tolerance }
+        let list = roots.iter().map(|&root| bodies[root].clone()).collect();
+        let metals = layout
+            .regions()
+            .into_iter()
+            .filter(|region| is_metal(region))
+            .map(str::to_owned)
+            .collect();
+        Self { list, metals, slices, tolerance }
     }
 
     /// The conductor that is nearest to a point between two heights, if one is within `reach`.
@@ -104,15 +113,8 @@ impl Conductors {
     /// The conductor that a pad of the layout lies on.
     pub fn of_pad(&self, layout: &Layout, pad: &Pad) -> Option<usize> {
         // The middle of a pad may be drilled away.
-        let reach =
-            pad.figures.iter().map(|figure| figure.bounds().size() / 2.0).fold(0.0, f64::max);
+        let reach = pad.bounds().size() / 2.0;
         pad.layers.iter().find_map(|&layer| self.near(pad.at, layout.layers[layer].z, reach))
-    }
-
-    /// The metal between two heights, as polygons with their conductors, from the bottom up.
-    pub fn between(&self, z: [f64; 2]) -> impl Iterator<Item = (&Polygon, usize)> {
-        (self.slices.iter().filter(move |slice| slice.middle_is_in(z)))
-            .flat_map(|slice| slice.polygons.iter().zip(slice.owners.iter().copied()))
     }
 }
 

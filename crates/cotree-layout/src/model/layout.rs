@@ -1,6 +1,6 @@
 //! The types of a layout.
 
-use crate::plane::{Area, Figure, Point};
+use crate::plane::{Area, Bounds, Figure, Point};
 
 /// The region round a layout, and inside its holes.
 pub const AIR: &str = "air";
@@ -154,6 +154,13 @@ pub struct Port {
     pub plus: Pad,
     /// Where it leaves.
     pub minus: Pad,
+}
+
+impl Pad {
+    /// The rectangle round its copper and its centre.
+    pub fn bounds(&self) -> Bounds {
+        self.figures.iter().map(Figure::bounds).fold(Bounds::of([self.at]), Bounds::with)
+    }
 }
 
 impl Via {

@@ -19,6 +19,11 @@ pub struct File {
 }
 
 impl File {
+    /// Whether it starts with GDSII's header record.
+    pub fn is_gds(&self) -> bool {
+        self.bytes.starts_with(&[0, 6, 0, 2])
+    }
+
     /// Its text. A byte order mark says how it is encoded. Without one it is UTF-8, or else Latin-1.
     pub(super) fn text(&self) -> Cow<'_, str> {
         let is_utf8 = std::str::from_utf8(&self.bytes).is_ok();

@@ -30,7 +30,7 @@ impl Layout {
             true => Err(Error::new(format!("`{key}` is only for {owner}; leave it out"))),
             false => Ok(()),
         };
-        let is_chip = matches!(&files[..], [file] if gds::is_gds(&file.bytes));
+        let is_chip = matches!(&files[..], [file] if file.is_gds());
         let is_board = !is_chip && !files.is_empty();
         refuse("cell", options.cell.is_some() && !is_chip, "a GDSII file")?;
         refuse("stackup", options.stackup.is_some() && is_board, "GDSII and for descriptions")?;

@@ -3,6 +3,7 @@
 //! In: a [`Digest`], which holds the frequencies' records and what the run has cost. Out: the CSV
 //! tables, the Touchstone file, `summary.json` and `report.html`, each written anew as a whole.
 
+mod coils;
 mod contents;
 pub(crate) mod costs;
 mod parts;

@@ -5,6 +5,7 @@ use serde_json::{Map, Value, json};
 
 use crate::cells::SHAPE_NAMES;
 use crate::digest::Digest;
+use crate::digest::coils::Tuning;
 use crate::digest::costs::{Costs, RankCost, Spread};
 use crate::digest::parts::surface_powers;
 use crate::solution::Record;
@@ -35,6 +36,7 @@ pub(crate) fn json(digest: &Digest) -> Value {
         "accuracy": passes.map(|passes| json!({ "wanted": passes.wanted, "met": passes.met })),
         "passes": passes.map(|passes| &passes.list),
         "ports": digest.model.port_names(),
+        "tuning": tuning(digest),
         "seconds": object(costs.phases.iter().map(|(name, spread)| (name, json!(spread.max)))),
         "peak_memory_mb": costs.peak_memory_mb,
         "parallel": (!costs.by_rank.is_empty()).then(|| parallel(costs, cells.is_some())),
@@ -54,6 +56,22 @@ pub(crate) fn status(outcome: Option<&Outcome>) -> (&'static str, Option<&str>) 
         Some(Outcome::Stopped) => ("stopped", None),
         Some(Outcome::Failed(why)) => ("failed", Some(why)),
     }
+}
+
+/// By port, its resonance and its largest Q, if the sweep shows any.
+fn tuning(digest: &Digest) -> Option<Value> {
+    let ports = digest.model.port_names().into_iter().enumerate().map(|(port, name)| {
+        let Tuning { resonance, largest_q } =
+            Tuning::of(digest.records.iter().map(|at| at.1), port);
+        let (q, hertz) = largest_q.unzip();
+        (
+            name,
+            without_nulls(
+                json!({ "resonance_hz": resonance, "largest_q": q, "largest_q_hz": hertz }),
+            ),
+        )
+    });
+    Some(object(ports.filter(|(_, own)| *own != json!({})))).filter(|all| *all != json!({}))
 }
 
 fn frequency(digest: &Digest, index: usize, record: &Record) -> Value {

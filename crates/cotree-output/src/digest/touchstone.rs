@@ -71,7 +71,7 @@ pub(crate) fn text(ports: &[&str], ohms: &[f64], mut networks: Vec<(f64, &Networ
     lines.join("\n") + "\n"
 }
 
-fn scattering(network: &Network, ohms: &[f64]) -> Option<DMatrix<C64>> {
+pub(super) fn scattering(network: &Network, ohms: &[f64]) -> Option<DMatrix<C64>> {
     let all: Vec<usize> = (0..network.resistance.len()).collect();
     if let Some(s) = block(network, &all, ohms) {
         return Some(s);

@@ -9,6 +9,8 @@ use super::regions::solid_regions;
 /// The longer side of a picture, in pixels. More pixels show finer detail, but the time to paint
 /// them and the size of the report grow with the square of this number.
 const PIXELS: f64 = 400.0;
+/// The picture of a layer has this many times as many pixels along each side, to show narrow tracks.
+const LAYER_DETAIL: usize = 2;
 /// A picture's shorter side is stretched to at least this share of its longer one. A larger share
 /// makes thin devices easier to see, but leaves fewer pictures to scale.
 const LEAST_ASPECT: f64 = 0.15;
@@ -39,6 +41,24 @@ impl Plane {
         let to_scale = shares.iter().all(|&share| share >= LEAST_ASPECT);
         let level = position + 1e-11 * (window[1][normal] - window[0][normal] + position.abs());
         Self { normal, position, level, axes, window, size, to_scale }
+    }
+
+    /// The plane at a height, for the picture of one layer of metal.
+    pub(super) fn of_layer(problem: &Problem, height: f64) -> Self {
+        let geometry = &problem.geometry;
+        let is_metal = |&body: &usize| {
+            let [low, high] = geometry.bodies().bounding_box(body);
+            problem.conducts(geometry.region_of(body))
+                && !geometry.is_outside(body)
+                && (low[2]..=high[2]).contains(&height)
+        };
+        let corners = (0..geometry.bodies().count())
+            .filter(is_metal)
+            .flat_map(|body| geometry.bodies().bounding_box(body));
+        let [low, high] = super::view::bounds(corners).unwrap_or(geometry.bounding_box());
+        let margin = 0.02 * (high[0] - low[0]).max(high[1] - low[1]);
+        let plane = Self::new(2, height, [low.map(|x| x - margin), high.map(|x| x + margin)]);
+        Self { size: plane.size.map(|pixels| LAYER_DETAIL * pixels), ..plane }
     }
 
     /// The position of `point` in the picture, in pixels from the top left corner.

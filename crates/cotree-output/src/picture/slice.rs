@@ -10,6 +10,7 @@ use super::cut::{self, SHOWN, Triangle};
 use super::planes::{self, Plane};
 use super::raster::{self, blend, is_edge};
 use super::regions::region_colours;
+use crate::Field;
 
 /// The colours of the scale, from zero to the top. They go from dark to light, so that a picture
 /// can be read when printed in grey.
@@ -18,6 +19,8 @@ pub(crate) const HEAT: [[u8; 3]; 6] =
 const OUTLINE: [u8; 3] = [150, 160, 175];
 /// Palette entries 0 and 1 are the outside and the outlines.
 const FIRST_COLOUR: usize = 2;
+/// Each layer adds a picture for each pictured frequency, and so to the report's size.
+const MOST_LAYERS: usize = 16;
 const LEVELS: usize = 256 - FIRST_COLOUR;
 
 /// The pictures of one plane.
@@ -30,6 +33,9 @@ pub(crate) struct Slice {
     pub to_scale: bool,
     pub regions: String,
     pub maps: Vec<HeatMap>,
+    /// The layer of metal that it is the middle of. It then has only the map of the current density.
+    #[serde(default)]
+    pub layer: Option<String>,
 }
 
 /// The magnitude of one field, from zero to `top`.
@@ -41,22 +47,35 @@ pub(crate) struct HeatMap {
     pub png: String,
 }
 
-/// Collective. Paints the fields on three planes. Rank 0 gets the pictures, and the other ranks an
-/// empty list.
+/// Collective. Paints the fields on three planes, and the current density at the heights of some
+/// named layers. Rank 0 gets the pictures, and the other ranks an empty list.
 pub(crate) fn slices(
     model: &Model,
     discretisation: &Discretisation,
     fields: &Fields,
+    (layers, y_runs_down): (&[(String, f64)], bool),
 ) -> Vec<Slice> {
     let (problem, comm) = (model.problem(), discretisation.comm());
-    let slice = |plane: Plane| {
+    let slice = |(plane, layer): (Plane, Option<&String>)| {
         let triangles = comm.gather(&cut::triangles(problem, discretisation, fields, &plane));
-        (comm.rank() == 0).then(|| paint(problem, &plane, &triangles))
+        (comm.rank() == 0)
+            .then(|| paint(problem, &plane, &triangles, layer, layer.is_some() && y_runs_down))
     };
-    planes::choose(problem, discretisation).into_iter().filter_map(slice).collect()
+    let layers = layers
+        .iter()
+        .take(MOST_LAYERS)
+        .map(|(name, height)| (Plane::of_layer(problem, *height), Some(name)));
+    let cuts = planes::choose(problem, discretisation).into_iter().map(|plane| (plane, None));
+    cuts.chain(layers).filter_map(slice).collect()
 }
 
-fn paint(problem: &Problem, plane: &Plane, triangles: &[Triangle]) -> Slice {
+fn paint(
+    problem: &Problem,
+    plane: &Plane,
+    triangles: &[Triangle],
+    layer: Option<&String>,
+    is_flipped: bool,
+) -> Slice {
     let size = plane.size;
     let mut regions = vec![None; size[0] * size[1]];
     let mut values = SHOWN.map(|_| vec![0.0_f32; regions.len()]);
@@ -82,24 +101,33 @@ fn paint(problem: &Problem, plane: &Plane, triangles: &[Triangle]) -> Slice {
             values.iter_mut().for_each(|values| values[pixel] = values[pixel + step]);
         }
     }
-    let outline: Vec<bool> =
-        (0..regions.len()).map(|pixel| is_edge(&regions, size[0], pixel)).collect();
+    if layer.is_some() {
+        // A layer shows its metal alone, and no outlines, which would hide a narrow track.
+        for (pixel, region) in regions.iter_mut().enumerate() {
+            if region.take_if(|region| !problem.conducts(*region as usize)).is_some() {
+                values.iter_mut().for_each(|values| values[pixel] = 0.0);
+            }
+        }
+    }
+    let outline: Vec<bool> = (0..regions.len())
+        .map(|pixel| layer.is_none() && is_edge(&regions, size[0], pixel))
+        .collect();
     let picture = |colours: &[[u8; 3]], colour: &dyn Fn(usize, u32) -> usize| {
         let pixels = regions.iter().enumerate().map(|(pixel, region)| match region {
             _ if outline[pixel] => 1,
             Some(region) => (FIRST_COLOUR + colour(pixel, *region)) as u8,
             None => 0,
         });
-        raster::png(
-            size,
-            &[&[OUTLINE; FIRST_COLOUR], colours].concat(),
-            &pixels.collect::<Vec<_>>(),
-        )
+        let mut pixels: Vec<u8> = pixels.collect();
+        if is_flipped {
+            pixels = pixels.rchunks(width).flatten().copied().collect();
+        }
+        raster::png(size, &[&[OUTLINE; FIRST_COLOUR], colours].concat(), &pixels)
     };
     let heat: Vec<[u8; 3]> =
         (0..LEVELS).map(|level| heat(level as f64 / (LEVELS - 1) as f64)).collect();
     let maps = SHOWN.iter().zip(&values).filter_map(|((field, unit), values)| {
-        let top = top_of(values)?;
+        let top = top_of(values).filter(|_| layer.is_none() || *field == Field::J)?;
         let level =
             |pixel: usize, _| ((values[pixel] / top * LEVELS as f32) as usize).min(LEVELS - 1);
         let (field, unit) = (field.name().to_owned(), (*unit).to_owned());
@@ -113,7 +141,12 @@ fn paint(problem: &Problem, plane: &Plane, triangles: &[Triangle]) -> Slice {
         axes: plane.axes.map(|axis| (axis, plane.window.map(|corner| corner[axis]))),
         to_scale: plane.to_scale,
         maps: maps.collect(),
-        regions: picture(&colours, &|_, region| region as usize % LEVELS),
+        regions: if layer.is_some() {
+            String::new()
+        } else {
+            picture(&colours, &|_, region| region as usize % LEVELS)
+        },
+        layer: layer.cloned(),
     }
 }
 

@@ -71,7 +71,12 @@ impl Run<'_> {
             winding_currents: fields.winding_currents().to_vec(),
             probes: probes::read(&plan.probes, discretisation, fields),
             slices: match self.is_pictured(index) {
-                true => picture::slices(self.model, discretisation, fields),
+                true => picture::slices(
+                    self.model,
+                    discretisation,
+                    fields,
+                    (&plan.layers, plan.y_runs_down),
+                ),
                 false => Vec::new(),
             },
         };

@@ -26,7 +26,7 @@ use cotree_maxwell::{AdaptiveSweep, Comm, InputError, Model, Settings};
 use cotree_output::Plan;
 
 use build::Built;
-pub(crate) use build::{DefaultElements, gather, own_part};
+pub(crate) use build::{DefaultElements, METAL, gather, own_part};
 pub use error::CaseError;
 use keys::{CaseFile, SweepName};
 pub(crate) use parameters::Outline;
@@ -34,6 +34,7 @@ pub(crate) use remeshed::Step;
 pub(crate) use schema::{editor_schema, reference_page};
 pub(crate) use stored::StoredCase;
 use text::Document;
+pub(crate) use text::files::read_here;
 use text::files::{self, Readers};
 
 use crate::limits::CASE_BYTES;

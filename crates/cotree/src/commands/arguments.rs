@@ -133,7 +133,7 @@ pub(super) struct CheckArguments {
     #[arg(long)]
     pub(super) print_keys: bool,
 
-    /// Draw the part, with its ports, into this PNG file
+    /// Draw the part, with its ports, into this PNG file, and a layout's layers into FILE.layers.svg
     #[arg(long, value_name = "FILE.png", value_hint = ValueHint::FilePath)]
     pub(super) picture: Option<PathBuf>,
 }
@@ -143,6 +143,18 @@ pub(super) struct InitArguments {
     /// The example; --list shows them
     #[arg(default_value = "copper_bar")]
     pub(super) example: String,
+
+    /// Write a case for a KiCad board, a GDSII file, or a folder or zip of Gerber files
+    #[arg(long, value_name = "LAYOUT", conflicts_with = "example", value_hint = ValueHint::AnyPath)]
+    pub(super) from: Option<PathBuf>,
+
+    /// The stack-up of a GDSII file [default: the XML file beside it, if there is just one]
+    #[arg(long, value_name = "FILE.xml", requires = "from", value_hint = ValueHint::FilePath)]
+    pub(super) stackup: Option<PathBuf>,
+
+    /// The cell of a GDSII file [default: its top cell]
+    #[arg(long, value_name = "NAME", requires = "from")]
+    pub(super) cell: Option<String>,
 
     /// The folder to write to
     #[arg(short, long, value_name = "DIR", default_value = ".", value_hint = ValueHint::DirPath)]

@@ -20,11 +20,6 @@ use records::{Label, Source};
 use stackup::Kind;
 pub(super) use stackup::stack;
 
-/// Whether the bytes start with GDSII's header record.
-pub(super) fn is_gds(bytes: &[u8]) -> bool {
-    bytes.starts_with(&[0, 6, 0, 2])
-}
-
 pub(super) fn read(file: &File, options: &Options, drawing: &mut Drawing) -> Result<()> {
     let kinds = stack(&mut drawing.layout, options)?;
     let sources = sources(&drawing.layout)?;

@@ -115,7 +115,7 @@ pub(super) fn by_name(file: &File) -> Option<Role> {
         "gbl" | "sol" | "bot" => Role::Copper(Place::Bottom),
         _ if ends(&["_edge_cuts", "outline", "_profile", "_contour"]) => Role::Outline(1),
         "gko" | "dim" | "oln" => Role::Outline(2),
-        "gm1" | "gml" | "gm" => Role::Outline(3),
+        "gm1" | "gml" | "gm" | "mil" => Role::Outline(3),
         other
             if OTHER_EXTENSIONS.contains(&other)
                 || numbered(&dotted, &[".gm", ".gd", ".gg"]).is_some() =>

@@ -4,6 +4,7 @@
 //! that is not [`Markup`] already, so a user's names and titles always stay text.
 
 mod causes;
+mod coils;
 mod cores;
 pub(crate) mod markup;
 mod passes;
@@ -51,12 +52,13 @@ pub(crate) fn page(digest: &Digest, view: View) -> String {
                 (heading(digest, &records))
                 (cards(digest, &records))
                 (messages(digest))
-                (section("Ports", ports::markup(&digest.model.port_names(), &records)))
+                (section("Ports", ports::markup(&digest.model.port_names(), digest.plan, &records)))
                 (section("Lumped parts", ports::lumped(&records)))
                 (section("Losses and energies", losses(digest, &records)))
                 (section("Loss by cause", causes::markup(digest.model.problem(), &records)))
                 (section("Magnetic regions", cores::markup(digest.model.problem(), &records)))
                 (section("Geometry", pictures::geometry(digest.model.problem(), view)))
+                (section("Current density on each layer", pictures::layers(&records)))
                 (section("Fields", pictures::fields(&records)))
                 (section("Refinement", passes::markup(digest.plan.passes.as_ref())))
                 (section("Convergence", solver::convergence(&records)))

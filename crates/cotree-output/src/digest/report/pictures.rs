@@ -78,7 +78,28 @@ pub(super) fn fields(records: &[&Record]) -> Markup {
             }
         }
         @for (index, record) in pictured.iter().enumerate() {
-            (folded(&hertz(record), index == 0, html! { @for at in &record.slices { (slice(at)) } }))
+            (folded(&hertz(record), index == 0, html! { @for at in &record.slices { @if at.layer.is_none() { (slice(at)) } } }))
+        }
+    }
+}
+
+pub(super) fn layers(records: &[&Record]) -> Markup {
+    let maps = |record: &Record| {
+        html! {
+            @for slice in &record.slices { @if let Some(layer) = &slice.layer { @for map in &slice.maps {
+                figure {
+                    img alt=(layer) src=(map.png);
+                    figcaption { b { (layer) } " 0 " i {} " " (rounded(map.top, 3, &map.unit)) }
+                }
+            } } }
+        }
+    };
+    let pictured = records.iter().map(|record| (hertz(record), maps(record)));
+    let pictured: Vec<_> = pictured.filter(|(_, maps)| !maps.0.is_empty()).collect();
+    html! {
+        @if !pictured.is_empty() { p { "|J| halfway through each layer, seen from above." } }
+        @for (index, (title, maps)) in pictured.iter().enumerate() {
+            (folded(title, index == 0 || index + 1 == pictured.len(), html! { .columns.layers { (maps) } }))
         }
     }
 }

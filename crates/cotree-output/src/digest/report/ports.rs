@@ -3,13 +3,15 @@
 use cotree_maxwell::{C64, LumpedState, Network};
 use maud::{Markup, html};
 
+use super::coils;
 use super::markup::block;
 use super::sweep::{MOST_CURVES, curve, hertz, sweep_plot, values};
-use crate::Series;
+use crate::digest::coils::{coupling, leakage};
 use crate::estimated::{Estimated, percent};
 use crate::network::{impedance, is_capacitive};
 use crate::solution::Record;
 use crate::text::units::rounded;
+use crate::{Plan, Series};
 
 type Figure = fn(&Network, usize, usize) -> Option<f64>;
 type Column = fn(&Record, usize, usize) -> Option<Estimated>;
@@ -23,13 +25,9 @@ const QUALITY: Figure = |of, row, column| {
     let z = impedance(of, row, column)?;
     (row == column && z.re > 0.0).then(|| z.im.abs() / z.re)
 };
-const COUPLING: Figure = |of, row, column| {
-    let own = of.inductance[row][row]?.max(0.0) * of.inductance[column][column]?.max(0.0);
-    Some(of.inductance[row][column]? / own.sqrt())
-};
 
 /// `records` ascend in frequency.
-pub(super) fn markup(ports: &[&str], records: &[&Record]) -> Markup {
+pub(super) fn markup(ports: &[&str], plan: &Plan, records: &[&Record]) -> Markup {
     let (Some(lowest), false) = (records.first(), ports.is_empty()) else {
         return Markup::default();
     };
@@ -56,22 +54,29 @@ pub(super) fn markup(ports: &[&str], records: &[&Record]) -> Markup {
         let title = format!("{title}{}", if is_cut { ", below resonance" } else { "" });
         sweep_plot(&title, unit, curves)
     };
+    let ohms: Vec<f64> = ports.iter().map(|port| plan.reference_of(port)).collect();
+    let decibels = coils::decibels(&ohms, records);
     let plots = [
+        decibels
+            .as_ref()
+            .map_or_else(Markup::default, |all| coils::scattering_plot(ports, records, all)),
         plot("Resistance R", "Ω", RESISTANCE, own(&all)),
         plot("Inductance L = X/ω", "H", INDUCTANCE, own(&inductive)),
         plot("Capacitance C = B/ω", "F", CAPACITANCE, own(&capacitive)),
         plot("Quality factor Q = |X|/R", "", QUALITY, own(&all)),
         plot("Impedance |Z|", "Ω", MAGNITUDE, own(&all)),
-        plot("Coupling factor k", "", COUPLING, mutual(&inductive)),
+        plot("Coupling factor k", "", coupling, mutual(&inductive)),
+        plot("Leakage inductance at the first", "H", leakage, mutual(&inductive)),
         plot("Mutual capacitance", "F", CAPACITANCE, mutual(&capacitive)),
         sweep_plot("Estimated relative error", "", error_curves(records)),
     ];
     html! {
+        (coils::markup(ports, records))
         (block("columns", html! { @for plot in plots { (plot) } }))
         @if ports.len() > MOST_CURVES && records.len() > 1 {
             p { "Each plot shows the first " (MOST_CURVES) " curves only." }
         }
-        (matrices(ports, records, !capacitive.is_empty()))
+        (matrices(ports, records, !capacitive.is_empty(), decibels.as_deref()))
         (estimates(records))
     }
 }
@@ -119,14 +124,23 @@ fn cut_at_resonance(curves: &mut [Series]) -> bool {
     is_cut
 }
 
-fn matrices(ports: &[&str], records: &[&Record], with_capacitance: bool) -> Markup {
+fn matrices(
+    ports: &[&str],
+    records: &[&Record],
+    with_capacitance: bool,
+    decibels: Option<&[Vec<Vec<f64>>]>,
+) -> Markup {
     let mut columns: Vec<(&str, &str, Column)> = vec![
         ("R", "Ω", |of, row, column| of.entries().resistance(row, column)),
         ("X", "Ω", |of, row, column| {
             let error = of.entries().inductance(row, column)?.error;
             Some(Estimated::new(REACTANCE(&of.results.network, row, column)?, error))
         }),
-        ("L", "H", |of, row, column| of.entries().inductance(row, column)),
+        // Between ports that are not coils, X/ω is a negative number of no use.
+        ("L", "H", |of, row, column| {
+            let is_coil = |port| !is_capacitive(&of.results.network, port);
+            of.entries().inductance(row, column).filter(|_| is_coil(row) && is_coil(column))
+        }),
         ("Q", "", |of, row, column| {
             let errors = part_errors(of, row, column).map(|[real, imaginary]| real + imaginary);
             Some(Estimated::new(QUALITY(&of.results.network, row, column)?, errors))
@@ -144,11 +158,12 @@ fn matrices(ports: &[&str], records: &[&Record], with_capacitance: bool) -> Mark
     }
     let mut header = vec!["Frequency", "Ports"];
     header.extend(columns.iter().map(|column| column.0));
+    header.extend(decibels.map(|_| "|S| in dB"));
     let columns = &columns;
     // The matrices are symmetric, so only their upper triangles are listed.
     let entries =
         (0..ports.len()).flat_map(|row| (row..ports.len()).map(move |column| (row, column)));
-    let rows = records.iter().flat_map(|record| {
+    let rows = records.iter().enumerate().flat_map(|(index, record)| {
         entries.clone().map(move |(row, column)| {
             let other =
                 if row == column { String::new() } else { format!(" – {}", ports[column]) };
@@ -158,6 +173,7 @@ fn matrices(ports: &[&str], records: &[&Record], with_capacitance: bool) -> Mark
                 let text = format!("{} {}", entry.rounded(6, unit), entry.margin());
                 text.trim_end().to_owned()
             }));
+            cells.extend(decibels.map(|all| rounded(all[index][row][column], 4, "")));
             cells
         })
     });

@@ -37,8 +37,8 @@ pub(super) use cells::copy_to_all;
 pub(crate) use cells::own_part;
 pub(crate) use file::DefaultElements;
 pub(super) use formulas::add_formulas;
-pub(crate) use layout::gather;
 pub(super) use layout::is_metal;
+pub(crate) use layout::{METAL, gather};
 pub(super) use mesh::{mesh_key, split};
 pub(super) use probes::probes;
 use refining::Request;
@@ -156,6 +156,7 @@ pub(super) fn build(
         keys.output.coefficients = Some(coefficients);
     }
     let mut plan = solve::plan(keys, path, frequencies, probes);
+    layout.iter().for_each(|layout| layout::add_pictures(keys, layout, &mut plan));
     plan.coefficients = coefficients;
     Ok(Built { model, finer, layout: layout.map(Rc::new), settings, plan, remarks, refining })
 }

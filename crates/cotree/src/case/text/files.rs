@@ -47,7 +47,7 @@ pub(in crate::case) fn read(comm: &Comm, path: &Path, limit: usize) -> Result<Ve
 }
 
 /// The same on this rank alone.
-pub(in crate::case) fn read_here(path: &Path, limit: usize) -> Result<Vec<u8>, String> {
+pub(crate) fn read_here(path: &Path, limit: usize) -> Result<Vec<u8>, String> {
     read_limited(path, limit).map_err(|cause| format!("cannot read {}: {cause}", path.display()))
 }
 

@@ -1,5 +1,6 @@
 //! `cotree check`.
 
+mod layout;
 mod places;
 
 use std::collections::BTreeMap;
@@ -12,7 +13,8 @@ use super::memory::slurm_options;
 use crate::Case;
 use crate::case::DefaultElements;
 use crate::console::Console;
-use crate::failure::Failure;
+use crate::failure::{Exit, Failure};
+use crate::ranks::from_root;
 use crate::wording::{bytes, count, hertz, list, number, position, quantity, shorten, table};
 
 const SHAPES: [(Shape, &str, &str); 4] = [
@@ -85,6 +87,11 @@ pub(super) fn run(
         ("conducting surfaces", places::surfaces(problem, &unit)),
         ("quality", quality(problem, &unit)),
     ];
+    let layout = case.layout();
+    let of_layout = layout
+        .iter()
+        .flat_map(|(own, conductors)| layout::sections(own, conductors, case.model(), &unit));
+    let sections: Vec<_> = of_layout.chain(sections).collect();
     for (heading, rows) in sections.iter().filter(|(_, rows)| !rows.is_empty()) {
         console.say(format_args!("{heading}:\n{}", table(rows)));
     }
@@ -117,6 +124,17 @@ pub(super) fn run(
     if let Some(path) = &arguments.picture {
         cotree_output::write_picture(world, problem, path)?;
         console.say(format_args!("picture: {}", path.display()));
+        if let Some((layout, conductors)) = &layout {
+            let path = path.with_extension("layers.svg");
+            let svg = || layout.svg(conductors, (&unit.name, unit.metres));
+            let write = || {
+                cotree_output::write_atomically(&path, svg().as_bytes())
+                    .map_err(|error| error.to_string())
+            };
+            from_root(world, || write().map(|()| Vec::new()))
+                .map_err(|message| Failure::new(Exit::Other, message))?;
+            console.say(format_args!("each layer: {}", path.display()));
+        }
     }
     Ok(())
 }

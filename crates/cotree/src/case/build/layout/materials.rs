@@ -11,7 +11,7 @@ use crate::wording::shorten;
 /// The conductivity of annealed copper, in S/m.
 const COPPER_CONDUCTIVITY: f64 = 5.8e7;
 /// From this conductivity up, in S/m, a region is metal. Silicon and ferrites are below it.
-const METAL: f64 = 1e3;
+pub(crate) const METAL: f64 = 1e3;
 
 fn entry<'a>(keys: &'a CaseFile, region: &str) -> Option<&'a MaterialKeys> {
     let is_named = |name: String| name.trim().to_lowercase() == region.trim().to_lowercase();

@@ -13,12 +13,14 @@ mod ports;
 use std::path::Path;
 
 use cotree_layout::{GivenLayer, Layout, Options};
+use cotree_output::Plan;
 
 use super::remarks::Remarks;
 use crate::case::error::{Fault, Key};
 use crate::case::keys::{CaseFile, LayoutKeys, OneOrMany, Unit};
 use crate::case::text::files::Readers;
 pub(crate) use files::gather;
+pub(crate) use materials::METAL;
 pub(in crate::case) use materials::is_metal;
 pub(super) use mesh::{Meshed, mesh};
 
@@ -48,6 +50,17 @@ pub(super) fn build(
     ports::add(keys, &mut layout)?;
     remarks.notes.extend(layout.notes.iter().cloned());
     Ok(Some(layout))
+}
+
+/// Has the report show the current on each layer of metal, from the top down.
+pub(super) fn add_pictures(keys: &CaseFile, layout: &Layout, plan: &mut Plan) {
+    let used = layout.layers.iter().zip(layout.used_layers());
+    let metal = used.filter(|(layer, is_used)| *is_used && is_metal(keys, &layer.region));
+    plan.layers =
+        metal.map(|(layer, _)| (layer.name.clone(), (layer.z[0] + layer.z[1]) / 2.0)).collect();
+    plan.layers.sort_by(|a, b| b.1.total_cmp(&a.1));
+    plan.layers.dedup_by_key(|layer| layer.1);
+    plan.y_runs_down = layout.y_runs_down;
 }
 
 fn options(keys: &LayoutKeys, unit: Unit, key: &Key) -> Result<Options, Fault> {

@@ -1,4 +1,6 @@
-//! `cotree init`: the cases of `config/`, carried inside the program.
+//! `cotree init`: the cases of `config/`, carried inside the program, or a case for a layout.
+
+mod from_layout;
 
 use std::fs::{self, File};
 use std::io::Write;
@@ -14,7 +16,7 @@ struct Example(&'static [(&'static str, &'static [u8])]);
 // `config` in this crate is a link to the project's, which `cargo package` follows.
 macro_rules! example {
     ($($file:literal),+) => {
-        Example(&[$(($file, include_bytes!(concat!("../../config/", $file)))),+])
+        Example(&[$(($file, include_bytes!(concat!("../../../config/", $file)))),+])
     };
 }
 
@@ -55,6 +57,22 @@ pub(super) fn run(arguments: &InitArguments) -> Result<String, Failure> {
             EXAMPLES.iter().map(|example| vec![example.name().to_owned(), example.summary()]);
         return Ok(table(&rows.collect::<Vec<_>>()));
     }
+    let folder = arguments.output.strip_prefix(".").unwrap_or(&arguments.output);
+    if let Some(layout) = &arguments.from {
+        let made = from_layout::make(
+            layout,
+            arguments.stackup.as_deref(),
+            arguments.cell.as_deref(),
+            folder,
+        )?;
+        let files: Vec<_> = made.files.iter().map(|(name, bytes)| (&**name, &bytes[..])).collect();
+        let (said, case) = (write_all(folder, &files)?, folder.join(files[0].0));
+        return Ok(format!(
+            "{}{said}next: name a port's two pads in {1}, and run cotree solve {1}",
+            made.listing,
+            case.display()
+        ));
+    }
     let wanted = arguments.example.to_lowercase().replace('-', "_");
     let wanted = wanted.trim_end_matches(".toml");
     let Some(example) = EXAMPLES.iter().find(|example| example.name() == wanted) else {
@@ -65,21 +83,25 @@ pub(super) fn run(arguments: &InitArguments) -> Result<String, Failure> {
         )));
     };
 
-    let folder = arguments.output.strip_prefix(".").unwrap_or(&arguments.output);
-    let paths: Vec<_> = example.0.iter().map(|(name, _)| folder.join(name)).collect();
+    let (said, case) = (write_all(folder, example.0)?, folder.join(example.0[0].0));
+    Ok(format!("{said}next: cotree solve {}\nother examples: cotree init --list", case.display()))
+}
+
+/// Writes files, unless one of them is there already, and returns a line about each.
+fn write_all(folder: &Path, files: &[(&str, &[u8])]) -> Result<String, Failure> {
+    let paths: Vec<_> = files.iter().map(|(name, _)| folder.join(name)).collect();
     if let Some(path) = paths.iter().find(|path| path.symlink_metadata().is_ok()) {
         let mend = "move it away, or choose another folder with -o";
         return Err(Failure::bad_input(format!("{} exists already; {mend}", path.display())));
     }
     let mut said = String::new();
-    for (path, (_, bytes)) in paths.iter().zip(example.0) {
+    for (path, (_, bytes)) in paths.iter().zip(files) {
         write_new(path, bytes).map_err(|cause| {
             Failure::new(Exit::Other, format!("cannot write {}: {cause}", path.display()))
         })?;
         said += &format!("wrote {}\n", path.display());
     }
-    Ok(said
-        + &format!("next: cotree solve {}\nother examples: cotree init --list", paths[0].display()))
+    Ok(said)
 }
 
 fn write_new(path: &Path, bytes: &[u8]) -> std::io::Result<()> {
