@@ -1,62 +1,54 @@
-//! A layout's way through the commands: solved, exported, resumed, and written as a mesh.
+//! From a layout's file to a case, and what `check` says of it.
 
-use std::f64::consts::TAU;
+use std::fs;
 
-use super::{assert_same_impedance, words};
-use crate::support::{Sandbox, assert_close};
+use crate::support::{Sandbox, project_file, words};
 
-/// A ring of 1 mm by 0.5 mm, cut open by a slit of 0.2 mm, on the starting mesh.
-const CASE: &str = r#"
-mesh = { subdivisions = 1, degree = 2 }
-port = [{ name = "P", plus = { layer = "top", at = [4.5, 0.4] }, minus = { layer = "top", at = [4.5, -0.4] } }]
-probe = [{ name = "centre", points = [[0, 0, 0.25]] }]
-solve = { frequencies = [0], tolerance = 1e-5 }
-output = { fields = [], report = false }
-
-[geometry]
-unit = "mm"
-layout.layer = [{ name = "top", z = [0, 0.5], region = "copper" }]
-layout.shape = [
-  { layer = "top", ring = { centre = [0, 0], radii = [4, 5] } },
-  { z = [0, 0.5], region = "air", rectangle = { min = [3, -0.1], max = [6, 0.1] } },
-]
-"#;
+/// Two pads with no track between them, and a third that a track joins to the second.
+const PADS: &str = "%FSLAX33Y33*%%MOMM*%%ADD10R,1X1*%D10*X0Y0D03*X2000D03*Y3000D03*Y0D01*M02*";
 
 #[test]
-fn a_slit_ring_has_its_resistance_and_its_field_and_can_be_exported_and_resumed() {
+fn init_lists_a_board_and_its_case_needs_only_a_port() {
     let sandbox = Sandbox::new();
-    sandbox.write("ring.toml", CASE);
-    sandbox.run(2, &words("solve ring.toml -o run")).exits(0);
-    let results = sandbox.results("run");
-    let row = &results.table("impedance")[0];
-    let closed = TAU / (5.8e7 * 0.5e-3 * 1.25_f64.ln());
-    assert_close(row.number("resistance_ohm"), closed * (1.0 - 0.2 / (TAU * 4.5)), 3e-3);
-    // Rosa's formula for a thin ring, with Maxwell's geometric mean distance of a rectangle.
-    let (mu0, radius, distance) = (2e-7 * TAU, 4.48e-3_f64, 0.2235 * 1.5e-3);
-    assert_close(row.number("inductance_h"), mu0 * radius * ((8.0 * radius / distance).ln() - 2.0), 1e-2);
-    // The current enters the metal at `plus`, and so runs counter-clockwise.
-    let field = results.table("probes")[0].number("Bz_re");
-    assert_close(field, mu0 / (2.0 * radius), 5e-2);
+    let board = fs::read_to_string(project_file("config/geometry/antenna.kicad_pcb")).unwrap();
+    sandbox.write("my \"board\".kicad_pcb", board.replace("\"J1\"", "\"<J1>\""));
+    let init = ["init", "--from", "my \"board\".kicad_pcb", "-o", "out"];
+    sandbox.run(2, &init).exits(0).says("F.Cu").says("/COIL").says("<J1>.2  [98, 98.5]");
+    let picture = String::from_utf8(sandbox.read("out/my \"board\".layers.svg")).unwrap();
+    assert!(picture.contains("&lt;J1&gt;.1") && !picture.contains("<J1>"));
+    let case = String::from_utf8(sandbox.read("out/my \"board\".toml")).unwrap();
+    assert!(case.contains(r#"file = "../my \"board\".kicad_pcb""#), "{case}");
+    sandbox.run(1, &init).exits(2).complains("exists already");
 
-    sandbox.run(1, &words("export run -o again")).exits(0);
-    assert_close(sandbox.results("again").table("probes")[0].number("Bz_re"), field, 1e-9);
-    sandbox.run(1, &words("solve ring.toml -o run --resume")).exits(0);
-    assert_same_impedance(&sandbox.results("run"), &results, 1e-12);
+    sandbox.write(
+        "out/a.toml",
+        format!("{case}[[port]]\nname = 'a'\nplus = '<J1>.1'\nminus = '<J1>.3'"),
+    );
+    sandbox
+        .run(2, &words("check out/a.toml"))
+        .exits(2)
+        .complains("no pad or label `<J1>.3`; did you mean");
 }
 
 #[test]
-fn the_written_mesh_has_the_same_volumes_and_names_the_port() {
+fn check_says_what_each_port_joins_and_which_are_open() {
     let sandbox = Sandbox::new();
-    sandbox.write("ring.toml", CASE);
-    sandbox.run(2, &words("mesh ring.toml")).exits(0).says("ring.msh");
-    sandbox.run(1, &words("mesh ring.toml")).exits(2).complains("exists");
-    let options = cotree_geometry::MeshOptions::new(1, 1);
-    let (geometry, _) = cotree_geometry::read_cells(&sandbox.path("ring.msh"), 1.0, &options).unwrap();
-    let volume = |name: &str| {
-        let region = geometry.regions().iter().position(|label| label.name.as_deref() == Some(name));
-        geometry.region_volumes()[region.unwrap()]
+    sandbox.write("pads.gtl", PADS);
+    let port = |name: &str, [x, y]: [f64; 2]| {
+        format!(
+            "[[port]]\nname = '{name}'\nplus = {{ layer = 'F.Cu', at = [2, 0] }}\nminus = {{ layer = 'F.Cu', at = [{x}, {y}] }}\n"
+        )
     };
-    assert_close(volume("copper"), 0.5 * (TAU * 4.5 - 0.2), 1e-3);
-    assert!(0.0 < volume("air in P") && volume("air in P") <= 0.1);
-    assert_eq!(geometry.boundaries()[0].1.len(), geometry.outer_faces().count());
+    let case = "geometry = { unit = 'mm', layout = { file = 'pads.gtl' } }\n";
+    sandbox.write("open.toml", format!("{case}{}", port("gap", [0.0, 0.0])));
+    let checked = sandbox.run(2, &words("check open.toml --picture part.png"));
+    checked.exits(0).says("0.14 mm^3").says("0.035 mm^3").says("no stack-up");
+    checked.says("on conductor 1  minus [0, 0] on F.Cu on conductor 2  open at DC");
+    assert!(sandbox.read("part.layers.svg").starts_with(b"<svg"));
+
+    sandbox.write("bare.toml", format!("{case}{}", port("off", [1.0, 2.0])));
+    sandbox
+        .run(2, &words("check bare.toml"))
+        .exits(2)
+        .complains("there is no metal at `[1, 2] on F.Cu`");
 }

@@ -8,6 +8,7 @@ mod export;
 mod groups;
 mod init;
 mod interruptions;
+mod layouts;
 mod meshes;
 mod native;
 mod ports;

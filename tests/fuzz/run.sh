@@ -4,7 +4,7 @@ set -euo pipefail
 cd "$(dirname "$0")"
 seconds=${1:-240}
 inputs=("${@:2}")
-[ ${#inputs[@]} -gt 0 ] || inputs=(geopdes gmsh-text gmsh-binary expression case overrides)
+[ ${#inputs[@]} -gt 0 ] || inputs=(geopdes gmsh-text gmsh-binary layout expression case overrides)
 data=../../crates/cotree-geometry/tests/data
 
 # Fuzz the versions that the project locks.
@@ -23,6 +23,7 @@ for input in "${inputs[@]}"; do
     geopdes) target=geometry && cp "$data"/*.txt "$corpus" ;;
     gmsh-text) target=geometry && grep -LE '^[0-9.]+ 1 8$' "$data"/*.msh | xargs cp -t "$corpus" ;;
     gmsh-binary) target=geometry && grep -lE '^[0-9.]+ 1 8$' "$data"/*.msh | xargs cp -t "$corpus" ;;
+    layout) cp ../../crates/cotree-layout/tests/data/* "$corpus" ;;
     expression) grep -hoP '"\K[^"]*[(*^][^"]*(?=")' ../../crates/cotree/src/expression/tests.rs | seed_lines ;;
     case) options=(-dict=corpus/case.dict) && cp ../../config/*.toml ../physics/cases/*.toml "$corpus" ;;
     overrides) options=(-dict=corpus/case.dict) && grep -rhoP '"\K[a-z_]+\.[\w.]+=[^"]*' ../{commands,paper,physics} | sort -u | seed_lines ;;

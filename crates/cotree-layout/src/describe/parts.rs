@@ -3,7 +3,7 @@
 use crate::error::{Error, Result};
 use crate::limits::MAX_LAYERS;
 use crate::model::{Layer, Layout, Pad, Port, Shape, Via, check_figure, check_point};
-use crate::plane::{Figure, Point};
+use crate::plane::{Figure, Point, Polygon, convex_hull, union};
 
 impl Layout {
     /// The index of the layer of this name, or else of the one that has it as its source.
@@ -50,7 +50,7 @@ impl Layout {
     /// Paints a figure on a layer, over all that is there.
     pub fn add_shape(&mut self, layer: usize, figure: Figure) -> Result<()> {
         check_figure(&figure)?;
-        if figure.polygons(1e-3 * figure.bounds().size()).is_empty() {
+        if rough(&figure).is_empty() {
             return Err(Error::new("the shape has no area"));
         }
         self.shapes.push(Shape::new(layer, figure));
@@ -79,25 +79,53 @@ impl Layout {
         Ok(())
     }
 
-    /// The end of a port at a point of a layer. If the point is on a pad, the end is that whole pad.
+    /// The end of a port at a point of a layer. If the point is on a plain pad, the end is that pad.
     pub fn pad_at(&self, name: String, layer: usize, at: Point) -> Pad {
-        let holds = |figure: &Figure| {
-            let bounds = figure.bounds();
-            bounds.holds(at) && figure.polygons(1e-3 * bounds.size()).iter().any(|p| p.holds(at))
+        let is_under = |pad: &&Pad| {
+            pad.layers.contains(&layer)
+                && pad.figures.iter().any(|figure| holds(figure, at))
+                && is_plain(&pad.figures)
         };
-        let mut pads = self.pads.iter().filter(|pad| pad.layers.contains(&layer));
-        match pads.find(|pad| pad.figures.iter().any(holds)) {
+        let under = self.pads.iter().filter(is_under);
+        match under.min_by(|a, b| a.bounds().size().total_cmp(&b.bounds().size())) {
             Some(pad) => Pad { name, layers: vec![layer], ..pad.clone() },
             None => Pad { name, layers: vec![layer], at, figures: Vec::new(), net: None },
         }
     }
 
     /// Adds a port whose current enters the metal at `plus`.
-    pub fn add_port(&mut self, name: &str, plus: Pad, minus: Pad) -> Result<()> {
+    pub fn add_port(&mut self, name: &str, mut plus: Pad, mut minus: Pad) -> Result<()> {
         if plus.at == minus.at && plus.layers == minus.layers {
             return Err(Error::new("both ends are at the same place; give two pads"));
         }
+        // A whole coil may be drawn as one pad. The port then ends on that pad's anchor alone.
+        for Pad { figures, at, .. } in [&mut plus, &mut minus] {
+            if !is_plain(figures) {
+                figures.retain(|own| holds(own, *at) && is_plain(std::slice::from_ref(own)));
+                figures.truncate(1);
+            }
+        }
         self.ports.push(Port { name: name.to_owned(), plus, minus });
         Ok(())
+    }
+}
+
+fn rough(figure: &Figure) -> Vec<Polygon> {
+    figure.polygons(1e-3 * figure.bounds().size())
+}
+
+fn holds(figure: &Figure, at: Point) -> bool {
+    figure.bounds().holds(at) && rough(figure).iter().any(|polygon| polygon.holds(at))
+}
+
+/// Whether the figures of a pad make one patch of copper that is nearly convex, but for its holes.
+fn is_plain(figures: &[Figure]) -> bool {
+    /// The least share of its convex hull that such a patch covers. A spiral with narrow gaps
+    /// covers more of its hull than one might think.
+    const FILLED: f64 = 0.95;
+    let area = |ring: Vec<Point>| Polygon { rings: vec![ring] }.area();
+    match &union(&figures.iter().flat_map(rough).collect::<Vec<_>>())[..] {
+        [only] => area(only.rings[0].clone()) >= FILLED * area(convex_hull(only.rings[0].clone())),
+        _ => false,
     }
 }

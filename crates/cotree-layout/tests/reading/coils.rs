@@ -54,12 +54,16 @@ fn a_round_coil_has_the_length_and_the_size_of_an_archimedean_spiral() {
     // Half a turn from the outer end, the edge has come in by half a pitch.
     assert_close(layout.bounds().min[0], -14.4 * MM);
     let [plus, minus] = [&layout.ports[0].plus, &layout.ports[0].minus];
-    assert_eq!((&plus.layers[..], &minus.layers[..], sub(plus.at, minus.at)), (&[1][..], &[0][..], [0.0; 2]));
+    assert_eq!(
+        (&plus.layers[..], &minus.layers[..], sub(plus.at, minus.at)),
+        (&[1][..], &[0][..], [0.0; 2])
+    );
 }
 
 #[test]
 fn interleaved_coils_stay_apart_or_are_refused() {
-    let pair = [coil("A", &[0, 2], CoilShape::Circle, 6.0), coil("B", &[1, 3], CoilShape::Circle, 2.0)];
+    let pair =
+        [coil("A", &[0, 2], CoilShape::Circle, 6.0), coil("B", &[1, 3], CoilShape::Circle, 2.0)];
     let mut layout = stack();
     layout.add_coils(&pair).unwrap();
     assert_eq!(conductors(&layout).list.len(), 2);

@@ -16,7 +16,10 @@ pub(crate) fn exercise(bytes: &[u8]) {
     } else if files[0].is_gds() {
         options.stackup = Some(file("a.xml", include_bytes!("../data/process.xml")));
     } else if bytes.starts_with(b"M48") || bytes.starts_with(b"{") {
-        files = vec![file("a.gtl", PAD.as_bytes()), file(if bytes[0] == b'{' { "a.gbrjob" } else { "a.drl" }, bytes)];
+        files = vec![
+            file("a.gtl", PAD.as_bytes()),
+            file(if bytes[0] == b'{' { "a.gbrjob" } else { "a.drl" }, bytes),
+        ];
     } else if bytes.starts_with(b"%") {
         files = vec![file("a.gtl", PAD.as_bytes()), file("a.gko", bytes)];
     }

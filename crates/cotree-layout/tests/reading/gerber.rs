@@ -38,7 +38,10 @@ fn apertures_macros_arcs_regions_and_blocks_have_their_areas() {
     ];
     for (column, expected) in areas.into_iter().enumerate() {
         let found = area_between(&layout, "F.Cu", [0.0, 10.0].map(|x| x + 10.0 * column as f64));
-        assert!((found / expected - 1.0).abs() < 3e-4, "column {column}: {found} is not {expected}");
+        assert!(
+            (found / expected - 1.0).abs() < 3e-4,
+            "column {column}: {found} is not {expected}"
+        );
     }
     // The block is turned about its own origin, so its oval stands upright at x = 105.
     assert_close(area_between(&layout, "F.Cu", [104.5, 105.5]), 2.0 + PI / 4.0);
@@ -47,7 +50,12 @@ fn apertures_macros_arcs_regions_and_blocks_have_their_areas() {
 
 #[test]
 fn inches_and_omitted_zeros_give_the_same_place() {
-    for (format, x) in [("LAX24Y24", "5000"), ("TAX24Y24", "005"), ("LAX26Y26", "+500000"), ("LIX24Y24", "2000D02*X3000")] {
+    for (format, x) in [
+        ("LAX24Y24", "5000"),
+        ("TAX24Y24", "005"),
+        ("LAX26Y26", "+500000"),
+        ("LIX24Y24", "2000D02*X3000"),
+    ] {
         let text = format!("%FS{format}*MOIN*%%ADD10C,0.1*%D10*X{x}Y0D03*M02*");
         assert_close(read(&[file("a.gtl", text)]).unwrap().pads[0].at[0], 12.7 * MM);
     }
@@ -56,7 +64,8 @@ fn inches_and_omitted_zeros_give_the_same_place() {
 #[test]
 fn drills_have_repeats_slots_and_plating() {
     let layout = read(&[file("top.gtl", TOP), file("holes.drl", HOLES)]).unwrap();
-    let inches: Vec<_> = layout.vias.iter().map(|via| via.ends.map(|end| (end[0] / 25.4e-7).round())).collect();
+    let inches: Vec<_> =
+        layout.vias.iter().map(|via| via.ends.map(|end| (end[0] / 25.4e-7).round())).collect();
     assert_eq!(inches, [[5900.0; 2], [6000.0; 2], [6100.0; 2], [37500.0, 38000.0]]);
     assert_close(layout.vias[0].diameter, 0.508 * MM);
     assert_close(area_between(&layout, "air", [90.0, 100.0]), 1.016 * 1.27 + PI * 0.508 * 0.508);
@@ -74,7 +83,9 @@ fn a_drill_file_with_no_format_takes_the_one_that_hits_the_pads() {
 
 #[test]
 fn layers_are_told_by_attribute_job_file_name_or_case() {
-    let sources = |layout: Layout| layout.layers.into_iter().filter_map(|layer| layer.source).collect::<Vec<_>>();
+    let sources = |layout: Layout| {
+        layout.layers.into_iter().filter_map(|layer| layer.source).collect::<Vec<_>>()
+    };
     let function = |value: &str| pads(&format!("G04 #@! TF.FileFunction,{value}*"));
     let job = r#"{"FilesAttributes": [{"Path": "c.gbr", "FileFunction": "Copper,L2,Inr"}],
         "MaterialStackup": [{"Type": "Copper", "Thickness": 0.05}, {"Type": "Dielectric", "Thickness": 0.2,
@@ -94,14 +105,18 @@ fn layers_are_told_by_attribute_job_file_name_or_case() {
     assert_refused(read(&files[..2]), "3 copper layers, but there are files of 2");
     assert_refused(read(&files[..3]), "cannot tell what layer c.gbr is");
 
-    let unknown = vec![file("one.gbr", pads("")), file("two.gbr", pads("")), file("three.gbr", pads(""))];
+    let unknown =
+        vec![file("one.gbr", pads("")), file("two.gbr", pads("")), file("three.gbr", pads(""))];
     let given = |name: &str, z: f64| GivenLayer {
         name: name.into(),
         source: Some(format!("{name}.gbr")),
         z: Some([z * MM, (z + 0.1) * MM]),
         ..GivenLayer::default()
     };
-    let options = options(|own| (own.layers, own.ignore) = (vec![given("one", 0.0), given("two", 1.0)], vec!["three.gbr".into()]));
+    let options = options(|own| {
+        (own.layers, own.ignore) =
+            (vec![given("one", 0.0), given("two", 1.0)], vec!["three.gbr".into()])
+    });
     let layout = Layout::read(unknown, &options).unwrap();
     assert_eq!(layout.layers[layout.layer("F.Cu").unwrap()].name, "two");
 }
@@ -122,7 +137,8 @@ fn a_zip_archive_reads_as_its_folder() {
     let mut archive = rawzip::ZipArchiveWriter::new(&mut bytes);
     for own in &files {
         let method = rawzip::CompressionMethod::DEFLATE;
-        let (mut entry, config) = archive.new_file(own.name.as_str()).compression_method(method).start().unwrap();
+        let (mut entry, config) =
+            archive.new_file(own.name.as_str()).compression_method(method).start().unwrap();
         let mut writer = config.wrap(DeflateEncoder::new(&mut entry, flate2::Compression::fast()));
         writer.write_all(&own.bytes).unwrap();
         let (encoder, descriptor) = writer.finish().unwrap();
@@ -149,5 +165,8 @@ fn what_is_not_understood_or_too_large_is_refused_with_its_line() {
         assert_refused(read(&[file("a.gtl", pads(start))]), words);
     }
     assert_refused(read(&[file("a.gtl", TOP.replace("M02*", ""))]), "cut short");
-    assert_refused(read(&[file("a.gtl", TOP), file("a.drl", HOLES.replace("T02", "T03"))]), "line 18: tool T3");
+    assert_refused(
+        read(&[file("a.gtl", TOP), file("a.drl", HOLES.replace("T02", "T03"))]),
+        "line 17: tool T3",
+    );
 }

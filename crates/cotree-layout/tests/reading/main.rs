@@ -34,7 +34,8 @@ fn area_between(layout: &Layout, layer: &str, [from, to]: [f64; 2]) -> f64 {
 }
 
 fn conductors(layout: &Layout) -> Conductors {
-    let is_drawn = |region: &str| layout.layers.iter().any(|layer| !layer.fill && layer.region == region);
+    let is_drawn =
+        |region: &str| layout.layers.iter().any(|layer| !layer.fill && layer.region == region);
     Conductors::of(layout, &|region| region != AIR && is_drawn(region))
 }
 

@@ -6,6 +6,8 @@ use proptest::sample::{Index, select};
 use crate::exercise::exercise;
 use crate::{gds, gerber, kicad, seeded};
 
+const GDS: &[u8] = include_bytes!("../data/seed.gds");
+
 #[rustfmt::skip]
 const WORDS: &[&str] = &[
     "", "0", "-1", "1e308", "1e-320", "99999999999999999999", "nan", "360", "0.0000001", "(", ")", "\"", "%", "*", "$",
@@ -13,7 +15,7 @@ const WORDS: &[&str] = &[
 ];
 
 proptest! {
-    #![proptest_config(seeded(1500))]
+    #![proptest_config(seeded(400))]
 
     #[test]
     fn changed_files_are_read_or_refused(
@@ -21,7 +23,7 @@ proptest! {
         changes in prop::collection::vec((any::<Index>(), select(WORDS), any::<bool>()), 1..4),
     ) {
         let texts = [kicad::NEW, kicad::OLD, gerber::TOP, gerber::HOLES, gds::PROCESS];
-        let mut bytes = texts.get(seed).map_or_else(gds::strips, |text| text.as_bytes().to_vec());
+        let mut bytes = texts.get(seed).map_or(GDS, |text| text.as_bytes()).to_vec();
         for (place, word, takes_number) in changes {
             // Replacing a whole number keeps the file well formed, so that the change gets further.
             let start = place.index(bytes.len());

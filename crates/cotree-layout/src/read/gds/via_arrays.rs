@@ -4,6 +4,8 @@
 //! inside one overlap of the metal above with the metal below, so it joins just what they joined.
 
 use petgraph::unionfind::UnionFind;
+use rstar::RTree;
+use rstar::primitives::{GeomWithData, Rectangle};
 
 use super::stackup::Kind;
 use crate::error::Result;
@@ -84,22 +86,18 @@ fn arrays(vias: &[Polygon], overlaps: &[Polygon]) -> Vec<(Option<usize>, Vec<usi
     let reach = |via: &Polygon| {
         let bounds = via.bounds();
         let width = (bounds.max[0] - bounds.min[0]).min(bounds.max[1] - bounds.min[1]);
-        bounds.grown(LARGEST_GAP * width / 2.0)
+        let Bounds { min, max } = bounds.grown(LARGEST_GAP * width / 2.0);
+        Rectangle::from_corners(min, max)
     };
-    let reaches: Vec<Bounds> = vias.iter().map(reach).collect();
-    let mut order: Vec<usize> = (0..vias.len()).collect();
-    order.sort_by(|&a, &b| reaches[a].min[0].total_cmp(&reaches[b].min[0]));
+    let reaches = vias.iter().enumerate().map(|(index, via)| GeomWithData::new(reach(via), index));
+    let tree = RTree::bulk_load(reaches.collect());
     let mut sets = UnionFind::<usize>::new(vias.len());
-    for (place, &via) in order.iter().enumerate() {
-        let near = order[place + 1..]
-            .iter()
-            .take_while(|&&other| reaches[other].min[0] <= reaches[via].max[0]);
-        for &other in
-            near.filter(|&&other| homes[other] == homes[via] && reaches[other].meets(reaches[via]))
-        {
-            sets.union(via, other);
+    for (first, second) in tree.intersection_candidates_with_other_tree(&tree) {
+        if homes[first.data] == homes[second.data] {
+            sets.union(first.data, second.data);
         }
     }
+    let mut order: Vec<usize> = (0..vias.len()).collect();
     let roots = sets.into_labeling();
     order.sort_by_key(|&via| roots[via]);
     order

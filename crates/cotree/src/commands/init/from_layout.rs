@@ -199,7 +199,7 @@ fn listed_pads(layout: &Layout) -> Vec<&Pad> {
     let has_names = layout.pads.iter().any(|pad| !pad.name.is_empty());
     let mut pads: Vec<_> =
         layout.pads.iter().filter(|pad| !has_names || !pad.name.is_empty()).collect();
-    pads.sort_by(|a, b| a.name.cmp(&b.name));
+    pads.sort_by(|a, b| a.name.cmp(&b.name).then(a.bounds().size().total_cmp(&b.bounds().size())));
     pads
 }
 

@@ -87,7 +87,7 @@ fn pad(
             shorten(&layout.layers[pad.layers[0]].name)
         )
     };
-    let candidates: Vec<Pad> = match value {
+    let mut candidates: Vec<Pad> = match value {
         PadValue::Point(own) => {
             let name = format!("[{}, {}] on {}", number(own.at[0]), number(own.at[1]), own.layer);
             vec![layout.pad_at(
@@ -103,6 +103,7 @@ fn pad(
             .cloned()
             .collect(),
     };
+    candidates.sort_by(|a, b| a.bounds().size().total_cmp(&b.bounds().size()));
     let Some(first) = candidates.first() else {
         let PadValue::Name(name) = value else { unreachable!("a point is its own pad") };
         let mut names: Vec<&str> =
