@@ -13,7 +13,7 @@ fn init_lists_a_board_and_its_case_needs_only_a_port() {
     let board = fs::read_to_string(project_file("config/geometry/antenna.kicad_pcb")).unwrap();
     sandbox.write("my \"board\".kicad_pcb", board.replace("\"J1\"", "\"<J1>\""));
     let init = ["init", "--from", "my \"board\".kicad_pcb", "-o", "out"];
-    sandbox.run(2, &init).exits(0).says("F.Cu").says("/COIL").says("<J1>.2  [98, 98.5]");
+    sandbox.run(2, &init).exits(0).says("dielectric 1").says("/COIL").says("<J1>.2  [98, 98.5]");
     let picture = String::from_utf8(sandbox.read("out/my \"board\".layers.svg")).unwrap();
     assert!(picture.contains("&lt;J1&gt;.1") && !picture.contains("<J1>"));
     let case = String::from_utf8(sandbox.read("out/my \"board\".toml")).unwrap();

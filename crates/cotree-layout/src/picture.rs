@@ -186,7 +186,7 @@ impl Canvas<'_> {
             let [x, y] = self.pixel(pad.at);
             self.add(format_args!(
                 "<text x=\"{x:.1}\" y=\"{:.1}\" font-size=\"11\" text-anchor=\"middle\" fill=\"{colour}\" \
-                 pointer-events=\"none\">{}</text>",
+                 stroke=\"#fff\" stroke-width=\"2.5\" paint-order=\"stroke\" pointer-events=\"none\">{}</text>",
                 y + 4.0,
                 escaped(label)
             ));
