@@ -27,7 +27,11 @@ def antenna(accuracy: float | None) -> cotree.Case:
             {"name": "antenna", "on": "in", "current": 1},
             {"name": "ground", "on": "out", "ground": True},
         ],
-        solve={"frequencies": 13.56e6, "tolerance": 1e-4},
+        solve={
+            "frequencies": 13.56e6,
+            "tolerance": 1e-4,
+            "error_estimate": None if accuracy else False,
+        },
         output={"fields": [], "report": False},
     )
 

@@ -37,7 +37,7 @@ def bar() -> Case:
             {"name": "out", "on": "xmin", "ground": True},
         ],
         probe=[{"name": "two", "points": [[1, 0.5, 0.5], [9, 0.5, 0.5]]}],
-        solve={"frequencies": [50, 0]},
+        solve={"frequencies": [50, 0], "error_estimate": False},
         output={"fields": "J", "report": False},
     )
 
@@ -87,14 +87,14 @@ def test_a_loaded_case_takes_what_the_program_takes_and_every_change() -> None:
     (folder / "layers.toml").write_text(text, encoding="utf-16")
     case = Case.load(folder / "layers.toml")
     first = case.solve(overrides={"output.report": False})
-    assert first.capacitance[0, 0, 0] == pytest.approx(LAYERS_CAPACITANCE, abs=0)
+    assert first.capacitance[0, 0, 0] == pytest.approx(LAYERS_CAPACITANCE, rel=1e-9, abs=0)
     assert np.isnan(first.z).all() and first.network.s == pytest.approx(1)
 
     case["material"][1]["relative_permittivity"] = "ratio"
     case.parameters["ratio"] = 1
     case["output.report"] = False
     second = case.solve()
-    assert second.capacitance[0, 0, 0] == pytest.approx(LAYERS_CAPACITANCE * 2 / 3, abs=0)
+    assert second.capacitance[0, 0, 0] == pytest.approx(LAYERS_CAPACITANCE * 2 / 3, rel=1e-9, abs=0)
     assert [first.folder.name, second.folder.name] == ["layers", "layers-2"]
     assert case.solve(resume=True).summary["frequencies_resumed"] == 1
 

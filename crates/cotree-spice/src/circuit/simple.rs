@@ -261,7 +261,8 @@ impl Shape {
     /// lacks are NaN, and pass.
     fn holds(self, sample: &Sample) -> [bool; 2] {
         let last = sample.ports() - 1;
-        let mut verdict = [true; 2];
+        // An open port has no R at 0 Hz that could hold.
+        let mut verdict = [true, !sample.z[0].is_nan()];
         for (own, given) in self.matrices(sample.omega).iter().zip([&sample.z, &sample.y]) {
             let floor = WEAK * (given[(0, 0)].norm() * given[(last, last)].norm()).sqrt();
             for (own, at) in [(own[0], (0, 0)), (own[2], (last, last)), (own[1], (0, 1))] {
