@@ -156,6 +156,8 @@ fn matrices(
     if with_capacitance {
         columns.push(("C", "F", |of, row, column| of.entries().capacitance(row, column)));
     }
+    // Along a line X/ω is no inductance, even where it is positive.
+    columns.retain(|column| column.0 != "L" || decibels.is_none());
     let mut header = vec!["Frequency", "Ports"];
     header.extend(columns.iter().map(|column| column.0));
     header.extend(decibels.map(|_| "|S| in dB"));
