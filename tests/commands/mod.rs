@@ -11,6 +11,7 @@ mod interruptions;
 mod layouts;
 mod meshes;
 mod native;
+mod open_walls;
 mod ports;
 mod refusals;
 mod released;

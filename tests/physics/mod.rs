@@ -10,6 +10,7 @@ mod conductors;
 mod estimates;
 mod lines;
 mod materials;
+mod open_space;
 mod patch_shapes;
 mod ports;
 mod surfaces;

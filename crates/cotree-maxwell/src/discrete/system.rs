@@ -34,7 +34,8 @@ pub(crate) struct System<'a> {
     pub(crate) discrete: &'a DiscreteModel<'a>,
     pub(crate) hertz: f64,
     pub(crate) i_omega: C64,
-    /// For each medium.
+    /// For each medium. Beyond the turn of the outer layers they have the stretch's mean phase, which
+    /// is all that the preconditioner's cycles see of it.
     pub(crate) coefficients: Vec<Coefficients>,
     /// Of K(ν) and M(κ), for each medium and then for each wire.
     pub(crate) weights: Vec<Weights>,
@@ -50,7 +51,12 @@ impl<'a> System<'a> {
     /// Collective.
     pub(crate) fn new(discrete: &'a DiscreteModel<'a>, hertz: f64) -> Self {
         let (discretisation, model) = (discrete.discretisation, discrete.discretisation.model);
-        let (coefficients, i_omega) = (model.coefficients(hertz), i_omega(hertz));
+        let (mut coefficients, i_omega) = (model.coefficients(hertz), i_omega(hertz));
+        for (medium, of) in coefficients.iter_mut().enumerate().filter(|_| model.radiates(hertz)) {
+            let phase = model.stretch_phase(medium, hertz);
+            (of.kappa, of.permittivity) = (phase * of.kappa, phase * of.permittivity);
+            of.reluctivity *= phase.conj();
+        }
         let weights = discrete.weights(hertz);
         let basis = |equipotentials| {
             IslandBasis::new(
@@ -62,7 +68,17 @@ impl<'a> System<'a> {
         let scalar = basis(&model.boundary.scalar);
         let gauge = Some(basis(&model.boundary.gauge)).filter(|gauge| !gauge.same_as(&scalar));
         let ports = discrete.with_wires(PortModes::new(model, &scalar.islands, hertz));
-        Self { discrete, hertz, i_omega, coefficients, weights, ports, is_for_basis: false, scalar, gauge }
+        Self {
+            discrete,
+            hertz,
+            i_omega,
+            coefficients,
+            weights,
+            ports,
+            is_for_basis: false,
+            scalar,
+            gauge,
+        }
     }
 
     pub(crate) fn model(&self) -> &'a Model {

@@ -45,6 +45,9 @@ pub(crate) fn cell_bytes(
     let solver = match settings.solver {
         LinearSolver::Gmres => {
             let bad = each_cell * cells.total_with_aspect_above(WORST_ASPECTS[0] as usize) as f64;
+            // Stretched cells count as bad ones. They are about half of the outer layers, which hold about
+            // half of a radiating model's functions.
+            let bad = if model.radiates(highest) { bad.max(edges / 4.0) } else { bad };
             // The limit counts a function once for each of its cells, which is about twice.
             let exact = bad.min(MOST_EXACT_FUNCTIONS[0] as f64 / 2.0);
             (ITERATION - DIGIT * settings.tolerance.log10() + BLOCKS * each_cell) * edges

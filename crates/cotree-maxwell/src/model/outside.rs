@@ -1,5 +1,7 @@
 //! What the rest of the solver asks about a model's outer layers.
 
+use cotree_linalg::C64;
+
 use crate::model::checked::Model;
 
 impl Model {
@@ -18,6 +20,11 @@ impl Model {
     /// Whether the power that leaves through an open wall as a wave is computed at this frequency.
     pub fn radiates(&self, hertz: f64) -> bool {
         self.band(hertz).is_some()
+    }
+
+    /// The mean phase that the stretch gives a medium's κ, and takes from its ν.
+    pub(crate) fn stretch_phase(&self, medium: usize, hertz: f64) -> C64 {
+        self.outside.as_ref().map_or(C64::ONE, |outside| outside.phase(medium, hertz))
     }
 
     /// The length over which the smoothest fields in a region vary: the diameter of the model, or in

@@ -67,6 +67,19 @@ impl Outside {
         Some(Stretch([inner, outer].map(|at| (turn + way * (at - turn) - inner) / (outer - inner))))
     }
 
+    /// The mean phase that the stretch gives a region's κ, and takes from its ν. Far beyond the turn it
+    /// is that of the stretch itself. Just beyond, the way outward is turned but not yet the ways across.
+    pub(crate) fn phase(&self, region: usize, hertz: f64) -> C64 {
+        let (Some(shell), Some(Stretch([start, end]))) =
+            (self.layers.shell(region), self.stretch(region, hertz))
+        else {
+            return C64::ONE;
+        };
+        let [inner, outer] = self.layers.span(shell);
+        let across = self.layers.sizes.radius + inner + 0.5 * (start + end) * (outer - inner);
+        C64::cis(((end - start).arg() + 2.0 * across.arg()) / 3.0)
+    }
+
     /// What a region's ν is multiplied by; see [`QUIET_REACH`].
     pub(crate) fn stiffening(&self, region: usize, hertz: f64) -> f64 {
         match (self.layers.shell(region), self.quiet_depth(hertz)) {

@@ -16,9 +16,9 @@ const LEAST_GROWTH: f64 = 0.25;
 /// Nor is one thicker than this many times that distance. Thicker ones save few unknowns, and the
 /// preconditioner is weak on them.
 const MOST_GROWTH: f64 = 7.0;
-/// By degree from 1, the same limit where a wave travels. These keep the radiated power within about
-/// 0.3 % from degree 2 on.
-const WAVE_GROWTHS: [f64; 4] = [0.25, 1.0, 1.5, 2.0];
+/// By degree from 1, the same limit where a wave travels. These keep an electric dipole's radiated
+/// power within 0.7 % at degree 2, and 0.4 % above. A magnetic one's is five times as accurate.
+const WAVE_GROWTHS: [f64; 4] = [0.25, 0.6, 1.1, 1.6];
 /// A wave has left the near field this many radians from its source.
 const NEAR_FIELD: f64 = 0.3;
 /// The layers reach no farther than this many times the wall's radius. Beyond it, the model's own
@@ -42,7 +42,7 @@ impl Needs<'_> {
     pub(super) fn shells(&self) -> Result<Vec<Shell>, f64> {
         let Self { sizes, waves, accuracy, .. } = *self;
         // The wave that comes back from the far end is then this many nepers, times √2, weaker.
-        let radians = 0.7 * libm::log(50.0 / accuracy);
+        let radians = 0.65 * libm::log(50.0 / accuracy);
         let lowest = (radians + 2.0 * TURN) / (waves.least * FARTHEST * sizes.radius);
         if waves.range.is_some_and(|[low, _]| low < lowest) {
             return Err(lowest);
@@ -100,7 +100,7 @@ impl Needs<'_> {
     fn wave_thickness(&self, depth: f64) -> f64 {
         let Some([_, high]) = self.waves.range else { return f64::INFINITY };
         let (near, radian) = (self.sizes.near, 1.0 / (self.waves.largest * high));
-        let growth = self.growth(0.7 * self.accuracy).min(WAVE_GROWTHS[self.degree.min(4) - 1]);
+        let growth = self.growth(0.15 * self.accuracy).min(WAVE_GROWTHS[self.degree.min(4) - 1]);
         (growth * (near.min(TURN * radian) + depth)).max(NEAR_FIELD * radian - near - depth)
     }
 }

@@ -9,13 +9,14 @@ use crate::problem::material::{EPS0, MU0};
 use crate::problem::open_wall::OpenWall;
 
 /// Radiation is left out while the wavenumber times the wall's radius is below this. A dipole then
-/// radiates less than 1e-7 of its reactive power. Each halving of this value costs one more shell, and
-/// one more band of an adaptive sweep.
+/// radiates less than 1e-7 of its reactive power. Each halving of this value costs a shell or two, and as
+/// many bands of an adaptive sweep.
 pub(super) const QUIET: f64 = 0.003;
 /// The layers are ordinary space until they are this many radians deep, counted from the nearest
 /// source. Turning earlier saves a shell, but then the error of the reactive field beyond the turn
-/// shows as a false loss or gain, which grows as the cube of the ratio.
-pub(super) const TURN: f64 = 0.8;
+/// shows as a false loss or gain, which grows as the cube of the ratio. Turning later needs
+/// thinner shells for the wave before the turn.
+pub(super) const TURN: f64 = 1.3;
 
 #[derive(Debug, Clone)]
 pub(super) struct Waves {

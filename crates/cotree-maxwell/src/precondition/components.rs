@@ -4,6 +4,8 @@
 //! for a nodal vector field, which is then integrated along the edges. This is the auxiliary space of
 //! Hiptmair and Xu.
 
+use std::f64::consts::SQRT_2;
+
 use cotree_fem::{Dofs, LowOrder};
 use cotree_linalg::{C64, LinalgError, Multigrid, MultigridOptions};
 
@@ -15,8 +17,17 @@ use crate::problem::material::{Coefficients, Tensor};
 /// the multigrids away from resonance.
 pub(crate) fn mass_phase(material: &Coefficients, i_omega: C64) -> C64 {
     let displacement = i_omega * i_omega * material.permittivity;
-    let mass = i_omega * material.kappa + C64::I * displacement.norm();
+    // Beyond the turn of the outer layers it has that much loss already.
+    let loss = (displacement.norm() - SQRT_2 * displacement.im.max(0.0)).max(0.0);
+    let mass = i_omega * material.kappa + C64::I * loss;
     mass / mass.norm()
+}
+
+/// The [`mass_phase`] of a tile in a [`Turned`](super::turned::Turned) stage.
+pub(crate) fn turned_mass_phase(system: &System<'_>, tile: usize) -> C64 {
+    let region = system.discrete.discretisation.region(tile);
+    mass_phase(system.material(tile), system.i_omega)
+        * system.model().stretch_phase(region, system.hertz)
 }
 
 pub(crate) struct ComponentCycle<'a> {
@@ -89,8 +100,7 @@ fn vector_laplacian(
     for tile in 0..system.space().tile_count() {
         let (material, map) = (system.material(tile), nodes.map(tile));
         let diameter = system.model().extent(system.discrete.discretisation.region(tile));
-        let (reluctivity, phase) =
-            (material.reluctivity.norm(), mass_phase(material, system.i_omega));
+        let (reluctivity, phase) = (material.reluctivity.norm(), turned_mass_phase(system, tile));
         let (volumes, density) = (low.node_volumes(tile), (system.i_omega * material.kappa).norm());
         low.laplacian(tile, &Tensor::from(reluctivity).0, |place, diagonal, others| {
             let node = map[place].index();

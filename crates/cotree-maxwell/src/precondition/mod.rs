@@ -13,3 +13,4 @@ pub(crate) mod island_multigrid;
 pub(crate) mod matrix_builder;
 pub(crate) mod patches;
 pub(crate) mod stages;
+mod turned;

@@ -196,7 +196,7 @@ impl ExcitationSolver<'_> {
     /// Solves for the impressed charge and current. On return, `loads` has the current that really acts,
     /// which is the one that agrees with the charge. The reactions then need only that current.
     pub(crate) fn source(&mut self, loads: &mut SourceLoads) -> Result<Excitation, SolveError> {
-        let (system, edges) = (self.system, &self.system.space().edges);
+        let system = self.system;
         let kappa = system
             .coefficients
             .iter()
@@ -214,15 +214,16 @@ impl ExcitationSolver<'_> {
 
         // The square system has no tree rows, so a load with a divergence would give an answer that depends
         // on the tree. The part with a divergence is therefore removed first.
-        let mut load = self.current_of(&excitation.gradient);
-        add_scaled(&mut load, C64::ONE, current);
-        let mut gradient = edges.zeros();
-        system.basis(Nodal::Gauge).add_gradient(
-            &mut self.solenoidal_potential(Nodal::Gauge, &load, kappa, None)?,
-            &mut gradient,
-        );
-        let correction = self.current_of(&gradient);
-        let share = norm(edges, correction.iter().copied()) / norm(edges, current.iter().copied());
+        let (mut load, mut correction, mut share) = self.unbalanced(&excitation, current, kappa)?;
+        // In open space a current that ends is an antenna's, and leaves its charge there.
+        let problem = system.model().problem();
+        let may_charge =
+            problem.open.is_some() && problem.charge_density.is_none() && system.hertz > 0.0;
+        if may_charge && share > NOTABLE_DIVERGENCE {
+            let potential = self.solenoidal_potential(Nodal::Scalar, &load, kappa, None)?;
+            self.add_potential(&mut excitation, potential);
+            (load, correction, share) = self.unbalanced(&excitation, current, kappa)?;
+        }
         if share > NOTABLE_DIVERGENCE {
             self.monitor.warning(&format!(
                 "at {} Hz, {:.0} % of the source current has a divergence that the charge density does not \
@@ -236,6 +237,27 @@ impl ExcitationSolver<'_> {
         loads.charge = None;
         excitation.a = self.plain_vector(load, None)?;
         Ok(excitation)
+    }
+
+    /// The load of a source `current` with the current of the excitation's φ, what must be added to make
+    /// that solenoidal, and the size of the addition beside the source.
+    fn unbalanced(
+        &mut self,
+        excitation: &Excitation,
+        current: &[C64],
+        kappa: f64,
+    ) -> Result<(Vec<C64>, Vec<C64>, f64), SolveError> {
+        let (system, edges) = (self.system, &self.system.space().edges);
+        let mut load = self.current_of(&excitation.gradient);
+        add_scaled(&mut load, C64::ONE, current);
+        let mut gradient = edges.zeros();
+        system.basis(Nodal::Gauge).add_gradient(
+            &mut self.solenoidal_potential(Nodal::Gauge, &load, kappa, None)?,
+            &mut gradient,
+        );
+        let correction = self.current_of(&gradient);
+        let share = norm(edges, correction.iter().copied()) / norm(edges, current.iter().copied());
+        Ok((load, correction, share))
     }
 
     /// The load −M(κ) `gradient`.

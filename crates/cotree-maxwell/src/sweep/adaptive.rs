@@ -1,5 +1,7 @@
 //! The adaptive sweep: full solves only where a reduced model needs them.
 
+use std::collections::BTreeSet;
+
 use crate::discrete::discrete_model::DiscreteModel;
 use crate::discrete::source_loads::SourceLoads;
 use crate::discrete::system::System;
@@ -129,7 +131,10 @@ impl AdaptiveSweep {
     /// The bytes that the reduced model of a sweep of this many frequencies is expected to add to
     /// [`Model::memory_estimate`], over all ranks.
     pub fn memory_estimate(model: &Model, frequencies: usize) -> u64 {
-        reduced_model_bytes(model, frequencies)
+        // With an open wall, each band has a basis of its own.
+        let planned = model.problem().open.iter().flat_map(|open| &open.frequencies);
+        let bands = planned.map(|&hertz| model.band(hertz)).collect::<BTreeSet<_>>().len().max(1);
+        bands as u64 * reduced_model_bytes(model, frequencies.div_ceil(bands))
     }
 
     /// Makes the full solve that the model needs most. Returns `None` if the sweep is over.

@@ -10,6 +10,7 @@ use crate::precondition::components::ComponentCycle;
 use crate::precondition::island_multigrid::{IslandMultigrid, turn_back};
 use crate::precondition::matrix_builder::MatrixBuilder;
 use crate::precondition::stages::{Stage, Stages};
+use crate::precondition::turned::Turned;
 
 /// The options of both nodal multigrids. The vertices are so few beside the higher functions that the
 /// full hierarchy and a second relaxation cost next to nothing.
@@ -73,7 +74,8 @@ impl<'a> WhitneyStage<'a> {
     ) -> Result<Self, LinalgError> {
         let mut stages = Stages::default();
         let relaxation = stages.push(EdgeRelaxation::new(system, low.space(), has_mass)?);
-        stages.push(ComponentCycle::new(system, low, &nodal_options())?);
+        let cycle = ComponentCycle::new(system, low, &nodal_options())?;
+        stages.push(Turned::new(system, &low.space().edges, cycle));
         stages.repeat([relaxation]);
         let negated = |(weights, &has_mass): (&Weights, &bool)| {
             weights.scaled(-C64::ONE, if has_mass { -system.i_omega } else { C64::ZERO })

@@ -55,9 +55,18 @@ impl<'a> CellPreconditioner<'a> {
     }
 
     /// For each tile, whether all its functions are solved for exactly. Collective.
-    fn bad_cells(&self, strength: Strength) -> Vec<bool> {
+    fn bad_cells(&self, system: &System<'_>, strength: Strength) -> Vec<bool> {
         let level = strength as usize;
-        worst_cells(self.space, &self.aspects, WORST_ASPECTS[level], MOST_EXACT_FUNCTIONS[level])
+        // The smoother's real blocks are a poor match for a stretched cell, so that counts as a bad one.
+        // It is the first to be left out if there are too many.
+        let aspect = |(tile, &aspect): (usize, &f32)| match system.weights[self.space.region(tile)]
+            .stretch
+        {
+            Some(_) => aspect.max(WORST_ASPECTS[0].next_up()),
+            None => aspect,
+        };
+        let aspects: Vec<f32> = self.aspects.iter().enumerate().map(aspect).collect();
+        worst_cells(self.space, &aspects, WORST_ASPECTS[level], MOST_EXACT_FUNCTIONS[level])
     }
 
     /// Collective.
@@ -67,7 +76,7 @@ impl<'a> CellPreconditioner<'a> {
         nodal: Nodal,
         strength: Strength,
     ) -> Result<Stages<'s>, LinalgError> {
-        let (is_bad, basis) = (self.bad_cells(strength), system.basis(nodal));
+        let (is_bad, basis) = (self.bad_cells(system, strength), system.basis(nodal));
         smoothed(
             system,
             || Smoother::nodal(system, self.space, basis),
@@ -111,7 +120,7 @@ impl<'a> CellPreconditioner<'a> {
         strength: Strength,
         has_mass: &[bool],
     ) -> Result<VectorFactors, LinalgError> {
-        let (space, is_bad) = (self.space, self.bad_cells(strength));
+        let (space, is_bad) = (self.space, self.bad_cells(system, strength));
         let [nodes_in_bad, in_bad] =
             [Form::Nodal, Form::Edge].map(|form| in_tiles(system, form, |tile| is_bad[tile]));
         let [nodes_with_mass, edges_with_mass] = [Form::Nodal, Form::Edge].map(|form| {

@@ -8,7 +8,7 @@ use cotree_fem::{Form, LorTransfer, LowOrder};
 use cotree_linalg::{C64, LinalgError, Multigrid, MultigridOptions};
 
 use crate::discrete::system::System;
-use crate::precondition::components::mass_phase;
+use crate::precondition::components::{mass_phase, turned_mass_phase};
 use crate::precondition::matrix_builder::MatrixBuilder;
 use crate::precondition::stages::Stage;
 
@@ -59,8 +59,7 @@ fn layer_multigrid(
         let (lor, material, map) =
             (transfer.patch(local), system.material(local), edges.map(local));
         let (masses, stretch) = (lor.edge_masses(&material.kappa_size), lor.edge_stretch());
-        let (reluctivity, phase) =
-            (material.reluctivity.norm(), mass_phase(material, system.i_omega));
+        let (reluctivity, phase) = (material.reluctivity.norm(), turned_mass_phase(system, local));
         lor.parallel_curl(&tensors.curl, |place, diagonal, others| {
             let (edge, mass) = (map[place], system.i_omega.im * masses[place]);
             if !on_wall[edge.index()] {

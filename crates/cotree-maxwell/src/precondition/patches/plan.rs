@@ -21,6 +21,7 @@ use crate::precondition::patches::options::{
 use crate::precondition::patches::scalar::ScalarStage;
 use crate::precondition::patches::skewed::skewed_patches;
 use crate::precondition::stages::{Stage, Stages, Strength, VectorStages};
+use crate::precondition::turned::Turned;
 
 /// From this degree on, or from the one before it on flat cells, the LOR grid is a poorer match for
 /// the splines. The stages on it then run once more, which costs less than the iterations it saves.
@@ -54,7 +55,8 @@ impl<'a> PatchPreconditioner<'a> {
         skewed_patches(system.model(), Strength::Strong) != self.is_skewed
     }
 
-    /// One cycle, and then an exact solve on any skewed patches. Collective.
+    /// One cycle, an exact solve on any skewed patches, and with an open wall the cycle again.
+    /// Collective.
     pub(crate) fn scalar_stages<'s>(
         &'s self,
         system: &'s System<'s>,
@@ -63,10 +65,13 @@ impl<'a> PatchPreconditioner<'a> {
     ) -> Result<Stages<'s>, LinalgError> {
         let (mut stages, options) =
             (Stages::default(), scalar_options(system, self.has_flat_cells));
-        stages.push(ScalarStage::new(system, system.basis(nodal), &self.transfer, &options)?);
+        let cycle =
+            stages.push(ScalarStage::new(system, system.basis(nodal), &self.transfer, &options)?);
         if let Some([nodes, _]) = self.in_skewed_patches(system, strength) {
             stages.push(ScalarFactors::new(system, nodal, |node| nodes[node])?);
         }
+        // The patches of outer layers widen fast, so the LOR is a poorer match for them.
+        stages.repeat(system.model().outside.is_some().then_some(cycle));
         Ok(stages)
     }
 
@@ -88,13 +93,21 @@ impl<'a> PatchPreconditioner<'a> {
             LayerStage::new(system, transfer, &layer_options(system, self.has_flat_cells))?;
         let cycle = ComponentCycle::new(system, transfer, &component_options(system))?;
         let components = ComponentStage { transfer, cycle, lor: self.space.edges.zeros() };
-        let pair = [stages.push(components), stages.push(layers)];
+        let edges = &self.space.edges;
+        let pair = [
+            stages.push(Turned::new(system, edges, components)),
+            stages.push(Turned::new(system, edges, layers)),
+        ];
         stages.repeat(exact);
 
         // A conductor under a skin effect acts as a wall, and the cycles are weaker next to it.
         let degree = system.model().problem().mesh.degree();
         let is_high = degree + usize::from(self.has_flat_cells) >= HIGH_DEGREE;
-        for _ in 0..usize::from(system.has_strong_mass()) + usize::from(is_high) {
+        // So are they beyond the turn of the outer layers, where they know only the mean phase.
+        let radiates = system.model().radiates(system.hertz);
+        for _ in
+            0..usize::from(system.has_strong_mass()) + usize::from(is_high) + usize::from(radiates)
+        {
             stages.repeat(pair.into_iter().chain(exact));
         }
         Ok(VectorStages { stages, gauge_passes: 1 + usize::from(is_high), masses })
