@@ -10,17 +10,22 @@ mod outlines;
 mod settings;
 mod solid;
 
-use cotree_geometry::{Geometry, Label, Mesh};
+use cotree_geometry::vector::{bounds, distance};
+use cotree_geometry::{Cells, Degrees, Geometry, Label, Mesh};
 
 use self::flat::FlatMesh;
-use self::grading::{Grading, growth};
+use self::grading::{GROWTH, Grading};
 use self::outlines::{Outlines, Stencils};
+use self::settings::Scales;
 pub use self::settings::{Matter, MeshSettings};
-use self::settings::{Scales, tune};
 use self::solid::{Clearance, Extruder};
 use crate::error::{Error, Result};
 use crate::model::Layout;
 use crate::plane::{Bounds, Figure};
+
+/// A cell that is smaller than this share of its distance from the solids that matter starts at degree
+/// 1, and any other at degree 2. The field hardly changes across it, as it is small for its shape alone.
+const SMALL: f64 = 0.4;
 
 /// A layout as native cells.
 #[derive(Clone, Debug)]
@@ -28,7 +33,7 @@ use crate::plane::{Bounds, Figure};
 pub struct LayoutMesh {
     /// It has the layout's regions, by their names, and no named boundaries.
     pub geometry: Geometry,
-    /// The cells, at degree 1.
+    /// The cells, at the degrees to start from.
     pub mesh: Mesh,
     /// The place of each of the layout's ports.
     pub ports: Vec<PortPlace>,
@@ -52,7 +57,11 @@ impl Layout {
         let scales = self.scales(settings)?;
         let mut stencils = Stencils::new(self, settings, &scales);
         let directions = outlines::add_ports(&mut stencils, self, &scales)?;
-        let outlines = Outlines::new(&stencils, &scales)?;
+        let outlines = Outlines::new(
+            &stencils,
+            &scales,
+            settings.has_only_pad_ports && !self.ports.is_empty(),
+        )?;
         let Outlines { stack, chains, .. } = &outlines;
         let mut flat = flat::fill(chains, &scales, settings.max_triangles)?;
         let grading = Grading::new(stack, chains, &flat.borders, &scales);
@@ -60,25 +69,7 @@ impl Layout {
         if flat.triangles.len() > settings.max_triangles {
             return Err(too_intricate(settings.max_triangles));
         }
-        if let Ok(path) = std::env::var("T_FLAT") {
-            let rows: Vec<String> = flat
-                .triangles
-                .iter()
-                .map(|&(t, c)| {
-                    format!(
-                        "{c} {}",
-                        (0..3)
-                            .map(|i| {
-                                let (p, b) = (flat.points[t[i]], flat.bulge(t[i], t[(i + 1) % 3]));
-                                format!("{} {} {} {} ", p[0], p[1], b[0], b[1])
-                            })
-                            .collect::<String>()
-                    )
-                })
-                .collect();
-            std::fs::write(path, rows.join("\n")).unwrap();
-        }
-        let solid = extrude(&flat, &outlines, &grading, &scales, settings)?;
+        let (solid, clearance) = extrude(&flat, &outlines, &grading, &scales, settings)?;
 
         let internal = |error| Error::new(format!("the mesher made a faulty mesh: {error}"));
         let arrays =
@@ -92,6 +83,8 @@ impl Layout {
             direction,
         };
         let ports = directions.into_iter().enumerate().map(place).collect();
+        let degrees = degrees(cells, &clearance);
+        let mesh = mesh.with_degrees(&degrees).map_err(internal)?;
         Ok(LayoutMesh {
             geometry,
             mesh,
@@ -143,7 +136,7 @@ fn extrude(
     grading: &Grading,
     scales: &Scales,
     settings: &MeshSettings,
-) -> Result<solid::SolidMesh> {
+) -> Result<(solid::SolidMesh, Clearance)> {
     let Outlines { stack, chains, margin, .. } = outlines;
     let mut columns: Vec<usize> = flat.triangles.iter().map(|triangle| triangle.1).collect();
     columns.sort_unstable();
@@ -152,14 +145,6 @@ fn extrude(
     if courses.is_empty() {
         return Err(Error::new("nothing is left of the layout but air"));
     }
-    if tune("T_LOG", 0.0) > 0.0 {
-        eprintln!(
-            "{} triangles, snap {:.1e}, planes {:?}",
-            flat.triangles.len(),
-            outlines.snap,
-            planes.iter().map(|z| (z * 1e7).round() / 10.0).collect::<Vec<_>>()
-        );
-    }
     let clearance = Clearance::new(
         flat,
         chains,
@@ -167,7 +152,7 @@ fn extrude(
         (&planes, &courses),
         settings.max_size.min(1e6 * scales.size),
     );
-    let mut extruder = Extruder::new(flat, stack, (&planes, &courses), clearance);
+    let mut extruder = Extruder::new(flat, stack, (&planes, &courses), &clearance);
     let (ends, thickest) = ([planes[0], planes[planes.len() - 1]], 2.0 * settings.max_size);
     for end in 0..2 {
         loop {
@@ -183,11 +168,23 @@ fn extrude(
     }
     let (mut gap, reach) = (*margin, settings.reach * scales.size.max(ends[1] - ends[0]));
     while gap < 0.7 * reach {
-        let step = ((growth() - 1.0) * gap).min(thickest);
+        let step = ((GROWTH - 1.0) * gap).min(thickest);
         (0..6).for_each(|side| extruder.grow(2 - side / 2, side % 2, step));
         gap += step;
     }
-    Ok(extruder.mesh)
+    Ok((extruder.mesh, clearance))
+}
+
+fn degrees(cells: &Cells, clearance: &Clearance) -> Vec<Degrees> {
+    let mut nodes = Vec::new();
+    let of_cell = |cell: usize| {
+        nodes.clear();
+        cells.nodes(cell, &mut nodes);
+        let [low, high] = bounds(nodes.iter().copied());
+        let middle = [0, 1, 2].map(|axis| (low[axis] + high[axis]) / 2.0);
+        [if distance(low, high) < SMALL * clearance.remoteness(middle) { 1 } else { 2 }; 3]
+    };
+    (0..cells.len()).map(of_cell).collect()
 }
 
 /// The mean over the solids' outlines of what moving them does to a track's resistance, or to a gap's

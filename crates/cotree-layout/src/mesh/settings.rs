@@ -4,9 +4,8 @@ use std::collections::BTreeMap;
 
 use cotree_geometry::Point;
 
-pub(super) fn tune(name: &str, default: f64) -> f64 {
-    std::env::var(name).ok().and_then(|text| text.parse().ok()).unwrap_or(default)
-}
+/// No cell along an outline is longer than the layout over this. More would help only the far field.
+const CELLS_ACROSS: f64 = 4.0;
 
 /// What the mesher needs to know of a region's material.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
@@ -48,6 +47,9 @@ pub struct MeshSettings {
     pub reach: f64,
     /// Boxes that the cells must follow, each as its lower and its upper corner. They may be flat.
     pub boxes: Vec<[Point; 2]>,
+    /// Whether the layout's own ports are the only sources. Metal that they do not reach is then a
+    /// *bystander*, and is meshed the more coarsely the further it is from them.
+    pub has_only_pad_ports: bool,
     /// The mesher gives up where it would make more triangles in the plane than this.
     pub max_triangles: usize,
 }
@@ -60,6 +62,7 @@ impl Default for MeshSettings {
             max_size: f64::INFINITY,
             reach: 1.0,
             boxes: Vec::new(),
+            has_only_pad_ports: false,
             max_triangles: 400_000,
         }
     }
@@ -85,7 +88,7 @@ impl Scales {
         let accuracy = settings.accuracy.clamp(1e-4, 0.02);
         Self {
             size,
-            longest: (size / tune("T_LONG", 4.0)).min(settings.max_size),
+            longest: (size / CELLS_ACROSS).min(settings.max_size),
             flatness: (accuracy * (5e-4 * size).min(0.2 * narrowest)).max(1e-7 * size),
             leeway: 1.2 * accuracy.sqrt(),
         }

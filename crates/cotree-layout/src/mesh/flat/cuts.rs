@@ -11,7 +11,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::triangles::{Border, FlatMesh};
 use crate::mesh::outlines::{Chain, Fit, Piece, piece_tree};
-use crate::mesh::settings::{Scales, tune};
+use crate::mesh::settings::Scales;
 use crate::plane::{Point, cross, distance, dot, scale, sub};
 
 /// A vertex cuts an edge that it sees under a wider angle than this, in radians. A wider angle saves
@@ -119,8 +119,11 @@ impl<'a> Cuts<'a> {
         }
         for (index, span) in self.spans().collect::<Vec<_>>() {
             let chain = &self.chains[index];
-            let length = tune("T_CORNER", CORNER_CELL) * chain.width((span[0] + span[1]) / 2.0);
-            if !chain.is_solid.contains(&true) || span[1] - span[0] < 4.0 * length {
+            let length = CORNER_CELL * chain.width((span[0] + span[1]) / 2.0);
+            if chain.is_bystander
+                || !chain.is_solid.contains(&true)
+                || span[1] - span[0] < 4.0 * length
+            {
                 continue;
             }
             for (end, sign) in [(0, 1.0), (1, -1.0)] {
@@ -149,7 +152,7 @@ impl<'a> Cuts<'a> {
     fn largest_bulge(&self, chain: &Chain, span: [f64; 2], chord: f64) -> f64 {
         let small =
             (self.scales.size / 150.0).min(3.0 * chain.clearance((span[0] + span[1]) / 2.0));
-        small.clamp(tune("T_BULGE", BULGES[0]) * chord, BULGES[1] * chord)
+        small.clamp(BULGES[0] * chord, BULGES[1] * chord)
     }
 
     /// Whether one edge can follow a stretch.
@@ -216,13 +219,12 @@ impl<'a> Cuts<'a> {
 
     fn carry_across(&mut self, most: usize) {
         let half = self.scales.longest / 2.0;
-        let widest = tune("T_ANGLE", WIDEST_ANGLE);
         while let Some(point) = self.waiting.pop_front().filter(|_| self.count <= most) {
-            for (chain, station, gap) in self.feet(point, half / libm::tan(widest / 2.0)) {
+            for (chain, station, gap) in self.feet(point, half / libm::tan(WIDEST_ANGLE / 2.0)) {
                 let [before, after] = self.span(chain, station);
                 let angles =
                     [station - before, after - station].map(|way| libm::atan2(way.min(half), gap));
-                if angles[0] + angles[1] > widest {
+                if angles[0] + angles[1] > WIDEST_ANGLE {
                     self.add(chain, station);
                 }
             }

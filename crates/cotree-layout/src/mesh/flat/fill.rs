@@ -10,7 +10,7 @@ use super::cuts::Cuts;
 use super::triangles::{Border, FlatMesh, edge};
 use crate::error::{Error, Result};
 use crate::mesh::outlines::{Cdt, Chain, triangulate};
-use crate::mesh::settings::{Scales, tune};
+use crate::mesh::settings::Scales;
 use crate::plane::{Bounds, Point, Polygon, add, distance, dot, scale, sub};
 
 /// How often borders are cut because a curved triangle folds over. After that they are straightened.
@@ -46,14 +46,6 @@ pub(in crate::mesh) fn fill(
                     break;
                 }
                 let folded = curve(&mut mesh, chains, scales);
-                if tune("T_LOG", 0.0) > 0.0 {
-                    eprintln!(
-                        "{} borders, {} triangles, {} folded",
-                        mesh.borders.len(),
-                        mesh.triangles.len(),
-                        folded.len()
-                    );
-                }
                 if folded.is_empty() || curving_rounds == CURVING_ROUNDS {
                     straighten(&mut mesh);
                     return Ok(mesh);
@@ -62,9 +54,6 @@ pub(in crate::mesh) fn fill(
                 folded.iter().for_each(|border| _ = cuts.add(border.chain, border.middle()));
                 continue;
             }
-        }
-        if tune("T_LOG", 0.0) > 0.0 {
-            eprintln!("{} borders, {} in the way", mesh.borders.len(), wanted.len());
         }
         if wanted.into_iter().filter(|&(chain, station)| cuts.add(chain, station)).count() == 0 {
             break;
@@ -147,14 +136,14 @@ fn add_inner_points(cdt: &mut Cdt, mesh: &FlatMesh, scales: &Scales) {
             distance(point, add(a, scale(sub(b, a), share))) > room
         })
     };
-    let ratio = tune("T_RATIO", RADIUS_OVER_EDGE);
     loop {
         let mut wanted = Vec::new();
         for face in cdt.inner_faces() {
             let (centre, square) = face.circumcircle();
             let shortest =
                 face.adjacent_edges().iter().map(|e| e.length_2()).fold(f64::INFINITY, f64::min);
-            let is_poor = square > (ratio * ratio * shortest).min(0.5 * scales.longest.powi(2));
+            let is_poor =
+                square > (RADIUS_OVER_EDGE.powi(2) * shortest).min(0.5 * scales.longest.powi(2));
             if is_poor && frame.holds(centre.into()) && has_room(centre.into()) {
                 wanted.push((square, centre, face.fix(), face.vertices().map(|v| v.fix())));
             }

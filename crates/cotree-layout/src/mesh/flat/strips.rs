@@ -7,7 +7,6 @@
 use rustc_hash::FxHashMap;
 
 use super::triangles::FlatMesh;
-use crate::mesh::settings::tune;
 use crate::plane::{Point, add, angle, cross, distance, dot, polar, scale, sub};
 
 /// Each strip ends this many times further from the border than the one before. A smaller ratio
@@ -31,11 +30,10 @@ pub(in crate::mesh) fn add_strips(mesh: &mut FlatMesh, depths: &[[f64; 2]]) {
     let mut lining = Lining { left_of: FxHashMap::default(), mesh };
     (0..lining.mesh.triangles.len()).for_each(|triangle| lining.register(triangle));
     let sectors = lining.sectors(depths);
-    let growth = tune("T_GROW", GROWTH);
     // The deepest strips come first, and each later one is put between them and the border.
     for round in (0..12).rev() {
         let wanted = sectors.iter().filter_map(|sector| {
-            let depth = sector.depth * growth.powi(round);
+            let depth = sector.depth * GROWTH.powi(round);
             let places = lining.places(sector, depth);
             Some((sector, places.into_iter().find(|&place| lining.has_room(sector, place))?))
         });

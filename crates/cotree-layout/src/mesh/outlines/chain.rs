@@ -16,6 +16,8 @@ pub(in crate::mesh) struct Chain {
     pub(in crate::mesh) sides: [usize; 2],
     /// Whether metal or a magnetic material ends at it, on its left and on its right.
     pub(in crate::mesh) is_solid: [bool; 2],
+    /// Whether all that ends at it is metal that no port reaches.
+    pub(in crate::mesh) is_bystander: bool,
     /// From each of these stations on, how far the next outline is to the left and to the right.
     pub(super) widths: Vec<(f64, [f64; 2])>,
 }
@@ -48,7 +50,15 @@ impl Chain {
         for pair in points.windows(2) {
             stations.push(stations[stations.len() - 1] + distance(pair[0], pair[1]));
         }
-        Self { points, stations, ends, sides, is_solid: [false; 2], widths: Vec::new() }
+        Self {
+            points,
+            stations,
+            ends,
+            sides,
+            is_solid: [false; 2],
+            is_bystander: false,
+            widths: Vec::new(),
+        }
     }
 
     pub(in crate::mesh) fn length(&self) -> f64 {

@@ -1,4 +1,4 @@
-//! Tells whether snapping the outlines has joined or cut any metal.
+//! Tells whether snapping the outlines has joined or cut any metal, and which metal ports reach.
 
 use petgraph::unionfind::UnionFind;
 use rustc_hash::FxHashMap;
@@ -44,9 +44,13 @@ impl Faces {
 
     /// For each course of each face, two labels. The first is that of its piece of metal, or of its
     /// gap, within the course. The second is that of its conductor. Metal joins even at a corner.
-    fn pieces(&self, stack: &Stack) -> [Vec<usize>; 2] {
+    /// With `through_ports`, ports count as metal.
+    fn pieces(&self, stack: &Stack, through_ports: bool) -> [Vec<usize>; 2] {
         let courses = stack.courses();
-        let is_metal = |face: usize, course| stack.matter(self.columns[face], course).is_metal();
+        let is_metal = |face: usize, course| {
+            let part = stack.part(self.columns[face], course);
+            stack.matter_of(part).is_metal() || (through_ports && stack.parts[part].port.is_some())
+        };
         let mut flat = UnionFind::<usize>::new(self.columns.len() * courses);
         let mut solid = flat.clone();
         let rings = self.cdt.vertices().map(|vertex| {
@@ -77,6 +81,17 @@ impl Faces {
         }
         [flat, solid].map(UnionFind::into_labeling)
     }
+
+    /// For each course of each face, whether it is a port, or metal that is joined to one.
+    pub(super) fn reached(&self, stack: &Stack) -> Vec<bool> {
+        let ([_, conductors], courses) = (self.pieces(stack, true), stack.courses());
+        let mut has_port = vec![false; conductors.len()];
+        for (node, &conductor) in conductors.iter().enumerate() {
+            let part = stack.part(self.columns[node / courses], node % courses);
+            has_port[conductor] |= stack.parts[part].port.is_some();
+        }
+        conductors.into_iter().map(|conductor| has_port[conductor]).collect()
+    }
 }
 
 /// Whether the conductors of the two, and the pieces and gaps in each course, pair off one to one.
@@ -85,7 +100,7 @@ pub(super) fn keeps_nets(exact: &Faces, snapped: &Faces, stack: &Stack, snap: f6
     let pairs: Vec<_> =
         exact.probes(snap).into_iter().map(|(face, at)| [face, snapped.face_at(at)]).collect();
     let courses = stack.courses();
-    exact.pieces(stack).into_iter().zip(snapped.pieces(stack)).enumerate().all(
+    exact.pieces(stack, false).into_iter().zip(snapped.pieces(stack, false)).enumerate().all(
         |(kind, (before, after))| {
             let (mut forth, mut back) = (FxHashMap::default(), FxHashMap::default());
             pairs.iter().all(|&[old, new]| {

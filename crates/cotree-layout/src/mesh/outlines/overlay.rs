@@ -12,7 +12,7 @@ use super::stack::{OUTSIDE, Stack};
 use super::stencils::Stencils;
 use super::widths::measure;
 use crate::error::{Error, Result};
-use crate::mesh::settings::{Scales, tune};
+use crate::mesh::settings::Scales;
 use crate::plane::{Bounds, Point};
 
 pub(in crate::mesh) type Cdt = ConstrainedDelaunayTriangulation<Point2<f64>>;
@@ -20,6 +20,9 @@ pub(in crate::mesh) type Cdt = ConstrainedDelaunayTriangulation<Point2<f64>>;
 /// The margin of the plane mesh round the layout, as a share of its size. Beyond it the mesh is
 /// grown in three dimensions, which needs fewer cells but resolves the field less well.
 const MARGIN: f64 = 0.2;
+/// Outlines within this many flatnesses become one. Two polygons that follow one arc differ by up to
+/// two. A larger value removes more slivers, and adds to the error.
+const SNAP: f64 = 5.0;
 /// Stands for the stencil of the whole plane mesh.
 const FRAME: usize = usize::MAX;
 
@@ -46,7 +49,11 @@ pub(in crate::mesh) struct Outlines {
 }
 
 impl Outlines {
-    pub(in crate::mesh) fn new(stencils: &Stencils, scales: &Scales) -> Result<Self> {
+    pub(in crate::mesh) fn new(
+        stencils: &Stencils,
+        scales: &Scales,
+        has_bystanders: bool,
+    ) -> Result<Self> {
         let mut graph = Graph::default();
         for (index, stencil) in stencils.list.iter().enumerate() {
             let rings = stencil.polygons.iter().flatten().flat_map(|polygon| &polygon.rings);
@@ -62,8 +69,7 @@ impl Outlines {
             [1.0, 1.7, 2.9].into_iter().find_map(|factor| faces(factor * scales.rounding()));
         let exact =
             exact.ok_or_else(|| Error::new("the outlines could not be laid over each other"))?;
-        // Two polygons that follow one arc differ by up to twice their flatness.
-        let mut snap = tune("T_SNAP", 5.0) * scales.flatness;
+        let mut snap = SNAP * scales.flatness;
         let faces = loop {
             if snap < 4.0 * scales.rounding() {
                 snap = scales.rounding();
@@ -75,7 +81,20 @@ impl Outlines {
                 None => snap /= 4.0,
             }
         };
-        let mut chains = trace_chains(&faces);
+        let reached = has_bystanders.then(|| faces.reached(&stack));
+        let is_bystander = |sides: [usize; 2]| {
+            let (Some(reached), columns) = (&reached, sides.map(|face| faces.columns[face])) else {
+                return false;
+            };
+            let differs =
+                |course: &usize| stack.part(columns[0], *course) != stack.part(columns[1], *course);
+            (0..stack.courses()).filter(differs).all(|course| {
+                let is_magnetic =
+                    columns.iter().any(|&column| stack.matter(column, course).is_magnetic);
+                !is_magnetic && sides.iter().all(|face| !reached[face * stack.courses() + course])
+            })
+        };
+        let mut chains = trace_chains(&faces, is_bystander);
         measure(&mut chains, &stack, scales);
         Ok(Self { stack, chains, margin, snap })
     }
@@ -125,7 +144,8 @@ fn find_faces(graph: Graph, stack: &mut Stack) -> Option<Faces> {
 }
 
 /// Joins the edges between different columns into lines from junction to junction.
-fn trace_chains(faces: &Faces) -> Vec<Chain> {
+/// `is_bystander` takes the faces on the two sides of a line.
+fn trace_chains(faces: &Faces, is_bystander: impl Fn([usize; 2]) -> bool) -> Vec<Chain> {
     let Faces { cdt, face_of, columns } = faces;
     let mut leaving = vec![Vec::new(); cdt.num_vertices()];
     let sides = |edge: spade::handles::DirectedEdgeHandle<'_, _, _, _, _>| {
@@ -153,11 +173,14 @@ fn trace_chains(faces: &Faces) -> Vec<Chain> {
                 points.push(edge.to().position().into());
                 match leaving[edge.to().index()][..] {
                     [a, b] if edge.to() != start => edge = if a == edge.rev() { b } else { a },
-                    _ => chains.push(Chain::new(
-                        std::mem::take(&mut points),
-                        [start.index(), edge.to().index()],
-                        sides(first),
-                    )),
+                    _ => {
+                        let ends = [start.index(), edge.to().index()];
+                        let mut chain = Chain::new(std::mem::take(&mut points), ends, sides(first));
+                        chain.is_bystander = is_bystander(
+                            [first, first.rev()].map(|edge| face_of[edge.face().index()]),
+                        );
+                        chains.push(chain);
+                    }
                 }
             }
         }

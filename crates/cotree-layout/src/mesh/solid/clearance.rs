@@ -8,9 +8,12 @@ use rstar::{PointDistance, RTree};
 use crate::mesh::flat::FlatMesh;
 use crate::mesh::outlines::{Chain, Stack};
 
+/// Near a bystander the clearance is at least this share of the distance from the walls that matter.
+const OF_REMOTENESS: f64 = 0.4;
+
 pub(in crate::mesh) struct Clearance {
-    /// The walls' outlines in each plane of the mesh.
-    lines: RTree<Line<Point>>,
+    /// The walls' outlines in each plane of the mesh: those that matter, and the bystanders'.
+    lines: [RTree<Line<Point>>; 2],
     largest: f64,
 }
 
@@ -23,7 +26,7 @@ impl Clearance {
         (planes, courses): (&[f64], &[usize]),
         largest: f64,
     ) -> Self {
-        let mut lines = Vec::new();
+        let mut lines = [Vec::new(), Vec::new()];
         for border in &flat.borders {
             let chain = &chains[border.chain];
             let [left, right] = chain.sides;
@@ -43,15 +46,26 @@ impl Clearance {
             for (plane, &z) in planes.iter().enumerate().filter(|_| !is_frame) {
                 if is_wall(plane) || is_wall(plane.wrapping_sub(1)) {
                     let [a, b, c] = path.map(|[x, y]| [x, y, z]);
-                    lines.extend([Line::new(a, b), Line::new(b, c)]);
+                    lines[usize::from(chain.is_bystander)]
+                        .extend([Line::new(a, b), Line::new(b, c)]);
                 }
             }
         }
-        Self { lines: RTree::bulk_load(lines), largest }
+        Self { lines: lines.map(RTree::bulk_load), largest }
+    }
+
+    fn distance(&self, kind: usize, point: Point) -> f64 {
+        let nearest = self.lines[kind].nearest_neighbor(&point);
+        nearest.map_or(self.largest, |line| line.distance_2(&point).sqrt().min(self.largest))
+    }
+
+    /// How far a point is from the walls that are not bystanders'.
+    pub(in crate::mesh) fn remoteness(&self, point: Point) -> f64 {
+        self.distance(0, point)
     }
 
     pub(super) fn at(&self, point: Point) -> f64 {
-        let nearest = self.lines.nearest_neighbor(&point);
-        nearest.map_or(self.largest, |line| line.distance_2(&point).sqrt().min(self.largest))
+        let remoteness = self.remoteness(point);
+        self.distance(1, point).clamp(OF_REMOTENESS * remoteness, remoteness)
     }
 }

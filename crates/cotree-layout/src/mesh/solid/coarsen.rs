@@ -10,23 +10,24 @@ use rustc_hash::FxHashSet;
 
 use super::cells::{Cell, SolidMesh};
 
-pub(super) fn short() -> f64 {
-    crate::mesh::settings::tune("T_ALPHA", 1.0)
-}
+/// An edge may be collapsed if it is shorter than this many clearances.
+pub(super) const SHORT: f64 = 1.0;
+/// No edge is made longer than this many clearances, unless it was about as long before. Larger
+/// values of this and of [`SHORT`] save cells, which then need a higher degree.
+const LONG: f64 = 3.0;
+/// No collapse leaves a cell of a lower quality, unless one was as poor before.
+const LEAST_QUALITY: f64 = 0.25;
 /// Edges of cells with a quality under this are swapped where that helps, which frees more vertices.
 const FAIR_QUALITY: f64 = 0.4;
 /// An edge is straightened if its bulge is under this share of its clearance.
 const SLIGHT_BULGE: f64 = 0.15;
 /// The most passes over the vertices. Later ones find little.
-const PASSES: usize = 10;
+const PASSES: usize = 7;
 
 pub(super) struct Coarsener<'a> {
     pub(super) mesh: &'a mut SolidMesh,
     /// By part.
     pub(super) is_metal: Vec<bool>,
-    pub(super) short: f64,
-    pub(super) long: f64,
-    pub(super) least: f64,
 }
 
 /// The tetrahedra round a vertex or an edge.
@@ -63,11 +64,15 @@ impl Coarsener<'_> {
             let mut kept = FxHashSet::default();
             for &(spacing, vertex) in &order {
                 // A vertex that has just taken another's edges stays for now, which keeps the mesh even.
-                if spacing < self.short && !kept.contains(&vertex) {
+                if spacing < SHORT && !kept.contains(&vertex) {
                     kept.extend(self.collapse(vertex, &mut is_stale));
                 }
             }
-            order.iter().for_each(|&(_, vertex)| self.improve(vertex, &mut is_stale));
+            let mut done = FxHashSet::default();
+            for &(_, vertex) in &order {
+                done.insert(vertex);
+                self.improve(vertex, &done, &mut is_stale);
+            }
         }
     }
 
@@ -182,7 +187,7 @@ impl Coarsener<'_> {
         let mut bulges = Vec::new();
         for &other in cavity.rim.iter().filter(|&&other| !is_joined(other)) {
             let [a, b] = model(mesh, other);
-            if self.relative_length(apex, other) > self.long
+            if self.relative_length(apex, other) > LONG
                 && mesh.length(apex, other) > 1.15 * mesh.length(a, b)
             {
                 return false;
@@ -219,23 +224,26 @@ impl Coarsener<'_> {
             .rim
             .iter()
             .copied()
-            .filter(|&other| self.relative_length(vertex, other) < self.short)
+            .filter(|&other| self.relative_length(vertex, other) < SHORT)
             .collect();
         near.sort_by(|&a, &b| self.mesh.length(vertex, a).total_cmp(&self.mesh.length(vertex, b)));
         near.into_iter().find(|&apex| {
-            let cone = self.cone(&cavity, apex, self.least.min(0.99 * cavity.quality));
+            let cone = self.cone(&cavity, apex, LEAST_QUALITY.min(0.99 * cavity.quality));
             cone.is_some_and(|cone| {
                 self.replace(&cavity, cone, |_, other| [vertex, other], is_stale)
             })
         })
     }
 
-    /// Straightens the edges of a vertex, and swaps those of its poor cells.
-    fn improve(&mut self, vertex: usize, is_stale: &mut [bool]) {
+    /// Straightens the edges of a vertex, and swaps those of its poor cells. It leaves the edges to
+    /// the vertices that are `done`.
+    fn improve(&mut self, vertex: usize, done: &FxHashSet<usize>, is_stale: &mut [bool]) {
         let mut ends: Vec<(usize, bool)> = Vec::new();
         for corners in self.mesh.stars[vertex].iter().map(|&cell| self.mesh.cells[cell].corners()) {
             let is_fair = self.mesh.quality(corners) >= FAIR_QUALITY;
-            ends.extend(corners.into_iter().filter(|&end| end != vertex).map(|end| (end, is_fair)));
+            ends.extend(
+                corners.into_iter().filter(|end| !done.contains(end)).map(|end| (end, is_fair)),
+            );
         }
         ends.sort_unstable();
         ends.dedup_by_key(|end| end.0);

@@ -10,7 +10,7 @@ use rustc_hash::FxHashMap;
 
 use super::cells::{Cell, SolidMesh};
 use super::clearance::Clearance;
-use super::coarsen::{Coarsener, short};
+use super::coarsen::{Coarsener, SHORT};
 use crate::mesh::flat::FlatMesh;
 use crate::mesh::outlines::Stack;
 
@@ -25,7 +25,7 @@ struct Pillar {
 
 pub(in crate::mesh) struct Extruder<'a> {
     pub(in crate::mesh) mesh: SolidMesh,
-    clearance: Clearance,
+    clearance: &'a Clearance,
     stack: &'a Stack,
     bounds: [Point; 2],
 }
@@ -36,7 +36,7 @@ impl<'a> Extruder<'a> {
         flat: &FlatMesh,
         stack: &'a Stack,
         (planes, courses): (&[f64], &[usize]),
-        clearance: Clearance,
+        clearance: &'a Clearance,
     ) -> Self {
         let mut mesh = SolidMesh::default();
         for point in planes.iter().flat_map(|&z| flat.points.iter().map(move |&[x, y]| [x, y, z])) {
@@ -107,7 +107,7 @@ impl<'a> Extruder<'a> {
                 .filter_map(|other| planes.get(other));
             let lowest = others.map(|other| (other - z).abs()).fold(f64::INFINITY, f64::min);
             is_removable.extend(may_move.iter().enumerate().map(|(vertex, may_move)| {
-                let limit = short() * self.mesh.clearances[plane * flat.points.len() + vertex];
+                let limit = SHORT * self.mesh.clearances[plane * flat.points.len() + vertex];
                 (may_move[0] && lowest < limit) || (may_move[1] && shortest[vertex] < limit)
             }));
         }
@@ -215,7 +215,7 @@ impl<'a> Extruder<'a> {
             point[axis] = self.bounds[end][axis];
             let head = self.mesh.add_point(point, self.clearance.at(point));
             let spacing = shortest[&foot] / self.mesh.clearances[head];
-            let is_loose = axis != 2 || spacing < short() || self.is_on_side(foot, axis);
+            let is_loose = axis != 2 || spacing < SHORT || self.is_on_side(foot, axis);
             pillars.insert(foot, Pillar { foot, head, is_loose, spacing });
         }
         for (corners, part) in triangles {
@@ -223,25 +223,11 @@ impl<'a> Extruder<'a> {
             self.raise(corners.map(|foot| pillars[&foot]), bulges, part);
         }
         self.coarsen(feet.iter().flat_map(|foot| [pillars[foot].head, *foot]).collect());
-        if crate::mesh::settings::tune("T_LOG", 0.0) > 0.0 {
-            eprintln!(
-                "grow {axis} {end} by {thickness:.2e}: {} -> {}",
-                feet.len(),
-                feet.iter().filter(|f| !self.mesh.stars[pillars[f].head].is_empty()).count()
-            );
-        }
     }
 
     fn coarsen(&mut self, vertices: Vec<usize>) {
         let is_metal =
             (0..self.stack.parts.len()).map(|part| self.stack.matter_of(part).is_metal());
-        Coarsener {
-            mesh: &mut self.mesh,
-            is_metal: is_metal.collect(),
-            short: short(),
-            long: crate::mesh::settings::tune("T_BETA", 3.0),
-            least: crate::mesh::settings::tune("T_Q", 0.2),
-        }
-        .run(vertices);
+        Coarsener { mesh: &mut self.mesh, is_metal: is_metal.collect() }.run(vertices);
     }
 }

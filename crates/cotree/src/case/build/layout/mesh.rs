@@ -19,8 +19,6 @@ use crate::case::text::files::Readers;
 const REACH: [f64; 2] = [0.2, 8.0];
 /// Cells of the starting mesh for each wavelength.
 const CELLS_A_WAVELENGTH: f64 = 5.0;
-/// The degree of the starting mesh.
-const DEGREE: usize = 2;
 
 /// What else than the geometry and the cells comes of meshing a layout.
 #[derive(Default)]
@@ -63,13 +61,7 @@ pub(in crate::case::build) fn mesh(
     (case_path, readers): (&Path, Readers<'_>),
 ) -> Result<(Geometry, Option<Mesh>, Meshed), Fault> {
     let settings = settings(layout, keys, highest_frequency, (case_path, readers))?;
-    let make = || {
-        let key = Key::new("geometry.layout");
-        let mut made = layout.mesh(&settings).map_err(|error| key.fault(error))?;
-        made.mesh =
-            made.mesh.refined(&MeshOptions::new(DEGREE, 1)).map_err(|error| key.fault(error))?;
-        Ok(made)
-    };
+    let make = || layout.mesh(&settings).map_err(|error| Key::new("geometry.layout").fault(error));
     let made = readers.on_first(make)?;
     let bytes = made.as_ref().map_or_else(Vec::new, |made| {
         [&made.outline_error.to_le_bytes()[..], &made.geometry.to_bytes()].concat()
@@ -121,6 +113,10 @@ fn settings(
         (0..3).all(|axis| min[axis] <= max[axis])
             && (0..3).filter(|&axis| min[axis] == max[axis]).count() < 2
     });
+    settings.has_only_pad_ports = keys.port.iter().all(|port| port.plus.is_some())
+        && settings.boxes.is_empty()
+        && keys.terminal.is_empty()
+        && keys.winding.is_empty();
     Ok(settings)
 }
 
