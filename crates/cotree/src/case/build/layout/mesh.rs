@@ -85,6 +85,7 @@ fn settings(
     let (regions, unit) = (layout.regions(), keys.geometry.unit);
     let samples = samples(&regions, keys, hertz, files)?;
     let mut settings = MeshSettings::default();
+    settings.accuracy = keys.mesh.wanted_accuracy();
     for (region, label) in samples.geometry.regions().iter().enumerate() {
         let name = label.to_string();
         let skin_depth = is_metal(keys, &name).then(|| samples.skin_depth(region, hertz));
