@@ -47,7 +47,9 @@ fn conductors(geometry: &Geometry) -> Vec<Option<usize>> {
         while let Some(body) = open.pop() {
             if is_copper(geometry, body) && roots[body].is_none() {
                 roots[body] = Some(root);
-                open.extend(bodies.contacts(body));
+                let touching =
+                    bodies.contacts(body).into_iter().flat_map(|entity| bodies.at(entity));
+                open.extend(touching.map(|&other| other as usize));
             }
         }
     }

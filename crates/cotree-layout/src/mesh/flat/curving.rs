@@ -30,9 +30,7 @@ pub(super) fn curve(mesh: &mut FlatMesh, chains: &[Chain], scales: &Scales) -> V
                 let is_allowed = borders.get(&key).is_none_or(|border| {
                     let leeway =
                         0.5 * scales.leeway * chains[border.chain].clearance(border.middle());
-                    let is_frame =
-                        chains[border.chain].sides.contains(&crate::mesh::outlines::OUTSIDE);
-                    !is_frame
+                    !chains[border.chain].is_exact
                         && distance(bulge, fitted.get(&key).copied().unwrap_or_default()) < leeway
                 });
                 if is_allowed {

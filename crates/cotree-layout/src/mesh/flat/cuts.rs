@@ -157,6 +157,9 @@ impl<'a> Cuts<'a> {
 
     /// Whether one edge can follow a stretch.
     fn follows(&self, chain: &Chain, span: [f64; 2], fit: &Fit) -> bool {
+        if chain.is_exact {
+            return fit.peak.1 <= 10.0 * self.scales.flatness;
+        }
         let chord = distance(chain.point(span[0]), chain.point(span[1]));
         fit.miss <= self.scales.leeway
             && distance(fit.bulge, [0.0; 2]) <= self.largest_bulge(chain, span, chord)
@@ -285,7 +288,9 @@ impl<'a> Cuts<'a> {
                 let bulge = chain.fit(border.span).bulge;
                 // A straight cell is cheaper, so a bulge that changes no result is dropped.
                 let least = 0.1 * self.scales.leeway.powi(2) * chain.clearance(border.middle());
-                if distance(bulge, [0.0; 2]) > least.min(1e-3 * (span[1] - span[0])) {
+                if !chain.is_exact
+                    && distance(bulge, [0.0; 2]) > least.min(1e-3 * (span[1] - span[0]))
+                {
                     mesh.set_bulge(ends[0], ends[1], bulge);
                 }
                 mesh.borders.push(border);

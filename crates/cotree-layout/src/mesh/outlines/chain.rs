@@ -18,6 +18,8 @@ pub(in crate::mesh) struct Chain {
     pub(in crate::mesh) is_solid: [bool; 2],
     /// Whether all that ends at it is metal that no port reaches.
     pub(in crate::mesh) is_bystander: bool,
+    /// Whether it is a side of the frame or of a box, which must keep its corners and stay straight.
+    pub(in crate::mesh) is_exact: bool,
     /// From each of these stations on, how far the next outline is to the left and to the right.
     pub(super) widths: Vec<(f64, [f64; 2])>,
 }
@@ -57,6 +59,7 @@ impl Chain {
             sides,
             is_solid: [false; 2],
             is_bystander: false,
+            is_exact: false,
             widths: Vec::new(),
         }
     }

@@ -9,7 +9,7 @@ use super::chain::Chain;
 use super::nets::{Faces, keeps_nets};
 use super::noding::Graph;
 use super::stack::{OUTSIDE, Stack};
-use super::stencils::Stencils;
+use super::stencils::{Paint, Stencils};
 use super::widths::measure;
 use crate::error::{Error, Result};
 use crate::mesh::settings::Scales;
@@ -55,7 +55,10 @@ impl Outlines {
         has_bystanders: bool,
     ) -> Result<Self> {
         let mut graph = Graph::default();
-        for (index, stencil) in stencils.list.iter().enumerate() {
+        // Later points move to earlier ones, so the boxes, which must not move, come first.
+        let mut order: Vec<_> = stencils.list.iter().enumerate().collect();
+        order.sort_by_key(|(_, stencil)| !matches!(stencil.paint, Paint::Box(_)));
+        for (index, stencil) in order {
             let rings = stencil.polygons.iter().flatten().flat_map(|polygon| &polygon.rings);
             rings.for_each(|ring| graph.add_ring(ring, index));
         }

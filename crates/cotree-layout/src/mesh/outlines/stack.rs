@@ -13,7 +13,7 @@ pub(in crate::mesh) const OUTSIDE: usize = usize::MAX;
 pub(in crate::mesh) struct Part {
     pub(in crate::mesh) region: usize,
     pub(in crate::mesh) port: Option<usize>,
-    boxes: Vec<usize>,
+    pub(super) boxes: Vec<usize>,
 }
 
 /// A *course* is the space between two neighbouring levels. A *column* lists the part in each course.

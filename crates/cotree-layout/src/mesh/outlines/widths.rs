@@ -28,6 +28,9 @@ pub(super) fn measure(chains: &mut [Chain], stack: &Stack, scales: &Scales) {
     let mut samples = Vec::new();
     for (index, chain) in chains.iter_mut().enumerate() {
         let [left, right] = chain.sides;
+        let boxes = |column: usize, course| &stack.parts[stack.part(column, course)].boxes;
+        chain.is_exact = chain.sides.contains(&OUTSIDE)
+            || (0..stack.courses()).any(|course| boxes(left, course) != boxes(right, course));
         if chain.sides.contains(&OUTSIDE) {
             chain.widths.push((0.0, [widest; 2]));
             continue;
