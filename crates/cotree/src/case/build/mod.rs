@@ -85,8 +85,11 @@ pub(super) fn build(
     };
     let elements = if geometry.is_native() { ElementsName::Native } else { ElementsName::Patches };
     if *keys.mesh.elements.get_or_insert(elements) != elements {
-        return Key::new("mesh.elements")
-            .fail("only a Gmsh mesh has native cells; leave this key out");
+        return Key::new("mesh.elements").fail(if layout.is_some() {
+            "a layout has only native cells; leave this key out"
+        } else {
+            "only a Gmsh mesh has native cells; leave this key out"
+        });
     }
     let materials::Materials { materials, laws, entry_of_region } = materials::build(
         keys,

@@ -7,9 +7,9 @@ use cotree_layout::{Layout, LayoutMesh, Matter, MeshSettings, PortPlace};
 use cotree_maxwell::{Direction, Problem};
 
 use super::materials::is_metal;
-use crate::case::build::materials;
 use crate::case::build::names::Names;
 use crate::case::build::remarks::Remarks;
+use crate::case::build::{materials, windings};
 use crate::case::error::{Fault, Key};
 use crate::case::keys::{CaseFile, WallKind};
 use crate::case::text::files::Readers;
@@ -114,6 +114,13 @@ fn settings(
         (0..3).all(|axis| min[axis] <= max[axis])
             && (0..3).filter(|&axis| min[axis] == max[axis]).count() < 2
     });
+    // A winding with a fault is refused later too.
+    let names = Names::new(&samples.geometry);
+    let windings =
+        keys.winding.chunks(1).filter_map(|entry| windings::build(entry, unit, &names).ok());
+    settings
+        .boxes
+        .extend(windings.flatten().filter_map(|winding| Some(winding.outline()?.bounds())));
     settings.has_only_pad_ports = keys.port.iter().all(|port| port.plus.is_some())
         && settings.boxes.is_empty()
         && keys.terminal.is_empty()
