@@ -8,6 +8,7 @@ mod export;
 mod groups;
 mod init;
 mod interruptions;
+mod layout_meshes;
 mod layouts;
 mod meshes;
 mod native;
