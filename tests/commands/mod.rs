@@ -14,6 +14,7 @@ mod meshes;
 mod native;
 mod open_walls;
 mod ports;
+mod refining;
 mod refusals;
 mod released;
 mod solve;

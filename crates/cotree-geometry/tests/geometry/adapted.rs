@@ -32,7 +32,7 @@ fn the_start_is_graded_across_corners_and_not_along_them() {
     let geometry = track();
     let mesh = start(&geometry, &hints(&geometry, 1, f64::INFINITY), u64::MAX);
     for (point, side) in [([5.0, 0.5, 0.05], 2), ([5.0, 50.0, 0.05], 2), ([5.0, 0.5, -50.0], 5)] {
-        assert!((0.02..0.2).contains(&thickness(&geometry, &mesh, point, side)), "{point:?}");
+        assert!((0.05..0.4).contains(&thickness(&geometry, &mesh, point, side)), "{point:?}");
     }
     assert_eq!(thickness(&geometry, &mesh, [5.0, 0.5, 0.05], 0), 10.0);
     assert!(mesh.class_knots().iter().all(|knots| knots.breaks().len() <= 8));

@@ -10,7 +10,7 @@ use cotree_element::{Degrees, Shape};
 use super::choice::{Changes, Finer, Goal, choose};
 use super::features::Features;
 use super::hints::Hints;
-use super::{Change, Refinement, tune};
+use super::{Change, Refinement};
 use crate::cells::reference::by_direction;
 use crate::cells::{Cells, Cut, Directed, EdgeClasses};
 use crate::error::Result;
@@ -20,6 +20,25 @@ use crate::{Geometry, Mesh};
 /// The passes raise no degree above this. The work on a cell grows as the square of its functions,
 /// so beyond it cutting is cheaper.
 const HIGHEST_DEGREE: u8 = 5;
+/// For each degree, the skin depths that a cell under a skin may be thick in the starting mesh, and
+/// those above which a pass takes it for rough. Fewer give more layers, and more leave the skin to the
+/// degree.
+const SKIN_DEPTHS: [f64; 2] = [1.5, 1.0];
+/// An unknown from a higher degree counts as this many from a cut. It takes more time, and the cells
+/// round a raised edge gain functions that the error has not asked for.
+const RAISE_COST: f64 = 1.5;
+
+// The rest forecast what a change will gain. If they promise too much, a run takes more passes. If they
+// promise too little, its last mesh is larger than it need be. The validation's `proof` shows both.
+
+/// What one more degree leaves of a smooth error.
+const SMOOTH_LEFT: f64 = 0.13;
+/// A smooth error falls with this power of the size for each degree.
+const SMOOTH_RATE: f64 = 1.2;
+/// A rough error falls with this power of the degree.
+const ROUGH_RATE: f64 = 3.0;
+/// A cell is no longer rough once the edges that leave its corner are below this share of its longest.
+const SLENDER: f64 = 0.02;
 
 /// One round of cuts toward the starting mesh: under skins, in windings and where waves are short.
 /// There is none once the cells are small enough.
@@ -28,7 +47,7 @@ pub(super) fn start(geometry: &Geometry, cells: &Cells, hints: &Hints) -> Option
     let (mut votes, mut nodes) = (Votes::new(cells), Vec::new());
     for (cell, d) in directions(cells) {
         let degree = usize::from(cells.degrees(cell)[d]);
-        let mut cuts = features.toward_skin(cell, d, tune("START_DEPTHS", 1.5) * degree as f64);
+        let mut cuts = features.toward_skin(cell, d, SKIN_DEPTHS[0] * degree as f64);
         cells.nodes(cell, &mut nodes);
         let own = bounds(nodes.iter().copied());
         let in_coils = hints.coils.iter().filter(|coil| coil.gap(own) == 0.0);
@@ -153,7 +172,7 @@ pub(super) fn refine(
 ) -> Result<Option<Finer>> {
     let cells = mesh.whole()?;
     let features = Features::new(geometry, hints, cells);
-    let highest = if goal.keeps_degree { 0 } else { tune("HIGHEST", HIGHEST_DEGREE.into()) as u8 };
+    let highest = if goal.keeps_degree { 0 } else { HIGHEST_DEGREE };
     let mut votes = Votes::new(cells);
     let mut gains = vec![0.0; cells.mesh_entities().len()];
     let (mut raise_costs, mut cut_costs) = (gains.clone(), vec![0.0; 2 * gains.len()]);
@@ -179,11 +198,10 @@ pub(super) fn refine(
             higher[d] += 1;
             let at = edge as usize / 2;
             raise_costs[at] +=
-                tune("RAISE_COST", 1.5) * (functions(shape, higher) - before) / edges.len() as f64;
+                RAISE_COST * (functions(shape, higher) - before) / edges.len() as f64;
             // One cut doubles the cell, and goes through all its edges that are parallel.
             let parallel = [1.0, if d == 0 { 2.0 } else { 3.0 }, 1.0, 4.0][shape as usize];
-            cut_costs[votes.key(edge) as usize] +=
-                tune("CUT_COST", 1.0) * functions(shape, degrees) / parallel;
+            cut_costs[votes.key(edge) as usize] += functions(shape, degrees) / parallel;
             if degree_of(edge) < highest {
                 let share = (1.0 - raised) * weight(edge) / total;
                 gains[at] += error * share;
@@ -237,20 +255,20 @@ fn forecast(
     degree: u8,
 ) -> Forecast {
     let p = f64::from(degree);
-    let mut cuts = features.toward_skin(cell, d, tune("DEPTHS", 1.0) * p);
+    let mut cuts = features.toward_skin(cell, d, SKIN_DEPTHS[1] * p);
     if cuts.is_empty() {
         cuts = features.toward_corner(cell, d);
     }
     // Once the edges that leave a corner are far shorter than the others, the error is mostly that
     // of the long ones.
     let leaving = largest(cuts.iter().map(|&(ends, _)| cells.edge_length(cell, ends)));
-    if leaving < tune("SLENDER", 0.02) * features.longest(cell, d) {
-        let cut = libm::exp2(-tune("CELL_RATE", 1.2) * p);
-        return Forecast { raised: tune("CELL_SMOOTH", 0.3), cuts: features.by_size(cell, d), cut };
+    if leaving < SLENDER * features.longest(cell, d) {
+        let cut = libm::exp2(-SMOOTH_RATE * p);
+        return Forecast { raised: SMOOTH_LEFT, cuts: features.by_size(cell, d), cut };
     }
     let left = |(_, cut): &(_, Cut)| if matches!(cut, Cut::Middle(_)) { 0.5 } else { 0.3 };
     let cut = cuts.iter().map(left).sum::<f64>() / cuts.len() as f64;
-    Forecast { raised: libm::pow(p / (p + 1.0), tune("CELL_ROUGH", 2.2)), cuts, cut }
+    Forecast { raised: libm::pow(p / (p + 1.0), ROUGH_RATE), cuts, cut }
 }
 
 impl EdgeChanges {

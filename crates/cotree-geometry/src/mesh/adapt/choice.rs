@@ -7,6 +7,9 @@ use crate::{Geometry, Mesh};
 /// Changes whose worth is within this share of each other are made together or not at all, so that
 /// a symmetric model keeps a symmetric mesh. A larger share would make the steps coarser.
 const ALIKE: f64 = 0.02;
+/// A pass aims no lower than this many times the error that all its changes together would leave. The
+/// last of them gain almost nothing, and the next pass has better ones.
+const NEAR_BEST: f64 = 1.6;
 
 /// What the next mesh is to achieve, and what it may cost.
 #[doc(hidden)]
@@ -85,7 +88,9 @@ fn among(
     };
 
     let last = counts.len() - 1;
-    let enough = counts.partition_point(|&count| changes.left(count) > goal.left).min(last);
+    let best_left = changes.left(counts[last]);
+    let aim = goal.left.max((NEAR_BEST * best_left).min(best_left.sqrt()));
+    let enough = counts.partition_point(|&count| changes.left(count) > aim).min(last);
     let mut best = build(enough)?;
     if best.unknowns < goal.least {
         let (mut low, mut high) = (enough + 1, last + 1);

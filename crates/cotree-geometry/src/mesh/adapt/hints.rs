@@ -45,9 +45,9 @@ pub struct Coil {
     pub planes: [Vec<f64>; 3],
 }
 
-/// Elements in a winding's box start as large as its thickness, but no smaller than this share of
-/// the box. A smaller share follows thin windings from the first pass, which then costs more.
-const LEAST_COIL_SHARE: f64 = 0.125;
+/// Elements in a winding's box start at half its thickness, but no smaller than this share of the box.
+/// A smaller share follows thin windings from the first pass, which then costs more.
+const LEAST_COIL_SHARE: f64 = 1.0 / 16.0;
 /// A wavelength gets this many elements, divided by the degree. The phase of a line is then about
 /// 1 % off.
 const ELEMENTS_A_WAVELENGTH: f64 = 10.0;
@@ -56,7 +56,7 @@ impl Coil {
     /// The size of the starting mesh's elements in its box.
     pub(super) fn element_size(&self) -> f64 {
         let [low, high] = self.bounds;
-        (0..3).map(|x| LEAST_COIL_SHARE * (high[x] - low[x])).fold(self.thickness, f64::max)
+        (0..3).map(|x| LEAST_COIL_SHARE * (high[x] - low[x])).fold(self.thickness / 2.0, f64::max)
     }
 
     /// The distance from its box to another.

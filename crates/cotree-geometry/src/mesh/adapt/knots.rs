@@ -4,7 +4,7 @@ use super::choice::{Changes, Finer, Goal, choose};
 use super::corners::Corner;
 use super::hints::Hints;
 use super::sizes::{SLOPE, Sizes, cuts, sizes};
-use super::{Change, Refinement, tune};
+use super::{Change, Refinement};
 use crate::error::Result;
 use crate::mesh::counts::check_element_count;
 use crate::mesh::survey::{Joint, survey};
@@ -18,6 +18,26 @@ const MOST_PIECES: usize = 6;
 const HIGHEST_DEGREE: usize = 4;
 /// A winding's plane gets no knot if another is within this share of the winding's thickness.
 const NEAR_PLANE: f64 = 0.05;
+/// The start rounds a number of elements down if it is less than this above a whole one. Each element
+/// runs through the whole model, so it is not added for little.
+const ROUNDED_DOWN: f64 = 0.3;
+/// An unknown costs this much more time at each higher degree.
+const DEGREE_COST: f64 = 1.3;
+
+// The rest forecast what a change will gain. If they promise too much, a run takes more passes. If they
+// promise too little, its last mesh is larger than it need be. The validation's `proof` shows both.
+
+/// The share of a rough element's error that lies at its rough ends.
+const ROUGH_SHARE: f64 = 0.85;
+/// That share falls with this power of the size of the pieces there; 4/3 at a right angle.
+const ROUGH_RATE: f64 = 1.2;
+/// A smooth error falls with this power of the size for each degree; 2 on a fine mesh.
+const SMOOTH_RATE: f64 = 1.5;
+/// What one more degree leaves of a rough and of a smooth error.
+const LEFT_BY_DEGREE: [f64; 2] = [0.45, 0.2];
+/// A rough element is graded as if its singularity lay this share of it beyond its end. One cut then
+/// falls at about a fifth.
+const ROUGH_FLOOR: f64 = 0.06;
 
 /// The starting mesh, with all sizes `coarsening` times the usual ones.
 pub(super) fn start(
@@ -26,9 +46,10 @@ pub(super) fn start(
     degree: usize,
     coarsening: f64,
 ) -> Result<Refinement> {
+    // The elements at a corner are about as large as the feature that has it. Whether they must be
+    // smaller is left to the passes, since most corners hold little of the energy.
     let at_corner = |corner, across: f64, skin_depth: f64| {
-        (corner == Corner::Strong)
-            .then(|| (tune("CORNER", 0.25) * across).min(tune("OUTSIDE", 1.0) * skin_depth))
+        (corner == Corner::Strong).then(|| across.min(skin_depth))
     };
     let sizes = sizes(geometry, hints, degree, at_corner);
     let mut classes = Vec::new();
@@ -39,7 +60,7 @@ pub(super) fn start(
             let floor =
                 if sizes.at(f64::midpoint(from, joint.at)) < 1e-3 { 1e-3 } else { THINNEST };
             let table = sizes.counts([from, joint.at], floor);
-            let pieces = (table[table.len() - 1].1 / coarsening - tune("ROUND", 0.3)).ceil();
+            let pieces = (table[table.len() - 1].1 / coarsening - ROUNDED_DOWN).ceil();
             check_element_count(inner.len() as f64 + pieces)?;
             inner.extend(cuts(&table, pieces as usize));
             inner.extend(std::iter::repeat_n(joint.at, joint.repeats));
@@ -112,15 +133,14 @@ pub(super) fn refine(
     goal: &Goal,
 ) -> Result<Option<Finer>> {
     let present = mesh.degree();
-    let raises = !goal.keeps_degree && present < tune("HIGHEST", HIGHEST_DEGREE as f64) as usize;
+    let raises = !goal.keeps_degree && present < HIGHEST_DEGREE;
     let mut best: Option<(f64, Finer)> = None;
     for degree in present..=present + usize::from(raises) {
         let cuts = Cuts::new(geometry, mesh, hints, errors, degree);
         let Some(finer) = choose(geometry, mesh, &cuts, goal)? else { continue };
         // A mesh that falls short of the goal is charged for the unknowns that it would still need.
         let missing = libm::pow((finer.left / goal.left).max(1.0), 0.75);
-        let cost =
-            finer.unknowns as f64 * missing * libm::pow(tune("DEGREE_COST", 1.3), degree as f64);
+        let cost = finer.unknowns as f64 * missing * libm::pow(DEGREE_COST, degree as f64);
         if best.as_ref().is_none_or(|(least, _)| cost < *least) {
             best = Some((cost, finer));
         }
@@ -200,11 +220,11 @@ fn forecast(
     let width = to - from;
     let is_rough = [from, to].map(|end| sizes.at(end) < 0.1 * width);
     let rough_ends = is_rough.iter().filter(|&&is_rough| is_rough).count();
-    let floor = tune("FLOOR", 0.06) * SLOPE * width / rough_ends.max(1) as f64;
+    let floor = ROUGH_FLOOR * SLOPE * width / rough_ends.max(1) as f64;
     let table = sizes.counts([from, to], if rough_ends > 0 { floor } else { 0.0 });
-    let rough_share = if rough_ends > 0 { tune("ROUGH", 0.85) } else { 0.0 };
+    let rough_share = if rough_ends > 0 { ROUGH_SHARE } else { 0.0 };
     let [rough, smooth] = match degrees[1] > degrees[0] {
-        true => [tune("RAISE_ROUGH", 0.55), tune("RAISE_SMOOTH", 0.3)],
+        true => LEFT_BY_DEGREE,
         false => [1.0; 2],
     };
     let mut errors = Vec::new();
@@ -214,11 +234,10 @@ fn forecast(
         if pieces > 1 && ends[0].min(ends[1]) < THINNEST {
             break;
         }
-        let at_ends = (0..2)
-            .filter(|&end| is_rough[end])
-            .map(|end| libm::pow(ends[end] / width, tune("RATE_ROUGH", 1.2)));
+        let at_ends =
+            (0..2).filter(|&end| is_rough[end]).map(|end| libm::pow(ends[end] / width, ROUGH_RATE));
         let at_ends = at_ends.sum::<f64>() / rough_ends.max(1) as f64;
-        let rate = if rough_ends > 0 { 1.0 } else { tune("RATE", 1.5) * degrees[1] as f64 };
+        let rate = if rough_ends > 0 { 1.0 } else { SMOOTH_RATE * degrees[1] as f64 };
         let elsewhere = (1.0 - rough_share) * libm::pow(pieces as f64, -rate);
         errors.push(error * (rough * rough_share * at_ends + smooth * elsewhere));
     }

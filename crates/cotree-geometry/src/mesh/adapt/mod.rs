@@ -30,16 +30,6 @@ const MOST_ROUNDS: usize = 12;
 /// A starting mesh of patches that is too large is tried again with elements this many times larger.
 const COARSENING: f64 = 1.25;
 
-pub(crate) fn tune(name: &str, usual: f64) -> f64 {
-    static ALL: std::sync::LazyLock<std::collections::BTreeMap<String, f64>> =
-        std::sync::LazyLock::new(|| {
-            std::env::vars()
-                .filter_map(|(k, v)| Some((k.strip_prefix("T_")?.to_owned(), v.parse().ok()?)))
-                .collect()
-        });
-    ALL.get(name).copied().unwrap_or(usual)
-}
-
 /// The step from one mesh to the next. It can be stored, and gives the same mesh on any machine.
 #[doc(hidden)]
 #[derive(Debug, Clone, PartialEq)]

@@ -5,7 +5,6 @@ use std::collections::{BTreeMap, BinaryHeap};
 
 use super::corners::{Corner, Wedge, corner};
 use super::hints::{Coil, Hints};
-use super::tune;
 use crate::slots::{interior_directions, place_of};
 use crate::vector::{bounds, grid, largest, norm, smallest};
 use crate::{Face, Geometry, Patch};
@@ -13,6 +12,9 @@ use crate::{Face, Geometry, Patch};
 /// The size grows by this much for each unit of distance, which makes each element four times the
 /// one before. Slower growth is more accurate, and fills the far air with elements.
 pub(super) const SLOPE: f64 = 1.386;
+/// The size at a skin, in skin depths. It makes the first layer about one skin depth thick, which
+/// leaves a few per cent for the passes. A smaller one would resolve skins that carry no current.
+const AT_SKIN: f64 = 0.5;
 /// A patch that is not aligned with the axes is held against a winding in this many slabs.
 const SLABS: usize = 8;
 
@@ -92,8 +94,7 @@ pub(super) fn sizes(
 
     let mut starts = corner_faces(geometry, hints, at_corner);
     let skins = geometry.faces().filter(|&face| hints.has_skin(geometry, face));
-    starts
-        .extend(skins.map(|face| (face, tune("SKIN", 0.5) * hints.bodies[face.patch].skin_depth)));
+    starts.extend(skins.map(|face| (face, AT_SKIN * hints.bodies[face.patch].skin_depth)));
     for (face, size) in spread(geometry, starts) {
         let end = (face.side % 2) as f64;
         along(face.patch, face.side / 2, &|sizes, place| sizes.ask([place(end); 2], size));
@@ -190,7 +191,7 @@ fn spread(geometry: &Geometry, starts: Vec<(Face, f64)>) -> BTreeMap<Face, f64> 
 /// Adds the intervals along a patch's direction that a winding asks for, with their sizes in metres.
 /// Returns the parameters of the winding's planes, if they cross the patch at right angles to it.
 fn near_coil(patch: &Patch, d: usize, coil: &Coil, asked: &mut Vec<([f64; 2], f64)>) -> Vec<f64> {
-    let size = |gap: f64| tune("COIL", 1.0) * coil.element_size() + SLOPE * gap;
+    let size = |gap: f64| coil.element_size() + SLOPE * gap;
     let (middle, tangents) = patch.map([0.5; 3]);
     let is_along = |&x: &usize| tangents[d][x].abs() >= (1.0 - 1e-9) * norm(tangents[d]);
     if let Some(x) = (0..3).find(is_along).filter(|_| patch.extruded()[d]) {

@@ -55,7 +55,7 @@ fn a_smooth_error_raises_the_degree_in_its_own_direction() {
     let arrays = grid([3, 3, 3], Shape::Hexahedron, |_| Some(0), |point| point);
     let (geometry, mesh) = arrays.build(&MeshOptions::new(3, 1)).unwrap();
     let errors: Vec<f64> = (0..mesh.error_count()).map(|at| f64::from(at % 3 == 1)).collect();
-    let goal = Goal { left: 0.31, least: 0, most: u64::MAX, keeps_degree: false };
+    let goal = Goal { left: 0.14, least: 0, most: u64::MAX, keeps_degree: false };
     let finer = mesh.toward(&geometry, &hints(&geometry, 1, 0.0), &errors, &goal).unwrap().unwrap();
     let cells = finer.mesh.cells().unwrap();
     assert_eq!(cells.len(), 27);

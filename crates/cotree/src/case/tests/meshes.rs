@@ -34,8 +34,10 @@ fn problem(case: &Case) -> &Problem {
 #[test]
 fn the_family_follows_the_mesh_and_the_size_keys() {
     // Each row has the settings, whether the cells are native, and the degree.
-    let rows: [(&[&str], bool, usize); 11] = [
-        (&[], true, 3),
+    let rows: [(&[&str], bool, usize); 13] = [
+        (&[], true, 2),
+        (&["mesh.grading=1"], true, 3),
+        (&["mesh.subdivisions=1", "mesh.accuracy=0.1"], true, 2),
         (&["mesh.degree=4"], true, 4),
         (&["mesh.subdivisions=1"], false, 2),
         (&["mesh.max_size=2", "mesh.degree=3"], false, 3),
@@ -43,7 +45,7 @@ fn the_family_follows_the_mesh_and_the_size_keys() {
         (&["mesh.subdivisions=2", "mesh.degree=1"], true, 1),
         (&["mesh.subdivisions=2", "mesh.elements=native"], true, 2),
         (&["geometry.file=hex27.msh"], false, 2),
-        (&["geometry.file=hex27.msh", "mesh.elements=native"], true, 3),
+        (&["geometry.file=hex27.msh", "mesh.elements=native"], true, 2),
         (&["geometry.file=third_order.msh", "mesh.subdivisions=1"], true, 2),
         (&["geometry.file=pyramids.msh", "mesh.max_size=2"], true, 2),
     ];

@@ -54,12 +54,8 @@ pub(super) fn refine(
         let case = phases.time("partition", || whole.copy().distributed(world, &groups.team));
         let discretisation =
             phases.time("partition", || Discretisation::new(&groups.team, case.model()));
-        let starts = phases.time("refinement", || {
-            coarse
-                .take()
-                .filter(|_| std::env::var_os("T_COLD").is_none())
-                .map(|of| of.carried_to(&discretisation))
-        });
+        let starts =
+            phases.time("refinement", || coarse.take().map(|of| of.carried_to(&discretisation)));
         let mut engine = Engine::new(world, &discretisation, &case, groups)?;
         *engine.solver.starts() = starts.unwrap_or_default();
         if refiner.progress.stage != Stage::Sweep {
@@ -106,9 +102,9 @@ impl Refiner<'_, '_> {
             Ok(measured) => measured,
             Err(failure) => return self.fall_back(folder, whole, failure),
         };
-        if !self.progress.is_measured() {
+        let is_new = !self.progress.is_measured();
+        if is_new {
             self.add_pass(case, measured.estimate());
-            self.tell(number, "");
         } else if !has_missed {
             self.progress.passes.list[number].estimate = measured.estimate();
         }
@@ -125,7 +121,9 @@ impl Refiner<'_, '_> {
         self.count_time();
         let Some((step, finer)) = next else {
             self.progress.stage = Stage::Sweep;
-            return self.progress.store(folder).map(|()| None);
+            self.progress.store(folder)?;
+            is_new.then(|| self.tell(number, ""));
+            return Ok(None);
         };
         // A whole sweep on this mesh is worth more than its pilots alone, so it stays for now.
         self.progress.steps_of_solution.take_if(|steps| *steps != number);
@@ -138,6 +136,7 @@ impl Refiner<'_, '_> {
             let show = || folder.show_pass(case.model(), &plan, &measured.solved, None);
             self.job.phases.time(Phases::OUTPUT, show)?;
         }
+        is_new.then(|| self.tell(number, ""));
         Ok(Some(finer))
     }
 

@@ -63,9 +63,6 @@ pub(super) fn choose(
             let hints = problem.hints(case.frequency_range()[1]);
             let finer =
                 problem.mesh.toward(&problem.geometry, &hints, &errors, &goal).map_err(no_finer)?;
-            if std::env::var_os("T_SHOW").is_some() {
-                eprintln!("    aim {left:.3} expect {:?}", finer.as_ref().map(|f| f.left));
-            }
             Ok(finer.map(|finer| finer.refinement.to_bytes()).unwrap_or_default())
         };
         let bytes = from_root(world, plan)?;
@@ -121,7 +118,7 @@ fn merged(measured: &Measured, accuracy: f64) -> Result<(Vec<f64>, f64), String>
         let rest = (estimate(results) - of_mesh).max(0.0);
         if rest > accuracy && of_mesh < accuracy {
             return Err(format!(
-                "{} of it is not the mesh's, but that of the solver or an open wall",
+                "{} of it is not the mesh's, but that of the solver, an open wall or simplified outlines",
                 percent(rest)
             ));
         }
