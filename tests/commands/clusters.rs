@@ -6,7 +6,7 @@ use std::process::Command;
 
 use cotree_linalg::testing::is_open_mpi;
 
-use super::{BAR_OHMS, assert_same_impedance, with_bar, words};
+use super::{BAR, BAR_OHMS, assert_same_impedance, with_bar, words};
 use crate::support::{Ended, Sandbox, assert_close, project_file};
 
 /// In a script, this rank's number.
@@ -120,6 +120,29 @@ fn the_limit_of_a_jobs_control_group_counts() {
         solve_within(asked * 2 / 3).exits(0).complains("warning: the solve needs about");
         assert!(!solve_within(asked).exits(0).stderr.contains("memory"));
     }
+}
+
+#[test]
+fn refinement_stops_within_the_memory_of_a_control_group() {
+    let sandbox = Sandbox::new();
+    let variables = mock(&sandbox, "control_group");
+    sandbox.write("bar.toml", format!("{BAR}[mesh]\naccuracy = 1e-9\n[output]\nfields = []"));
+    let estimate = sandbox.run(1, &words("check bar.toml"));
+    let asked = estimate.exits(0).stdout.split_once("--nodes=1 --mem=").unwrap().1;
+    let limit = (asked.split_once('M').unwrap().0.parse::<u64>().unwrap() + 20) << 20;
+    fs::create_dir(sandbox.path("job")).unwrap();
+    sandbox.write("job/memory.max", format!("{limit}\n"));
+    sandbox.write("job/memory.swap.max", "0\n");
+    sandbox.write("cgroup", "0::/\n");
+    let mount = format!("31 25 0:27 / {} rw - cgroup2 cgroup2 rw\n", sandbox.path("job").display());
+    sandbox.write("mountinfo", mount);
+
+    let ended = run_with(&sandbox, 1, &variables, &words("solve bar.toml -o out"));
+    ended.exits(4).complains("give the job more memory");
+    assert_bar_was_solved(&sandbox, "out");
+    let summary = sandbox.results("out").summary;
+    assert!(summary["passes"].as_array().unwrap().len() > 1);
+    assert!(1e6 * summary["peak_memory_mb"].as_f64().unwrap() < limit as f64);
 }
 
 #[test]

@@ -11,6 +11,8 @@ use crate::failure::Failure;
 
 /// A solution that a pass has made, and that is not saved yet.
 pub(super) struct Held {
+    /// The index of its frequency.
+    pub(super) index: usize,
     pub(super) solution: Solution,
     pub(super) warnings: Vec<String>,
     pub(super) took: Duration,

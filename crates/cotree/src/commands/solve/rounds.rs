@@ -43,26 +43,36 @@ impl Sweep<'_, '_> {
         engine: &mut Engine<'_>,
         mut finer: Option<&mut Engine<'_>>,
     ) -> Result<(), Failure> {
-        if let Some(tolerance) = self.case.sweep_tolerance() {
+        // What the last pass has solved is saved before a stop is heeded, and in the order in which the
+        // groups took it up. A finer mesh would need a solve of its own first, so then it waits its turn.
+        let own = engine.held.iter().map(|held| held.index).filter(|_| finer.is_none());
+        let held = self.world.all_gather(&own.collect::<Vec<_>>());
+        let held = self.pending.extract_if(.., |index| held.contains(index)).collect();
+        self.rounds(held, false, engine, None)?;
+        if let Some(tolerance) = self.case.sweep_tolerance().filter(|_| !self.pending.is_empty()) {
             // The finer mesh goes first, since no frequency is finished without its estimate.
             if let Some(finer) = finer.as_deref_mut() {
                 self.reduce(tolerance, MeshLevel::Finer, finer, None)?;
             }
             self.reduce(tolerance, MeshLevel::Own, engine, finer.as_deref_mut())?;
         }
-        self.rounds(engine, finer)
+        let pending = std::mem::take(&mut self.pending);
+        self.rounds(pending, true, engine, finer)
     }
 
     fn rounds(
         &mut self,
+        pending: Vec<usize>,
+        heeds_stop: bool,
         engine: &mut Engine<'_>,
         mut finer: Option<&mut Engine<'_>>,
     ) -> Result<(), Failure> {
-        let pending = std::mem::take(&mut self.pending);
         let frequencies = self.case.frequencies();
         let mut unconverged = Vec::new();
         for (number, round) in pending.chunks(self.groups.count).enumerate() {
-            self.check_stop()?;
+            if heeds_stop {
+                self.check_stop()?;
+            }
             let own = round.get(self.groups.index).map(|&index| {
                 self.watch.begin(
                     hertz(frequencies[index]),

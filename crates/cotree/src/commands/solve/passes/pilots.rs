@@ -56,7 +56,7 @@ pub(super) fn measure(
             errors = own_errors(case.model(), engine.discretisation, &solution);
             solution.indicators = None;
             let (results, took) = (solution.results.clone(), started.elapsed());
-            engine.held.push(Held { solution, warnings: watch.take_warnings(), took });
+            engine.held.push(Held { index, solution, warnings: watch.take_warnings(), took });
             Ok::<_, Failure>((index, results, took.as_secs_f64()))
         });
         for outcome in share(world, own.filter(|_| groups.saves() && groups.team.rank() == 0)) {

@@ -29,6 +29,8 @@ pub(in crate::commands::solve) struct Progress {
     case: String,
     /// The limit with which the starting mesh was made.
     most_at_start: u64,
+    /// The edge functions of that mesh, without any outer layers.
+    at_start: u64,
     max_unknowns: Option<u64>,
     /// The steps from the starting mesh to the present one.
     #[serde(skip)]
@@ -56,6 +58,7 @@ impl Progress {
         Self {
             case: case.plan().case.clone(),
             most_at_start,
+            at_start: case.bare_unknowns(),
             max_unknowns: wish.max_unknowns,
             steps: Vec::new(),
             stage: Stage::Pilots,
@@ -121,6 +124,12 @@ impl Progress {
         case: &Case,
     ) -> Result<Case, Failure> {
         let start = case.at_start(world, self.most_at_start)?;
+        if start.bare_unknowns() != self.at_start {
+            return Err(Failure::bad_input(
+                "cannot resume, since the starting mesh changed with the geometry, or with the accuracy \
+                 of a layout; change it back, or start anew with --overwrite or -o",
+            ));
+        }
         Ok(self.steps.iter().try_fold(start, |case, step| case.after(world, step))?)
     }
 
