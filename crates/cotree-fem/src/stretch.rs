@@ -24,7 +24,9 @@ pub struct StretchPart {
 
 /// What an operator has built for the parts of the last stretch, each with its factor. A stretch serves a
 /// whole band of frequencies, so it is seldom built again.
-pub(crate) struct StretchCache<T>(RefCell<(Option<Stretch>, Vec<(C64, T)>)>);
+pub(crate) struct StretchCache<T>(RefCell<(Option<Stretch>, Parts<T>)>);
+
+type Parts<T> = Vec<(C64, T)>;
 
 impl<T> Default for StretchCache<T> {
     fn default() -> Self {
