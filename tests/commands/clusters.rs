@@ -129,7 +129,7 @@ fn refinement_stops_within_the_memory_of_a_control_group() {
     sandbox.write("bar.toml", format!("{BAR}[mesh]\naccuracy = 1e-9\n[output]\nfields = []"));
     let estimate = sandbox.run(1, &words("check bar.toml"));
     let asked = estimate.exits(0).stdout.split_once("--nodes=1 --mem=").unwrap().1;
-    let limit = (asked.split_once('M').unwrap().0.parse::<u64>().unwrap() + 20) << 20;
+    let limit = (asked.split_once('M').unwrap().0.parse::<u64>().unwrap() + 60) << 20;
     fs::create_dir(sandbox.path("job")).unwrap();
     sandbox.write("job/memory.max", format!("{limit}\n"));
     sandbox.write("job/memory.swap.max", "0\n");

@@ -39,7 +39,8 @@ fn check_says_what_each_port_joins_and_which_are_open() {
             "[[port]]\nname = '{name}'\nplus = {{ layer = 'F.Cu', at = [2, 0] }}\nminus = {{ layer = 'F.Cu', at = [{x}, {y}] }}\n"
         )
     };
-    let case = "geometry = { unit = 'mm', layout = { file = 'pads.gtl' } }\nsolve.frequencies = [1e3]\n";
+    let case =
+        "geometry = { unit = 'mm', layout = { file = 'pads.gtl' } }\nsolve.frequencies = [1e3]\n";
     sandbox.write("open.toml", format!("{case}{}", port("gap", [0.0, 0.0])));
     let checked = sandbox.run(2, &words("check open.toml --picture part.png"));
     checked.exits(0).says("0.14 mm^3").says("0.035 mm^3").says("no stack-up");

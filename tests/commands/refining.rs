@@ -6,7 +6,7 @@ use serde_json::Value;
 
 use super::interruptions::{signal, under_way};
 use super::{BAR, assert_same_impedance, words};
-use crate::support::{Results, Sandbox, assert_close, project_file};
+use crate::support::{Results, Sandbox, TABLES_ONLY, assert_close, project_file};
 
 /// A right-angle bend in a track, whose current density is infinite at its inner corner.
 const BEND: &str = r#"
@@ -80,6 +80,27 @@ fn the_keys_say_whether_and_from_where_to_refine() {
 }
 
 #[test]
+fn the_direct_solver_and_an_idle_group_refine_with_no_solution_to_start_from() {
+    let sandbox = with_bend();
+    assert_met(&sandbox.solve(1, "bend.toml", &["solve.solver=direct"]), 1e-2);
+    sandbox.run(2, &words("solve bend.toml -o out --overwrite --groups 2")).exits(0);
+    assert_met(&sandbox.results("out"), 1e-2);
+}
+
+/// Smooth splines of degree 3 once gave an R that was 4.5 % too high here, with an estimate of 0.65 %.
+#[test]
+fn the_starting_mesh_follows_the_decay_of_a_skin() {
+    let sandbox = Sandbox::new();
+    sandbox.write("bar.toml", BAR);
+    let ohms = |mesh: &str| {
+        let results = sandbox.solve(1, "bar.toml", &["solve.frequencies=1e6", TABLES_ONLY, mesh]);
+        results.table("impedance")[0].number("resistance_ohm")
+    };
+    let fine = ohms("mesh={degree=3,subdivisions=1,resolve_skin_depth=true}");
+    assert_close(ohms("mesh.degree=3"), fine, 1e-2);
+}
+
+#[test]
 fn a_limit_keeps_the_results_and_a_resume_can_lift_it() {
     let sandbox = with_bend();
     let line = "solve bend.toml -o out --set mesh.max_unknowns=400";
@@ -106,11 +127,11 @@ fn a_limit_keeps_the_results_and_a_resume_can_lift_it() {
 #[test]
 fn a_pass_that_does_not_converge_leaves_the_one_before() {
     let sandbox = with_bend();
-    let first = sandbox.solve(1, "bend.toml", &["mesh.accuracy=0.5", "solve.tolerance=1e-8"]);
+    let first = sandbox.solve(1, "bend.toml", &["mesh.subdivisions=1"]);
     let needed = first.frequencies()[0]["iterations"].as_object().unwrap().values();
     let most = needed.map(|count| count.as_u64().unwrap()).max().unwrap();
     let line = format!(
-        "solve bend.toml -o out --overwrite --set mesh.accuracy=1e-5 --set solve={{tolerance=1e-8,max_iterations={most}}}"
+        "solve bend.toml -o out --overwrite --set mesh={{subdivisions=1,accuracy=1e-5}} --set solve={{tolerance=1e-8,max_iterations={most}}}"
     );
     sandbox.run(1, &words(&line)).exits(4).complains("the solve failed on a mesh of");
     assert_close(
@@ -125,7 +146,7 @@ fn a_stop_and_a_kill_lose_no_pass() {
     let sandbox = with_bend();
     // No job comes near this accuracy before its signal.
     let line = "solve bend.toml -o out --resume --set mesh.accuracy=1e-8";
-    let (job, last_rank) = under_way(&sandbox, 2, line, ("  pass ", 1));
+    let (job, last_rank) = under_way(&sandbox, 2, line, ("unknowns, degree", 1));
     signal("USR1", &last_rank);
     job.wait().exits(75).complains("--resume");
     let stopped = sandbox.results("out");

@@ -51,6 +51,9 @@ impl CoarseStarts {
         let (problem, frequencies) = (finer.model.problem(), &self.starts.0);
         let fields: Vec<&[C64]> =
             frequencies.iter().flat_map(|(_, of)| of).map(Vec::as_slice).collect();
+        if fields.is_empty() {
+            return Starts::default();
+        }
         let carried = match (&self.space, &finer.space) {
             (Space::Patches(from), Space::Patches(to))
                 if self.patches == problem.geometry.patches() =>

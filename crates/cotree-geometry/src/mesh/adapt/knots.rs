@@ -34,7 +34,7 @@ const ROUGH_RATE: f64 = 1.2;
 /// A smooth error falls with this power of the size for each degree; 2 on a fine mesh.
 const SMOOTH_RATE: f64 = 1.5;
 /// What one more degree leaves of a rough and of a smooth error.
-const LEFT_BY_DEGREE: [f64; 2] = [0.45, 0.2];
+const LEFT_BY_DEGREE: [f64; 2] = [0.55, 0.3];
 /// A rough element is graded as if its singularity lay this share of it beyond its end. One cut then
 /// falls at about a fifth.
 const ROUGH_FLOOR: f64 = 0.06;

@@ -12,9 +12,12 @@ use crate::{Face, Geometry, Patch};
 /// The size grows by this much for each unit of distance, which makes each element four times the
 /// one before. Slower growth is more accurate, and fills the far air with elements.
 pub(super) const SLOPE: f64 = 1.386;
-/// The size at a skin, in skin depths. It makes the first layer about one skin depth thick, which
-/// leaves a few per cent for the passes. A smaller one would resolve skins that carry no current.
+/// The size at a skin, in skin depths. It makes the first layer about one skin depth thick. A
+/// smaller one would add layers to skins that carry no current.
 const AT_SKIN: f64 = 0.5;
+/// Down to the first number of skin depths, the size is at most the second. Smooth splines cannot follow
+/// the current's decay on layers that grow quickly, and at a high degree the estimate misses that.
+const IN_SKIN: [f64; 2] = [3.0, 1.0];
 /// A patch that is not aligned with the axes is held against a winding in this many slabs.
 const SLABS: usize = 8;
 
@@ -29,8 +32,8 @@ pub(super) struct Sizes {
 }
 
 impl Sizes {
-    fn ask(&mut self, ends: [f64; 2], size: f64) {
-        let known = self.intervals.entry(ends.map(f64::to_bits)).or_insert(size);
+    fn ask(&mut self, [a, b]: [f64; 2], size: f64) {
+        let known = self.intervals.entry([a.min(b), a.max(b)].map(f64::to_bits)).or_insert(size);
         *known = known.min(size);
     }
 
@@ -95,6 +98,13 @@ pub(super) fn sizes(
     let mut starts = corner_faces(geometry, hints, at_corner);
     let skins = geometry.faces().filter(|&face| hints.has_skin(geometry, face));
     starts.extend(skins.map(|face| (face, AT_SKIN * hints.bodies[face.patch].skin_depth)));
+    for face in geometry.faces().filter(|&face| hints.has_skin(geometry, face)) {
+        let speed = speed(&geometry.patches()[face.patch], face.side / 2).0;
+        let [depth, size] =
+            IN_SKIN.map(|depths| depths * hints.bodies[face.patch].skin_depth / speed);
+        let ends = [0.0, depth.min(1.0)].map(|t| if face.side % 2 == 0 { t } else { 1.0 - t });
+        along(face.patch, face.side / 2, &|sizes, place| sizes.ask(ends.map(place), size));
+    }
     for (face, size) in spread(geometry, starts) {
         let end = (face.side % 2) as f64;
         along(face.patch, face.side / 2, &|sizes, place| sizes.ask([place(end); 2], size));
@@ -112,10 +122,7 @@ pub(super) fn sizes(
                 });
             }
             for (ends, size) in asked.into_iter().filter(|(_, size)| size.is_finite()) {
-                along(at, d, &|sizes, place| {
-                    let [a, b] = ends.map(place);
-                    sizes.ask([a.min(b), a.max(b)], size / speed)
-                });
+                along(at, d, &|sizes, place| sizes.ask(ends.map(place), size / speed));
             }
         }
     }

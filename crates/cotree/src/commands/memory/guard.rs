@@ -20,11 +20,14 @@ const MOST_DIRECT_BYTES: f64 = 5e5;
 /// More than each port adds to that, and than a rank takes for itself and for each patch.
 const MOST_PORT_BYTES: f64 = 600.0;
 const MOST_RANK_BYTES: [f64; 2] = [1e8, 2e3];
+/// What earlier passes leave behind on a rank, in the libraries' buffers and in the heap. It counts only
+/// on small models, where the margin alone does not cover it.
+const LEFT_BY_PASSES: u64 = 30_000_000;
 
 /// Collective. `team` holds one copy of the model. Returns a warning if the solve may not fit.
 pub(crate) fn check(world: &Comm, team: &Comm, case: &Case) -> Result<Option<String>, Failure> {
     let slack = if case.settings().solver == LinearSolver::Direct { DIRECT_SLACK } else { SLACK };
-    let demands = demands(world, team, case, pools(world));
+    let demands = demands(world, team, case, pools(world), 0);
     let shortage = |factor: f64| {
         let short = demands.iter().find(|(pool, need)| *need > factor * pool.bytes);
         world.first_error(short.map(|(pool, need)| {
@@ -49,7 +52,7 @@ pub(crate) fn excess(world: &Comm, team: &Comm, case: &Case) -> Option<(f64, Str
     // Libraries reserve addresses that they never use, and `ulimit -v` counts those too.
     let limited = pools.iter_mut().filter(|pool| Some(pool.bytes) == address_limit());
     limited.for_each(|pool| pool.bytes = (pool.bytes - unused_addresses()).max(1.0));
-    let demands = demands(world, team, case, pools);
+    let demands = demands(world, team, case, pools, LEFT_BY_PASSES);
     let excess = |(pool, need): &(MemoryPool, f64)| margin * need / pool.bytes;
     let mut largest = [demands.iter().map(excess).fold(0.0, f64::max)];
     world.max(&mut largest);
@@ -77,13 +80,14 @@ fn unused_addresses() -> f64 {
     1024.0 * kilobytes("VmSize:").zip(kilobytes("VmRSS:")).map_or(0.0, |(all, used)| all - used)
 }
 
-/// Collective. Each of this rank's `pools`, with the bytes that all ranks will draw on it. There are
-/// none if the model is so small that it surely fits.
+/// Collective. Each of this rank's `pools`, with the bytes that all ranks will draw on it if each
+/// takes `extra` bytes more than its estimate. There are none if the model surely fits.
 fn demands(
     world: &Comm,
     team: &Comm,
     case: &Case,
     pools: Vec<MemoryPool>,
+    extra: u64,
 ) -> Vec<(MemoryPool, f64)> {
     let is_direct = case.settings().solver == LinearSolver::Direct;
     let most_bytes = if is_direct { MOST_DIRECT_BYTES } else { MOST_BYTES };
@@ -100,7 +104,8 @@ fn demands(
 
     let mut needs = if team.rank() == 0 { case.memory_estimate(team.size()) } else { Vec::new() };
     team.broadcast(0, &mut needs);
-    let mut draws: Vec<_> = pools.iter().map(|pool| [pool.id, needs[team.rank()]]).collect();
+    let mut draws: Vec<_> =
+        pools.iter().map(|pool| [pool.id, needs[team.rank()].saturating_add(extra)]).collect();
     // A control group that is mounted twice still counts once.
     draws.sort_unstable();
     draws.dedup();
