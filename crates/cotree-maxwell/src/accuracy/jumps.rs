@@ -23,6 +23,11 @@ use crate::accuracy::tally::{Gram, Tally};
 const MARGINS: [f64; 3] = [1.3, 3.3, 3.8];
 /// A further factor at degree 1 across a hexahedron, where a face with a given potential shows no error.
 const LINEAR_MARGIN: f64 = 1.3;
+/// The ratio of two spans counts up to the first number, and with the second as its power. That is a fit to the
+/// errors of geometric meshes in one dimension.
+const GRADING: (f64, f64) = (4.0, 0.7);
+/// The factor on the error that the residual of smooth splines in a skin stands for.
+const SKIN_MARGIN: f64 = 2.0;
 /// A tetrahedron is flat if it is this many times deeper than it is thick.
 const FLAT: f64 = 3.0;
 /// A jump is divided by the sides' own residuals. Where both are zero, the sides are taken to err by this share
@@ -56,6 +61,16 @@ impl Outline {
     /// One over the mean square of Pₚ.
     fn terms(&self) -> f64 {
         2.0 * f64::from(self.degree) + 1.0
+    }
+
+    fn skin_depth(&self) -> f64 {
+        (2.0 / self.damping).sqrt()
+    }
+
+    /// Smooth splines on spans of unequal size err by this factor more than their jumps say.
+    fn grading(&self, other: &Self) -> f64 {
+        let ratio = (self.depth / other.depth).max(other.depth / self.depth);
+        if self.smoothness > 0 { ratio.min(GRADING.0).powf(GRADING.1) } else { 1.0 }
     }
 
     /// The factor on the energy of c Pₚ.
@@ -118,6 +133,8 @@ impl Outline {
 
 /// Work space for one face after another.
 pub(super) struct Jumps {
+    /// Whether there is no H.
+    is_static: bool,
     /// One over each mode's stored power.
     scales: Vec<f64>,
     /// `[component][point][mode]`, in orthonormal components.
@@ -130,10 +147,18 @@ pub(super) struct Jumps {
 }
 
 impl Jumps {
-    pub(super) fn new(scales: &[f64]) -> Self {
+    pub(super) fn new(scales: &[f64], is_static: bool) -> Self {
         let gram = Gram::new(scales.len());
         let (jumps, slopes, face_slopes) = Default::default();
-        Self { scales: scales.to_vec(), jumps, slopes, face_slopes, part: gram.clone(), sum: gram }
+        Self {
+            is_static,
+            scales: scales.to_vec(),
+            jumps,
+            slopes,
+            face_slopes,
+            part: gram.clone(),
+            sum: gram,
+        }
     }
 
     /// Adds the errors that a face shows in the element of `side`.
@@ -145,7 +170,8 @@ impl Jumps {
         tally: &mut Tally,
     ) {
         let own = &side.outline;
-        for field in [MAGNETIC, ELECTRIC].into_iter().filter(|_| own.is_outside == 0) {
+        let fields: &[usize] = if self.is_static { &[ELECTRIC] } else { &[MAGNETIC, ELECTRIC] };
+        for &field in fields.iter().filter(|_| own.is_outside == 0) {
             let condition = conditions[field];
             let other = other.filter(|_| condition.is_shared());
             // In a skin, the error of H brings one of the eddy currents, and its phase is uncertain. It also
@@ -159,8 +185,12 @@ impl Jumps {
             if matches!(condition, Condition::Joined | Condition::Vanishes) && own.smoothness == 0 {
                 self.add_fringing(side, other, field);
             }
+            if field == MAGNETIC && own.smoothness > 0 && own.damping > 0.0 {
+                self.raise_to_residual(side, skin);
+            }
             // Each of two opposite faces gives half.
-            let weight = own.fields[field].weight * (0.5 * own.volume / own.terms() / (1.0 + skin));
+            let weight = own.fields[field].weight
+                * (0.5 * own.tail * own.volume / own.terms() / (1.0 + skin));
             tally.add(own, weight, skin, &self.sum);
         }
     }
@@ -175,7 +205,9 @@ impl Jumps {
         condition: Condition,
     ) {
         let (own, mut largest, mut is_minor) = (&side.outline, 0.0, false);
-        let reach = REACH * (own.fields[field].flux + own.explained(field, own.thinnest));
+        let reach = REACH
+            * (own.fields[field].flux + own.explained(field, own.thinnest.min(own.skin_depth())));
+        let grading = other.map_or(1.0, |other| own.grading(&other.outline));
         self.sum.clear();
         for (kind, order) in orders(own.smoothness.into()).enumerate() {
             let is_known = match condition {
@@ -194,7 +226,7 @@ impl Jumps {
             if order > 0 {
                 c = (c * own.fields[field].size).min(own.most_kink(field));
             }
-            let square = c * (own.margin() * c).min(reach);
+            let square = grading * c * (own.margin() * c).min(reach);
             if square > largest {
                 (largest, is_minor) = (square, share < MINOR_SHARE);
                 self.sum.clear();
@@ -206,6 +238,27 @@ impl Jumps {
             let factor = largest / self.part.trace(&self.scales);
             if factor.is_finite() && own.degree > 1 {
                 self.sum.clear();
+                self.sum.add(factor, &self.part);
+            }
+        }
+    }
+
+    /// Raises `sum` to the error that the whole residual in a skin stands for.
+    ///
+    /// Smooth splines must vanish over the large spans deep in a conductor. That bends them smoothly in the
+    /// spans before, where their derivatives hardly jump. The residual has no direction, so it counts only
+    /// across the element's least extent.
+    fn raise_to_residual(&mut self, side: &Side, skin: f64) {
+        let own = &side.outline;
+        let length = (own.depth / TAU).min(own.damping.sqrt().recip()) * own.thinnest / own.depth;
+        let in_skin = (own.damping * own.depth * own.depth).min(1.0);
+        let error = own.fields[MAGNETIC].residual * length;
+        let square = SKIN_MARGIN * in_skin * own.terms() * (1.0 + skin) * error * error;
+        let missing = square - self.sum.trace(&self.scales);
+        if missing > 0.0 {
+            self.gather(own, MAGNETIC, 1, side.kind(0), None);
+            let factor = missing / self.part.trace(&self.scales);
+            if factor.is_finite() {
                 self.sum.add(factor, &self.part);
             }
         }

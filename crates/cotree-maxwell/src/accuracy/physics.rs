@@ -97,6 +97,16 @@ pub(super) struct ModeSamples {
     pub(super) fluxes: [Vec<[C64; 3]>; 2],
     /// The current density of a winding or of ports across gaps. It is empty where there is none.
     pub(super) impressed: Vec<Point>,
+    /// The elements that the winding's outline cuts, ascending.
+    pub(super) cut: Vec<usize>,
+}
+
+impl ModeSamples {
+    /// With no H, and nothing impressed.
+    pub(super) fn of_current(current: Vec<[C64; 3]>) -> Self {
+        let fluxes = [vec![[C64::ZERO; 3]; current.len()], current];
+        Self { fluxes, impressed: Vec::new(), cut: Vec::new() }
+    }
 }
 
 /// The unit excitations of the ports' modes at one frequency.
@@ -156,6 +166,11 @@ impl<'a> Physics<'a> {
         self.excitations.len()
     }
 
+    /// Whether all modes only charge conductors at 0 Hz, so that there is no H.
+    pub(super) fn is_static(&self) -> bool {
+        (0..self.modes()).all(|mode| self.system.ports.is_static(mode))
+    }
+
     pub(super) fn is_outside(&self, tile: usize) -> bool {
         self.system.model().problem().geometry.is_outside(self.system.space().body(tile))
     }
@@ -203,6 +218,10 @@ impl<'a> Physics<'a> {
 
     pub(super) fn sample(&self, mode: usize, slab: &Slab<'_>) -> ModeSamples {
         let region = self.system.discrete.discretisation.region(slab.tile);
+        if self.is_static() {
+            let current = self.current(mode, region, &slab.evaluator);
+            return ModeSamples::of_current(current);
+        }
         let mut magnetic = slab.evaluator.vector(Form::Face, &self.excitations[mode].a);
         magnetic.iter_mut().for_each(|field| *field = self.laws[region][MAGNETIC].times(*field));
         let (discretisation, reluctivity) =
@@ -213,7 +232,8 @@ impl<'a> Physics<'a> {
             *field = field.map(|x| x + x * added / reluctivity);
         }
         let current = self.current(mode, region, &slab.evaluator);
-        ModeSamples { fluxes: [magnetic, current], impressed: self.impressed(mode, slab) }
+        let (impressed, cut) = self.impressed(mode, slab);
+        ModeSamples { fluxes: [magnetic, current], impressed, cut }
     }
 
     /// κE of a medium at an evaluator's points.
@@ -232,13 +252,16 @@ impl<'a> Physics<'a> {
         values
     }
 
-    fn impressed(&self, mode: usize, slab: &Slab<'_>) -> Vec<Point> {
+    fn impressed(&self, mode: usize, slab: &Slab<'_>) -> (Vec<Point>, Vec<usize>) {
         let (model, body) = (self.system.model(), self.system.space().body(slab.tile));
         if let Feed::Winding(winding) = model.ports[mode].feed {
             let discretisation = self.system.discrete.discretisation;
             return match model.problem().windings[winding].outline() {
                 Some(outline) => density(&outline, slab),
-                None => discretisation.winding_density(winding, slab.tile, &slab.evaluator),
+                None => (
+                    discretisation.winding_density(winding, slab.tile, &slab.evaluator),
+                    Vec::new(),
+                ),
             };
         }
         let mut sums = Vec::new();
@@ -254,7 +277,7 @@ impl<'a> Physics<'a> {
                 }
             }
         }
-        sums
+        (sums, Vec::new())
     }
 
     /// The conditions on a face of the geometry, or else inside a body.

@@ -54,8 +54,10 @@ pub(super) struct Outline {
     pub(super) volume: f64,
     /// How far it reaches from the face.
     pub(super) depth: f64,
-    /// Its least extent, or the skin depth if that is less.
+    /// Its least extent.
     pub(super) thinnest: f64,
+    /// Its whole error over the part that the next degree would remove.
+    pub(super) tail: f64,
     /// The conduction term's share of the squared wavenumber.
     pub(super) damping: f64,
     /// Take a vector's products with the face's axes to two orthonormal components, and the current through
@@ -317,7 +319,8 @@ impl Residuals {
             tied: tied(shape, direction),
             volume: self.volume(shape),
             depth: self.stretch / area,
-            thinnest: thinnest.min((2.0 / damping).sqrt()),
+            thinnest,
+            tail: 1.0,
             damping,
             tangential,
             normal: 1.0 / area,

@@ -183,11 +183,7 @@ impl Covered<'_> {
                 let (of_a, of_b) = (along_a * bb - along_b * ab, along_b * aa - along_a * ab);
                 from_fn(|x| (of_a * a[x] + of_b * b[x]) / (aa * bb - ab * ab))
             };
-            let current = flat_tangents.iter().enumerate().map(in_sheet).collect();
-            ModeSamples {
-                fluxes: [vec![[C64::ZERO; 3]; points.len()], current],
-                impressed: Vec::new(),
-            }
+            ModeSamples::of_current(flat_tangents.iter().enumerate().map(in_sheet).collect())
         };
         let modes = currents.iter().map(of_mode).collect();
         (flat_tangents, modes)

@@ -8,6 +8,10 @@ use crate::accuracy::residuals::Residuals;
 use crate::accuracy::sheets::{SheetSide, Sheets, WITHIN_SHEET, opposed};
 use crate::accuracy::tally::Tally;
 
+/// H has a step or a kink in an element that a winding's outline cuts. Its series falls so slowly that the
+/// whole error is this many times its first term.
+const STEP_TAIL: f64 = 2.5;
+
 pub(super) struct Survey<'a> {
     physics: &'a Physics<'a>,
     /// One over each mode's stored power.
@@ -25,7 +29,8 @@ pub(super) struct Survey<'a> {
 impl<'a> Survey<'a> {
     pub(super) fn new(physics: &'a Physics<'a>, scales: &'a [f64], tally: &'a mut Tally) -> Self {
         let (residuals, sheets, faces, sheet_edges) = Default::default();
-        let (jumps, powers) = (Jumps::new(scales), vec![0.0; tally.powers.len()]);
+        let (jumps, powers) =
+            (Jumps::new(scales, physics.is_static()), vec![0.0; tally.powers.len()]);
         Self { physics, scales, tally, residuals, sheets, jumps, faces, sheet_edges, powers }
     }
 
@@ -67,11 +72,13 @@ impl<'a> Survey<'a> {
             if !is_outside {
                 self.powers[place.0] = residuals.power(stencil.shape, laws, i_omega.im);
             }
+            let has_step = modes.iter().any(|mode| mode.cut.binary_search(&element.number).is_ok());
             for (number, face) in element.faces.iter().enumerate() {
                 if is_outside && !face.on.is_some_and(|face| physics.leads_inside(face)) {
                     continue;
                 }
                 let mut outline = residuals.outline(stencil, face, place, laws, i_omega);
+                outline.tail = if has_step { STEP_TAIL } else { 1.0 };
                 outline.is_outside = is_outside.into();
                 outline.far_smoothness =
                     element.faces.get(number ^ 1).map_or(0, |far| far.smoothness as u8);

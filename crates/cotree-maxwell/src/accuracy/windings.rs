@@ -21,8 +21,10 @@ const LEAST_POINTS: usize = 12;
 /// axes, so that they find a thin wall.
 const STEPS: Point = [0.819_172_513_396_164, 0.671_043_606_703_789, 0.549_700_477_901_970];
 
-/// The density of one ampere at the points of a slab.
-pub(super) fn density(winding: &Outline, slab: &Slab<'_>) -> Vec<Point> {
+/// The density of one ampere at the points of a slab, and the numbers of the elements that its outline
+/// cuts, ascending.
+pub(super) fn density(winding: &Outline, slab: &Slab<'_>) -> (Vec<Point>, Vec<usize>) {
+    let mut cut = Vec::new();
     let positions = slab.evaluator.positions();
     let mut values: Vec<Point> = positions.iter().map(|&at| winding.current_density(at)).collect();
     let (reach, thickness) = (winding.bounds(), winding.thickness());
@@ -34,13 +36,16 @@ pub(super) fn density(winding: &Outline, slab: &Slab<'_>) -> Vec<Point> {
             Moments { winding, slab, element, reach, thickness, count: 0, sums: Vec::new() };
         let Some(whole) = moments.piece([[0.0; 3], [1.0; 3]]).filter(|whole| !whole.is_small)
         else {
+            let is_reached = element.points.iter().any(|&point| values[point] != [0.0; 3]);
+            cut.extend(is_reached.then_some(element.number));
             continue;
         };
         moments.sums = vec![[0.0; 3]; element.points.len()];
         moments.add(whole, MOST_PIECES);
+        cut.extend(moments.sums.iter().any(|sum| *sum != [0.0; 3]).then_some(element.number));
         element.points.iter().zip(moments.sums).for_each(|(&point, sum)| values[point] = sum);
     }
-    values
+    (values, cut)
 }
 
 /// A box in the unit cube, which covers any shape of element.
