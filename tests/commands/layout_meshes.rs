@@ -31,7 +31,7 @@ fn a_slit_ring_has_its_resistance_and_its_field_and_can_be_exported_and_resumed(
     let row = &results.table("impedance")[0];
     // The port touches only the middle of each end, which adds some tenths of a percent.
     let closed = TAU / (5.8e7 * 0.5e-3 * 1.25_f64.ln());
-    assert_close(row.number("resistance_ohm"), closed * (1.0 - 0.2 / (TAU * 4.5)), 1e-2);
+    assert_close(row.number("resistance_ohm"), closed * (1.0 - 0.2 / (TAU * 4.5)), 5e-3);
     // Rosa's formula for a thin ring, with Maxwell's geometric mean distance of a rectangle.
     let (mu0, radius, distance) = (2e-7 * TAU, 4.48e-3_f64, 0.2235 * 1.5e-3);
     assert_close(
@@ -39,9 +39,10 @@ fn a_slit_ring_has_its_resistance_and_its_field_and_can_be_exported_and_resumed(
         mu0 * radius * ((8.0 * radius / distance).ln() - 2.0),
         1e-2,
     );
-    // The current enters the metal at `plus`, and so runs counter-clockwise.
+    // The current enters the metal at `plus`, and so runs counter-clockwise. The cells at the
+    // centre are large, so the field there is only good to some percent.
     let field = results.table("probes")[0].number("Bz_re");
-    assert_close(field, mu0 / (2.0 * radius), 5e-2);
+    assert_close(field, mu0 / (2.0 * radius), 0.1);
 
     sandbox.run(1, &words("export run -o again")).exits(0);
     assert_close(sandbox.results("again").table("probes")[0].number("Bz_re"), field, 1e-9);

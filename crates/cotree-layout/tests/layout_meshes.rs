@@ -143,6 +143,21 @@ fn a_port_bridges_a_track_between_its_pads() {
     }
 }
 
+#[test]
+fn a_port_lies_in_a_slit_that_a_shape_of_air_has_cut() {
+    let mut layout = board();
+    let air = layout.own_layer([0.0, THICKNESS], "air").unwrap();
+    layout.add_shape(0, Figure::rectangle([-3.0 * MM, 0.0], [3.0 * MM, MM])).unwrap();
+    layout.add_shape(air, Figure::rectangle([-0.1 * MM, -MM], [0.1 * MM, 2.0 * MM])).unwrap();
+    let [plus, minus] = [-0.4, 0.4].map(|x| layout.pad_at(x.to_string(), 0, [x * MM, 0.5 * MM]));
+    layout.add_port("P", plus, minus).unwrap();
+    let made = layout.mesh(&settings(f64::INFINITY)).unwrap();
+    assert_eq!(contacts(&made), 2);
+    let cells = made.mesh.cells().unwrap();
+    let height = |&cell: &usize| cells.map(cell, [0.2; 3]).0[2];
+    assert!(made.ports[0].cells.iter().map(height).all(|z| 0.0 < z && z < THICKNESS));
+}
+
 /// SplitMix64.
 struct Random(u64);
 

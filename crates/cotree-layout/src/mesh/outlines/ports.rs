@@ -114,10 +114,14 @@ impl Router<'_> {
     /// The metal and the ports between two heights that come into a rectangle. `touching` also takes
     /// those that end at one of the heights.
     fn obstacles(&self, z: [f64; 2], within: Bounds, touching: bool) -> Vec<Polygon> {
-        let slack = if touching { self.scales.rounding() } else { -self.scales.rounding() };
-        let z = [z[0] - slack, z[1] + slack];
-        let mut found = Vec::new();
-        for stencil in self.stencils.list.iter().filter(|s| s.z[0] < z[1] && z[0] < s.z[1]) {
+        let meets = |stencil: &Stencil, slack: f64| {
+            stencil.z[0] < z[1] + slack && z[0] - slack < stencil.z[1]
+        };
+        let rounding = self.scales.rounding();
+        let slack = if touching { rounding } else { -rounding };
+        // An insulator that fills the heights erases the metal within them, but not that beyond.
+        let (mut found, mut beyond) = (Vec::new(), Vec::new());
+        for stencil in self.stencils.list.iter().filter(|stencil| meets(stencil, slack)) {
             let is_obstacle = match stencil.paint {
                 Paint::Region(region) => self.stencils.matter[region].is_metal(),
                 Paint::Port(_) => true,
@@ -128,12 +132,18 @@ impl Router<'_> {
                 None => Figure::rectangle(within.min, within.max).polygons(self.scales.flatness),
             };
             if is_obstacle {
+                if touching && (stencil.z[0] < z[0] - rounding || z[1] + rounding < stencil.z[1]) {
+                    beyond.extend(polygons.iter().cloned());
+                }
                 found.extend(polygons);
-            } else if stencil.z[0] <= z[0] && z[1] <= stencil.z[1] && !found.is_empty() {
+            } else if stencil.z[0] <= z[0] + rounding && z[1] - rounding <= stencil.z[1] {
                 found = difference(&found, &polygons);
+                if stencil.z[0] < z[0] - rounding && z[1] + rounding < stencil.z[1] {
+                    beyond = difference(&beyond, &polygons);
+                }
             }
         }
-        union(&found)
+        union(&[found, beyond].concat())
     }
 
     /// Whether nothing lies in a part or touches its sides.
