@@ -83,11 +83,12 @@ pub(super) fn sizes(
     degree: usize,
     at_corner: impl Fn(Corner, f64, f64) -> Option<f64>,
 ) -> Vec<Sizes> {
+    type Visit<'a> = dyn Fn(&mut Sizes, &dyn Fn(f64) -> f64) + 'a;
     let topology = geometry.topology();
     let mut classes = vec![Sizes::default(); topology.direction_class_count()];
     // Calls `visit` with the direction's class, and with the map from the patch's parameter to the
     // class's. A direction of a twisted class runs both ways along it.
-    let mut along = |patch: usize, d: usize, visit: &dyn Fn(&mut Sizes, &dyn Fn(f64) -> f64)| {
+    let mut along = |patch: usize, d: usize, visit: &Visit<'_>| {
         let (class, against) = topology.direction_class(patch, d);
         for against in [against, !against].into_iter().take(1 + topology.is_twisted(class) as usize)
         {
