@@ -63,3 +63,14 @@ fn what_cannot_be_opened_is_refused() {
         Sandbox::new().run(2, &arguments).exits(2).complains(message);
     }
 }
+
+#[test]
+fn a_winding_that_crosses_an_open_wall_is_refused() {
+    let case = case("radiating_loop");
+    let mut arguments = vec!["solve", &case, "-o", "out"];
+    for setting in ["winding.0.min=[-14, -14, -0.5]", "winding.0.max=[14, 14, 0.5]"] {
+        arguments.extend(["--set", setting]);
+    }
+    let message = "winding \"loop\" reaches beyond the open wall";
+    Sandbox::new().run(2, &arguments).exits(2).complains(message);
+}

@@ -6,6 +6,7 @@ use cotree_geometry::vector::dot;
 use cotree_linalg::C64;
 
 use super::flow::Flow;
+use super::rule::each_slab;
 use crate::discrete::discretisation::Discretisation;
 use crate::model::windings::{fill_fault, winding_error};
 use crate::problem::input_error::InputError;
@@ -16,6 +17,9 @@ use crate::problem::wire::Packing;
 /// A winding gets a warning if the density of its turns spreads by more than this share of its mean.
 /// Sharp corners alone make a spread of about a tenth.
 const UNEVEN: f64 = 0.25;
+/// This share of a winding may lie beyond an open wall, since one that is flush with a curved wall
+/// reaches through it by the error of the wall's shape.
+const FLUSH: f64 = 1e-3;
 
 pub(super) enum Path {
     Outline(Outline),
@@ -36,6 +40,14 @@ impl Discretisation<'_> {
             let winding = &problem.windings[index];
             let Course::Regions { axis, .. } = winding.course else {
                 let outline = winding.outline().expect("a winding with no regions has an outline");
+                if self.crosses_open_wall(&outline) {
+                    return Err(
+                        "reaches beyond the open wall, where no current can be driven; move \
+                                the wall out until it holds the whole winding, or cut the winding \
+                                by a metal or a magnetic plane of symmetry"
+                            .into(),
+                    );
+                }
                 let (length, density) = (outline.wire_length(), outline.turn_densities()[0]);
                 let packing = Packing { length, density, thickness: outline.thickness() };
                 return Ok(LaidWinding { path: Path::Outline(outline), packing });
@@ -48,6 +60,30 @@ impl Discretisation<'_> {
         };
         let all = 0..problem.windings.len();
         all.map(|index| lay(index).map_err(|fault| winding_error(problem, index, &fault))).collect()
+    }
+
+    /// Whether the turns, or the space that they enclose, reach into the outer layers. Those are too
+    /// coarse for a source, and beyond their turn they are not real space. Collective.
+    fn crosses_open_wall(&self, outline: &Outline) -> bool {
+        let inner_regions = self.model.problem().geometry.inner_regions().len();
+        // The length of the wire and the integral of |T|, on one side of the wall.
+        let amounts = |is_beyond: bool| {
+            let mut sums = [0.0; 2];
+            let tiles = 0..self.space.tile_count();
+            for tile in tiles.filter(|&tile| (self.region(tile) >= inner_regions) == is_beyond) {
+                each_slab(self, outline, tile, |samples| {
+                    sums[0] += samples.lengths.iter().sum::<f64>();
+                    sums[1] += samples.potentials.iter().map(|&t| dot(t, t).sqrt()).sum::<f64>();
+                });
+            }
+            self.comm().sum(&mut sums);
+            sums
+        };
+        let beyond = amounts(true);
+        self.comm().any(beyond != [0.0; 2]) && {
+            let within = amounts(false);
+            self.comm().any((0..2).any(|k| beyond[k] > FLUSH * within[k]))
+        }
     }
 
     /// The current density of one ampere in a winding, at points of a tile. It is empty if the winding
