@@ -169,15 +169,17 @@ fn one_adaptive_sweep_goes_from_0_hz_to_a_radiating_coil() {
 
 #[test]
 fn an_open_wall_costs_few_iterations() {
-    let [closed, open] = ["metal", "open"].map(|kind| {
-        let kind = format!("boundary.0.kind='{kind}'");
-        solve(&case("radiating_loop"), &[&kind, "solve.frequencies=[0, 4.8e9]"])
-    });
-    let count = |at: &Value| number(&at["iterations"]["maxwell"]);
-    let pairs = open.frequencies().iter().zip(closed.frequencies());
-    bound(
-        "iterations, open over closed",
-        1.5,
-        pairs.map(|(open, closed)| count(open) / count(closed)),
-    );
+    for (name, hertz) in [("radiating_loop", "0, 4.8e9"), ("dipole", "1e10")] {
+        let [closed, open] = ["metal", "open"].map(|kind| {
+            let kind = format!("boundary.0.kind='{kind}'");
+            solve(&case(name), &[&kind, &format!("solve.frequencies=[{hertz}]")])
+        });
+        let count = |at: &Value| number(&at["iterations"]["maxwell"]);
+        let pairs = open.frequencies().iter().zip(closed.frequencies());
+        bound(
+            &format!("{name}: iterations, open over closed"),
+            1.5,
+            pairs.map(|(open, closed)| count(open) / count(closed)),
+        );
+    }
 }
