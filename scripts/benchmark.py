@@ -46,6 +46,8 @@ from runs import (
 CONVERGED = (593.68e-6, 102.829e-9)
 # Z is of second order in the solver's error, so these give it to 6 digits; each run checks that.
 SIX_DIGITS = {150: "solve.tolerance=1e-4", 1e6: "solve.tolerance=3e-6"}
+# The peers estimate no errors, so the races leave ours out.
+NO_ESTIMATE = "solve.error_estimate=false"
 # The same on tetrahedra, and the sizes in mm that give a tenth of a million of them and a million.
 TETRAHEDRA_TOLERANCE = 1e-4
 MILLION_SIZES = (1.0, 0.46)
@@ -108,7 +110,7 @@ class Bench:
         return ["--cells", *("112" if self.tiny else "557")]
 
     def solve(self, name: str, settings: Sequence[str], case: Path = COIL) -> Solved:
-        settings = [f"mesh.subdivisions={self.subdivisions}", *settings]
+        settings = [f"mesh.subdivisions={self.subdivisions}", *settings, NO_ESTIMATE]
         return self.cotree.solve(case, self.peers.cores, self.folder / name, settings)
 
     def race(self, *entrants: Callable[[], Answer]) -> list[Answer]:
@@ -186,7 +188,7 @@ def on_tetrahedra(bench: Bench, mesh: Path, degree: int, tolerance: float) -> So
         "output.coefficients=false",
     ]
     folder = bench.folder / f"{mesh.stem}-{degree}-{tolerance}"
-    return bench.cotree.solve(COIL, bench.peers.cores, folder, settings)
+    return bench.cotree.solve(COIL, bench.peers.cores, folder, [*settings, NO_ESTIMATE])
 
 
 def tetrahedra(bench: Bench) -> None:
