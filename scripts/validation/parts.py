@@ -23,7 +23,7 @@ def accurate_coil(workspace: Workspace) -> Iterator[Row]:
 @check
 def team7(workspace: Workspace) -> Iterator[Row]:
     """TEAM problem 7: a coil over an aluminium plate with a hole."""
-    run = workspace.solve(example("team7"), "solve.error_estimate=false")
+    run = workspace.solve(example("team7"))
     # In gauss, by line and millimetre. The table's part at 90 degrees is minus the imaginary one.
     computed = {
         (row["probe"], round(1e3 * float(row["x"]))): 1e4

@@ -85,9 +85,8 @@ fn what_did_not_converge_is_no_result_and_the_rest_is_kept() {
 fn quiet_keeps_only_warnings() {
     let sandbox = with_bar("[1e7, 1e8]");
     let ended = sandbox.run(2, &words("solve bar.toml -o out --quiet"));
-    ended.exits(0).complains("warning: ").complains("skin depth");
+    ended.exits(0).complains("skin depth").complains("the results may be off");
     assert_eq!(ended.stdout, "");
-    // One is of the skin depth, and one of the error estimate.
     assert_eq!(sandbox.results("out").summary["warnings"].as_array().unwrap().len(), 2);
 }
 

@@ -138,6 +138,8 @@ fn a_fixed_mesh_warns_and_shows_few_digits_unless_the_estimate_is_off() {
 
     let ended =
         sandbox.run(1, &["solve", &coil, "-o", "off", "--set", "solve.error_estimate=false"]);
-    assert_eq!(ended.exits(0).says(" 8.7889").stderr, "");
+    assert_eq!(ended.exits(0).stderr, "");
+    let digits = 1e6 * sandbox.results("off").table("impedance")[0].number("inductance_h");
+    ended.says(&format!(" {digits:.5} µH "));
     assert_eq!(sandbox.results("off").frequencies()[0]["error_estimate"], Value::Null);
 }

@@ -158,7 +158,7 @@ fn a_closed_ring_does_not_feel_the_partition() {
 
 #[test]
 fn team_problem_7_matches_its_measurements() {
-    let results = solve_resolved(&example("team7"), &["solve.error_estimate=false"]);
+    let results = solve_resolved(&example("team7"), &[]);
     let mut table =
         csv::Reader::from_path(project_file("tests/reference/team7_bz_50hz.csv")).unwrap();
     let measured: Vec<(String, [f64; 6])> = table.deserialize().map(Result::unwrap).collect();

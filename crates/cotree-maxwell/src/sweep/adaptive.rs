@@ -35,10 +35,6 @@ const MARGIN: f64 = 0.2;
 /// Where R or X is below this share of |Z|, its error is measured against that share. Otherwise a part
 /// that is only rounding would keep the sweep from ending.
 const NEGLIGIBLE_PART: f64 = 1e-9;
-/// Once the ends of a band are solved, each full solve starts from the reduced model's answer. That needs
-/// the solver's tolerance to be at most this share of the sweep's, or the solve could accept an answer
-/// that it is meant to check.
-const STRICT_SHARE: f64 = 0.1;
 
 impl Solver<'_> {
     /// Builds a model whose R and X at each of `frequencies` are within `tolerance` of a full
@@ -150,12 +146,8 @@ impl AdaptiveSweep {
         let (discrete, hertz) = (&solver.discrete, self.next_frequency(solver));
         let mut system = discrete.timings.time(Phase::Operators, || System::new(discrete, hertz));
         system.is_for_basis = true;
-        let is_strict = discrete.settings.tolerance <= STRICT_SHARE * self.tolerance;
-        let basis = self.reduced.bases.get(&system.model().band(hertz));
-        if let Some(basis) = basis.filter(|_| is_strict && self.errors.len() >= 2) {
-            let guesses = discrete.timings.time(Phase::Reduction, || basis.excitations(&system));
-            solver.ports.starts.keep(hertz, &guesses);
-        }
+        // The solve does not start from the reduced model's answer. It would keep that answer's
+        // gradients in the air, which have almost no energy, and the basis would amplify them.
         let (excitations, effort) =
             solver.ports.excite(&system, &mut SourceLoads::default(), monitor)?;
         Ok(Some(Snapshot::of(&system, excitations, effort)))

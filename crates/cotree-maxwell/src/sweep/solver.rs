@@ -32,7 +32,7 @@ pub(crate) struct PortSolver<'a> {
     preconditioner: Option<Preconditioner<'a>>,
     ladder: Ladder,
     pub(crate) across: Option<Comm>,
-    pub(crate) starts: Starts,
+    starts: Starts,
     /// Whether each solution becomes one of the `starts`.
     keeps_starts: bool,
 }
