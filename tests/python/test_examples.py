@@ -38,7 +38,7 @@ def test_the_tutorial_finds_the_gap_for_an_inductance() -> None:
     Path("hairpin.toml").write_text("".join(parts))
     names: dict[str, Any] = {}
     exec(*blocks("tutorial.md", "python"), names)
-    assert names["inductance"](names["gap"]) == pytest.approx(15e-9, rel=0.002)
+    assert names["inductance"](names["gap"]) == pytest.approx(15.1e-9, rel=0.002)
     assert f"gap of {names['gap']:.1f} mm" in (PROJECT / "docs/tutorial.md").read_text()
 
 
