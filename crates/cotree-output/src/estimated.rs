@@ -7,8 +7,9 @@ use crate::text::units::{quantity, rounded};
 
 /// No value gets more digits than this. The files have all.
 const MOST_DIGITS: usize = 6;
-/// A digit is shown if the error is at most this many of its units.
-const LAST_DIGIT_UNITS: f64 = 3.0;
+/// A digit is shown if the error is at most this many of its units. With fewer, dropping that digit could
+/// move the value by more than its error.
+const LAST_DIGIT_UNITS: f64 = 5.0;
 
 /// A value with its estimated error.
 #[derive(Debug, Clone, Copy, PartialEq)]
@@ -176,6 +177,7 @@ mod tests {
         assert_eq!(shown(Some(0.05)), "250 µH");
         assert_eq!(shown(Some(1.0)), "300 µH");
         assert_eq!(Estimated::new(12.98e-9, Some(7e-3)).text("H"), "13.0 nH");
+        assert_eq!(Estimated::new(48.49e-9, Some(6.5e-3)).text("H"), "48.5 nH");
         assert_eq!(Estimated::new(1.0, Some(0.002549)).margin(), "±0.25 %");
     }
 
