@@ -57,6 +57,15 @@ impl Lagrange {
 
     /// Fills in each function's value and reference gradient, in the order of [`Self::points`].
     pub fn evaluate(&self, point: [f64; 3], values: &mut [f64], gradients: &mut [[f64; 3]]) {
+        // Nearly all cells have a low order, and tables for the highest would take most of their time.
+        match self.order {
+            ..=2 => self.with_tables::<3>(point, values, gradients),
+            _ => self.with_tables::<{ Self::MAX_ORDER + 1 }>(point, values, gradients),
+        }
+    }
+
+    /// `N` is above the order.
+    fn with_tables<const N: usize>(&self, point: [f64; 3], values: &mut [f64], gradients: &mut [[f64; 3]]) {
         let (values, gradients) =
             (&mut values[..self.points.len()], &mut gradients[..self.points.len()]);
         let mut fill = |function: &dyn Fn(usize, [usize; 3]) -> Dual| {
@@ -68,12 +77,12 @@ impl Lagrange {
         let (one, p) = (Dual::ONE, self.order);
         match self.shape {
             Shape::Tetrahedron => {
-                let [x, y, z, rest] = [x, y, z, one - x - y - z].map(|t| self.factors(t));
+                let [x, y, z, rest] = [x, y, z, one - x - y - z].map(|t| self.factors::<N>(t));
                 fill(&|_, [i, j, k]| x[i] * y[j] * z[k] * rest[p - i - j - k]);
             }
             Shape::Prism => {
                 let [x, y, rest, z, down] =
-                    [x, y, one - x - y, z, one - z].map(|t| self.factors(t));
+                    [x, y, one - x - y, z, one - z].map(|t| self.factors::<N>(t));
                 fill(&|_, [i, j, k]| x[i] * y[j] * rest[p - i - j] * z[k] * down[p - k]);
             }
             Shape::Pyramid => {
@@ -85,7 +94,7 @@ impl Lagrange {
             }
             Shape::Hexahedron => {
                 let [x, y, z] = [x, y, z].map(|t| {
-                    let (mut line, back) = (self.factors(t), self.factors(one - t));
+                    let (mut line, back) = (self.factors::<N>(t), self.factors::<N>(one - t));
                     (0..=p).for_each(|i| line[i] = line[i] * back[p - i]);
                     line
                 });
@@ -95,8 +104,9 @@ impl Lagrange {
     }
 
     /// Entry `i` is one on the lattice's plane `t = i / order`, and zero on the planes below it.
-    fn factors(&self, t: Dual) -> [Dual; Self::MAX_ORDER + 1] {
-        let mut factors = [Dual::ONE; Self::MAX_ORDER + 1];
+    #[inline]
+    fn factors<const N: usize>(&self, t: Dual) -> [Dual; N] {
+        let mut factors = [Dual::ONE; N];
         for i in 0..self.order {
             let distance = t * self.order as f64 - Dual::ONE * i as f64;
             factors[i + 1] = factors[i] * distance * (1.0 / (i + 1) as f64);

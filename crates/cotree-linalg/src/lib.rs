@@ -1,12 +1,13 @@
 //! Distributed linear algebra over MPI: vectors with ghosts, complex GMRES, algebraic multigrid
-//! and a direct solver.
+//! and direct solvers.
 //!
 //! A call marked *collective* must be made by every rank of its communicator, in the same order.
 //! Its error is the same on all of them. A rank may own nothing.
 //!
 //! Each module uses only those before it: `parallel`, `error`, `process`, `simd`, and then the
-//! three solvers `gmres`, `multigrid` and `direct`.
+//! solvers `gmres`, `multigrid`, `direct` and `cholesky`.
 
+mod cholesky;
 mod direct;
 mod error;
 mod gmres;
@@ -17,7 +18,8 @@ mod simd;
 #[cfg(feature = "testing")]
 pub mod testing;
 
-pub use direct::{DirectSolver, Symmetry, factor_entries, worker_group};
+pub use cholesky::{Cholesky, Cliques};
+pub use direct::{DirectSolver, Symmetry, dissect, factor_entries, worker_group};
 pub use error::LinalgError;
 pub use gmres::{GmresOutcome, GmresSettings, PreconditionedSystem, gmres};
 pub use multigrid::{LocalMatrix, Multigrid, MultigridOptions};

@@ -5,13 +5,16 @@ use std::rc::Rc;
 use cotree_element::Element;
 use cotree_geometry::Point;
 use cotree_geometry::vector::determinant;
-use cotree_linalg::C64;
+use cotree_linalg::{C64, vectorised};
 
 use crate::cells::matrices::inner_product;
 use crate::cells::point_values::PointValues;
 use crate::cells::space::CellSpace;
 use crate::dofs::numbering::Numbering;
 use crate::terms::{Form, unit_frame};
+
+/// The three components of eight functions fill whole vector registers.
+const RUN: usize = 24;
 
 pub(crate) struct CellEvaluator<'a> {
     space: &'a CellSpace,
@@ -36,7 +39,9 @@ impl<'a> CellEvaluator<'a> {
     /// At points of the reference cell.
     pub(crate) fn at_points(space: &'a CellSpace, tile: usize, points: &[[f64; 3]]) -> Self {
         let cells = space.cells();
-        let mut map: Vec<_> = points.iter().map(|&point| cells.map(tile, point)).collect();
+        let values =
+            space.point_cache.get(space.subset(tile).reference as u32, space.reference(tile), points);
+        let mut map = values.map.map(cells, tile, points);
         // Where the Jacobian of a curved cell vanishes on a corner, the tangents are taken just inside.
         let centre = cells.shape(tile).centre();
         let usual = determinant(cells.map(tile, centre).1).abs();
@@ -46,11 +51,6 @@ impl<'a> CellEvaluator<'a> {
                     cells.map(tile, [0, 1, 2].map(|d| centre[d] + 0.98 * (point[d] - centre[d]))).1;
             }
         }
-        let values = space.point_cache.get(
-            space.subset(tile).reference as u32,
-            &space.reference(tile).element,
-            points,
-        );
         Self { space, tile, values, map, stretches: vec![1.0; points.len()] }
     }
 
@@ -110,20 +110,23 @@ impl<'a> CellEvaluator<'a> {
 
     pub(crate) fn vector(&self, form: Form, field: &[C64]) -> Vec<[C64; 3]> {
         let local = self.gather(Form::Edge, field);
-        let at_point = |(functions, (_, tangents)): (&[[f64; 3]], &(Point, [Point; 3]))| {
-            let mut parts = [C64::ZERO; 3];
-            for (coefficient, function) in local.iter().zip(functions) {
-                (0..3).for_each(|c| parts[c] += coefficient * function[c]);
-            }
-            let frame = unit_frame(form, tangents);
-            [0, 1, 2].map(|x| (0..3).map(|c| parts[c] * frame[c][x]).sum())
-        };
-        self.values
-            .edge(self.element(), form)
-            .chunks(local.len())
-            .zip(&self.map)
-            .map(at_point)
-            .collect()
+        // Each part of a coefficient stands three times, as its function's components do.
+        let parts = [|z: &C64| z.re, |z: &C64| z.im]
+            .map(|part| Vec::from_iter(local.iter().flat_map(|value| [part(value); 3])));
+        let table = self.values.edge(self.element(), form).as_flattened();
+        let mut vectors = Vec::with_capacity(self.map.len());
+        vectorised(
+            #[inline(always)]
+            |_| {
+                for (functions, (_, tangents)) in table.chunks(parts[0].len()).zip(&self.map) {
+                    let (re, im) = (combine(functions, &parts[0]), combine(functions, &parts[1]));
+                    let frame = unit_frame(form, tangents);
+                    let along = |x: usize| (0..3).map(|c| C64::new(re[c], im[c]) * frame[c][x]).sum();
+                    vectors.push([along(0), along(1), along(2)]);
+                }
+            },
+        );
+        vectors
     }
 
     pub(crate) fn each_curl_product(
@@ -177,4 +180,28 @@ impl<'a> CellEvaluator<'a> {
         }
         self.scatter_add(Form::Edge, &local, load);
     }
+}
+
+/// For each of three components that take turns, the sum of its products.
+#[inline(always)]
+fn combine(functions: &[f64], factors: &[f64]) -> [f64; 3] {
+    let ((runs, rest), (of_runs, of_rest)) = (functions.as_chunks::<RUN>(), factors.as_chunks::<RUN>());
+    let (mut lanes, mut sums) = ([0.0; RUN], [0.0; 3]);
+    for (run, factors) in runs.iter().zip(of_runs) {
+        for lane in 0..RUN {
+            lanes[lane] += run[lane] * factors[lane];
+        }
+    }
+    for (vector, factors) in rest.as_chunks::<3>().0.iter().zip(of_rest.as_chunks::<3>().0) {
+        for c in 0..3 {
+            sums[c] += vector[c] * factors[c];
+        }
+    }
+    // Without this barrier, the sums by component would keep the compiler from vectorising the first loop.
+    for vector in std::hint::black_box(lanes).as_chunks::<3>().0 {
+        for c in 0..3 {
+            sums[c] += vector[c];
+        }
+    }
+    sums
 }

@@ -27,23 +27,34 @@ impl CellSpace {
         let table = reference.table(form);
         let places: Vec<usize> = places.iter().map(|&own| self.subset(tile).edges[own]).collect();
         let mut matrix = vec![0.0; count * count];
-        for (i, &place) in places.iter().enumerate() {
-            let mut fill = |entry: &dyn Fn(usize) -> f64| {
-                for (j, &other) in places[..=i].iter().enumerate() {
-                    let value = entry(other);
-                    (matrix[i * count + j], matrix[j * count + i]) = (value, value);
+        if reference.is_affine() {
+            let (products, g) = (table.products(), metric[0]);
+            for (row, &place) in matrix.chunks_mut(count.max(1)).zip(&places) {
+                let products = &products[place * table.function_count()..];
+                for (entry, &other) in row.iter_mut().zip(&places) {
+                    *entry = (0..6).map(|k| g[k] * products[other][k]).sum();
                 }
-            };
-            if reference.is_affine {
-                let (products, g) =
-                    (&table.products()[place * table.function_count()..], metric[0]);
-                fill(&|other| (0..6).map(|entry| g[entry] * products[other][entry]).sum());
-            } else {
-                let vectors = table.function(place).as_chunks().0.iter().zip(metric);
-                let weighted: Vec<[f64; 3]> =
-                    vectors.map(|(&vector, g)| times(g, vector)).collect();
-                fill(&|other| inner_product(weighted.as_flattened(), table.function(other)));
             }
+        } else {
+            let length = 3 * table.rows;
+            let [mut plain, mut weighted] = [(); 2].map(|()| Vec::with_capacity(count * length));
+            for function in places.iter().map(|&place| table.function(place)) {
+                plain.extend(function);
+                for (&vector, g) in function.as_chunks().0.iter().zip(metric) {
+                    weighted.extend(times(g, vector));
+                }
+            }
+            assert_eq!([plain.len(), weighted.len()], [count * length; 2]);
+            let (a, b, c) = (weighted.as_ptr(), plain.as_ptr(), matrix.as_mut_ptr());
+            let [step, width] = [length, count].map(|of| of as isize);
+            // SAFETY: both factors have `count` rows of that length, and the product is `count` square.
+            unsafe {
+                matrixmultiply::dgemm(count, length, count, 1.0, a, step, 1, b, 1, step, 0.0, c, width, 1);
+            }
+        }
+        // Rounding must not make it unsymmetric.
+        for (i, j) in (0..count).flat_map(|i| (0..i).map(move |j| (i, j))) {
+            matrix[j * count + i] = matrix[i * count + j];
         }
         matrix
     }
@@ -54,7 +65,7 @@ impl CellSpace {
         let metric = self.metric(tile, Form::Edge, tensor, None);
         let count = table.function_count();
         let entry = |place: usize| match metric[..] {
-            [g] if self.reference(tile).is_affine => {
+            [g] if self.reference(tile).is_affine() => {
                 inner_product(&g, &table.products()[place * count + place])
             }
             _ => {

@@ -4,9 +4,11 @@
 //! operators, their values at points, and the lowest-order space that preconditions them.
 
 pub(crate) mod blocks;
+mod dissection;
 pub(crate) mod evaluator;
 mod face_mass;
 mod kernels;
+mod map_table;
 pub(crate) mod matrices;
 mod numbering;
 pub(crate) mod operators;

@@ -6,6 +6,8 @@ use std::rc::Rc;
 
 use cotree_element::Element;
 
+use crate::cells::map_table::MapTable;
+use crate::cells::reference::Reference;
 use crate::terms::Form;
 
 /// The cache is emptied once it could hold this many values of functions, about 100 MB. A smaller one
@@ -16,6 +18,7 @@ const MOST_VALUES: usize = 2_000_000;
 /// first needed.
 pub(crate) struct PointValues {
     points: Vec<[f64; 3]>,
+    pub(crate) map: MapTable,
     nodal: OnceCell<Vec<f64>>,
     edge: OnceCell<[Vec<[f64; 3]>; 2]>,
 }
@@ -58,15 +61,15 @@ type Request = (u32, Vec<u64>);
 pub(crate) struct PointCache(RefCell<(HashMap<Request, Rc<PointValues>>, usize)>);
 
 impl PointCache {
-    /// `reference` is any number that stands for `element`.
+    /// `number` is any that stands for the reference.
     pub(crate) fn get(
         &self,
-        reference: u32,
-        element: &Element,
+        number: u32,
+        Reference { element, order, .. }: &Reference,
         points: &[[f64; 3]],
     ) -> Rc<PointValues> {
         let (known, size) = &mut *self.0.borrow_mut();
-        let request = (reference, points.as_flattened().iter().map(|x| x.to_bits()).collect());
+        let request = (number, points.as_flattened().iter().map(|x| x.to_bits()).collect());
         if let Some(values) = known.get(&request) {
             return Rc::clone(values);
         }
@@ -76,6 +79,7 @@ impl PointCache {
         *size += points.len() * element.counts().edge();
         let values = Rc::new(PointValues {
             points: points.to_vec(),
+            map: MapTable::new(element.shape(), *order, points),
             nodal: OnceCell::new(),
             edge: OnceCell::new(),
         });

@@ -5,6 +5,7 @@ use std::ops::Range;
 
 use cotree_element::{Element, ElementKey};
 
+use crate::cells::map_table::MapTable;
 use crate::terms::{Form, packed};
 
 /// In a compressed table, a coefficient below this share of its function is set to zero. It must lie
@@ -106,7 +107,10 @@ impl Table {
 /// An element with its quadrature rule and its tables, for affine cells or for the others.
 pub(crate) struct Reference {
     pub(crate) element: Element,
-    pub(crate) is_affine: bool,
+    /// That of the cells' maps, or zero if they are affine.
+    pub(crate) order: usize,
+    /// At the `points`.
+    pub(crate) map: MapTable,
     /// Where the metric is taken: at one point on an affine cell, and otherwise at the rule's.
     pub(crate) points: Vec<[f64; 3]>,
     /// The volume in the reference cell that each of those points stands for.
@@ -137,18 +141,24 @@ impl Reference {
             }
         }
         let [values, curls] = tables.map(|table| Table::new(rows, table));
+        let map = MapTable::new(element.shape(), order, &points);
         if order > 0 {
-            return Self { element, is_affine: false, points, weights, values, curls };
+            return Self { element, order, map, points, weights, values, curls };
         }
         let (points, weights) = (vec![element.shape().centre()], vec![weights.iter().sum()]);
         Self {
             element,
-            is_affine: true,
+            order,
+            map,
             points,
             weights,
             values: values.compressed(),
             curls: curls.compressed(),
         }
+    }
+
+    pub(crate) fn is_affine(&self) -> bool {
+        self.order == 0
     }
 
     /// The edge functions for [`Form::Edge`], and their curls for [`Form::Face`].

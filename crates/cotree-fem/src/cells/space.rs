@@ -192,7 +192,8 @@ impl CellSpace {
 
     /// A tile's tangents at each of [`Reference::points`].
     pub(crate) fn tangents(&self, tile: usize) -> impl Iterator<Item = [Point; 3]> {
-        self.reference(tile).points.iter().map(move |&point| self.cells().map(tile, point).1)
+        let Reference { map, points, .. } = self.reference(tile);
+        map.map(self.cells(), tile, points).into_iter().map(|(_, tangents)| tangents)
     }
 
     /// A tensor, pulled back at each of a tile's [`Reference::points`]. With a `part`, the tile must be

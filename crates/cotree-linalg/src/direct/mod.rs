@@ -14,7 +14,7 @@ use cotree_mumps_sys::MumpsInt;
 use crate::error::check_size;
 use crate::{C64, Layout, LinalgError, index_limits};
 use mumps::{Mumps, Status};
-pub use ordering::factor_entries;
+pub use ordering::{dissect, factor_entries};
 pub use pattern::Symmetry;
 use pattern::{Pattern, Scaling};
 

@@ -22,11 +22,30 @@ pub(super) fn nested_dissection(comm: &Comm, pattern: &Pattern) -> Option<Vec<Mu
     let all = comm.gather(&edges);
     drop(edges);
     let order = if comm.rank() == 0 {
-        order(&mut adjacency(pattern.unknowns, all))
+        order(&mut adjacency(pattern.unknowns, all), None)
     } else {
         Some(Vec::new())
     };
     if comm.any(order.is_none()) { None } else { order }
+}
+
+/// Each vertex's place in a nested dissection of a graph, on all ranks. Each rank gives the weights of
+/// some vertices, which are numbered rank after rank, and any of the edges. Collective.
+///
+/// A mesh's own graph is far smaller than that of its matrix, and orders that as well.
+pub fn dissect(comm: &Comm, weights: &[u32], edges: &[[u32; 2]]) -> Vec<u32> {
+    let (weights, edges, mut places) = (comm.gather(weights), comm.gather(edges), Vec::new());
+    if comm.rank() == 0 {
+        let mut weights: Vec<idx_t> = weights.into_iter().map(|weight| weight as idx_t).collect();
+        let count = weights.len();
+        let fits = !edges.is_empty() && 2 * edges.len() <= idx_t::MAX as usize;
+        places = match fits.then(|| order(&mut adjacency(count, edges), Some(&mut weights))) {
+            Some(Some(order)) => order.into_iter().map(|place| place as u32 - 1).collect(),
+            _ => (0..count as u32).collect(),
+        };
+    }
+    comm.broadcast(0, &mut places);
+    places
 }
 
 /// The entries in one triangular factor of a matrix with these pairs off its diagonal, when it is
@@ -34,7 +53,7 @@ pub(super) fn nested_dissection(comm: &Comm, pattern: &Pattern) -> Option<Vec<Mu
 pub fn factor_entries(unknowns: usize, pairs: Vec<[u32; 2]>) -> u64 {
     let is_diagonal = pairs.is_empty();
     let mut graph = adjacency(unknowns, pairs);
-    let places = if is_diagonal { None } else { order(&mut graph) };
+    let places = if is_diagonal { None } else { order(&mut graph, None) };
     let place =
         |vertex: usize| places.as_ref().map_or(vertex, |places| places[vertex] as usize - 1);
     let mut pivots = vec![0; unknowns];
@@ -91,16 +110,16 @@ fn adjacency(vertices: usize, edges: Vec<[u32; 2]>) -> (Vec<idx_t>, Vec<idx_t>) 
     (offsets, neighbours)
 }
 
-fn order((offsets, neighbours): &mut (Vec<idx_t>, Vec<idx_t>)) -> Option<Vec<MumpsInt>> {
+fn order((offsets, neighbours): &mut (Vec<idx_t>, Vec<idx_t>), weights: Option<&mut [idx_t]>) -> Option<Vec<MumpsInt>> {
     let count = offsets.len() - 1;
     let (mut pivots, mut places) = (vec![0; count], vec![0; count]);
-    // SAFETY: the graph is symmetric with no loops, and both outputs have an entry for each vertex.
+    // SAFETY: the graph is symmetric with no loops, and the weights and both outputs have an entry for each vertex.
     let status = unsafe {
         metis_sys::METIS_NodeND(
             &mut (count as idx_t),
             offsets.as_mut_ptr(),
             neighbours.as_mut_ptr(),
-            std::ptr::null_mut(),
+            weights.map_or(std::ptr::null_mut(), <[idx_t]>::as_mut_ptr),
             std::ptr::null_mut(),
             pivots.as_mut_ptr(),
             places.as_mut_ptr(),

@@ -56,9 +56,10 @@ impl Runtime {
     ///
     /// Unless the site or the user has chosen a transport, this sets `OMPI_MCA_*` variables and
     /// `HWLOC_COMPONENTS`, so call it before starting threads. It also sets `TCP_NODELAY` on MPI's
-    /// connection to the launcher.
+    /// connection to the launcher, and has the C library keep freed memory for later use.
     pub fn start_tuned() -> Self {
         tuning::shorten_start();
+        tuning::keep_freed_memory();
         let runtime = Self::start();
         tuning::answer_launcher_promptly();
         runtime

@@ -79,6 +79,19 @@ fn loaded_symbol(name: &CStr) -> Option<*mut c_void> {
     (!symbol.is_null()).then_some(symbol)
 }
 
+/// Has the C library keep the memory that is freed, for the next frequency or mesh. By default it hands
+/// large blocks back, and the kernel then clears them again page by page.
+pub(crate) fn keep_freed_memory() {
+    #[cfg(target_env = "gnu")]
+    if !is_set("GLIBC_TUNABLES") {
+        // SAFETY: these calls only set numbers.
+        unsafe {
+            libc::mallopt(libc::M_MMAP_MAX, 0);
+            libc::mallopt(libc::M_TRIM_THRESHOLD, -1);
+        }
+    }
+}
+
 /// The ranks fill the cores already; BLAS threads on top of them only slow MUMPS down.
 pub(crate) fn use_one_blas_thread() {
     for name in [c"openblas_set_num_threads", c"MKL_Set_Num_Threads", c"flexiblas_set_num_threads"]

@@ -28,6 +28,14 @@ const LINEAR_MARGIN: f64 = 1.3;
 const GRADING: (f64, f64) = (4.0, 0.7);
 /// The factor on the error that the residual of smooth splines in a skin stands for.
 const SKIN_MARGIN: f64 = 2.0;
+/// On a wall the whole residual stands for its jump. That holds the errors along the wall too, which a jump
+/// would cancel, so its energy counts by this share.
+const AT_WALL: f64 = 0.6;
+/// In a skin, the jumps of the current show most of a tetrahedron's error of the eddy currents, since its faces
+/// lie across them. So only this share of what its error of H brings is added.
+const UNSEEN_EDDIES: f64 = 0.3;
+/// A field is passed over where neither side holds this share of the stored power in it.
+const NEGLIGIBLE: f64 = 1e-20;
 /// A tetrahedron is flat if it is this many times deeper than it is thick.
 const FLAT: f64 = 3.0;
 /// A jump is divided by the sides' own residuals. Where both are zero, the sides are taken to err by this share
@@ -38,7 +46,7 @@ const LEAST_ERROR: [f64; 2] = [0.3, 1e-3];
 const CONTRAST: f64 = 1e-6;
 /// A jump above this many times the element's flux is a thin layer that the element cannot hold, and not a
 /// polynomial that fills it.
-const REACH: f64 = 2.6;
+const THIN_LAYER: f64 = 2.6;
 /// A jump of the residual counts only up to this many times the error that the whole residual would mean.
 /// That matters where a winding's outline cuts the element.
 const MOST_KINK: f64 = 1.4;
@@ -61,6 +69,12 @@ impl Outline {
     /// One over the mean square of Pₚ.
     fn terms(&self) -> f64 {
         2.0 * f64::from(self.degree) + 1.0
+    }
+
+    /// A lossy medium never is, since its loss may be all that there is.
+    fn is_negligible(&self, field: usize) -> bool {
+        let own = &self.fields[field];
+        field == ELECTRIC && self.damping == 0.0 && own.weight.l1_norm() * own.flux * own.flux * self.volume < NEGLIGIBLE
     }
 
     fn skin_depth(&self) -> f64 {
@@ -126,7 +140,7 @@ impl Outline {
     /// The c for a unit of a derivative at the face.
     fn amplitude(&self, order: usize) -> f64 {
         let degree = usize::from(self.degree);
-        let per_order = |k: usize| self.depth * k as f64 / ((degree + k) * (degree + 1 - k)) as f64;
+        let per_order = |k: usize| self.reach * k as f64 / ((degree + k) * (degree + 1 - k)) as f64;
         (1..=order).map(per_order).product::<f64>() * SPLINE_FACTORS[order].sqrt()
     }
 }
@@ -174,6 +188,9 @@ impl Jumps {
         for &field in fields.iter().filter(|_| own.is_outside == 0) {
             let condition = conditions[field];
             let other = other.filter(|_| condition.is_shared());
+            if own.is_negligible(field) && other.is_none_or(|of| of.outline.is_negligible(field)) {
+                continue;
+            }
             // In a skin, the error of H brings one of the eddy currents, and its phase is uncertain. It also
             // stays nearer to the face than a polynomial would.
             let skin = if field == MAGNETIC {
@@ -191,7 +208,7 @@ impl Jumps {
             // Each of two opposite faces gives half.
             let weight = own.fields[field].weight
                 * (0.5 * own.tail * own.volume / own.terms() / (1.0 + skin));
-            tally.add(own, weight, skin, &self.sum);
+            tally.add(own, weight, if own.tied == 3 { UNSEEN_EDDIES * skin } else { skin }, &self.sum);
         }
     }
 
@@ -205,7 +222,7 @@ impl Jumps {
         condition: Condition,
     ) {
         let (own, mut largest, mut is_minor) = (&side.outline, 0.0, false);
-        let reach = REACH
+        let most = THIN_LAYER
             * (own.fields[field].flux + own.explained(field, own.thinnest.min(own.skin_depth())));
         let grading = other.map_or(1.0, |other| own.grading(&other.outline));
         self.sum.clear();
@@ -225,8 +242,9 @@ impl Jumps {
             let mut c = share * own.amplitude(order) * jump;
             if order > 0 {
                 c = (c * own.fields[field].size).min(own.most_kink(field));
+                c *= if other.is_none() { AT_WALL.sqrt() } else { 1.0 };
             }
-            let square = grading * c * (own.margin() * c).min(reach);
+            let square = grading * c * (own.margin() * c).min(most);
             if square > largest {
                 (largest, is_minor) = (square, share < MINOR_SHARE);
                 self.sum.clear();
@@ -272,7 +290,7 @@ impl Jumps {
         let own = &side.outline;
         let steepest =
             own.fields[field].slopes.iter().fold(0.0, |most, slope| slope.abs().max(most));
-        if steepest * own.depth < DEEP {
+        if steepest * own.reach < DEEP {
             return;
         }
         let of_jump = other.map(|other| {
@@ -291,7 +309,7 @@ impl Jumps {
             // In a skin the current's error is not a gradient, and does not fringe.
             let damping = if field == ELECTRIC { own.damping } else { 0.0 };
             let integral = 1.0
-                / (2.0 * (own.terms() - 2.0) * (own.terms() + 2.0) / own.depth.powi(2) + damping);
+                / (2.0 * (own.terms() - 2.0) * (own.terms() + 2.0) / own.reach.powi(2) + damping);
             let unresolved = UNRESOLVED[usize::from(own.far_smoothness > 0 || own.degree == 1)];
             let factor = integral * wrong * (1.0 + unresolved * wrong * wrong);
             self.sum.add(
@@ -316,13 +334,19 @@ impl Jumps {
             (_, 0) => &[[0.0, 0.0, own.normal]],
             _ => &[[0.0, 0.0, 1.0]],
         };
-        self.jumps.clear();
-        for &[a, b, c] in components {
-            let start = self.jumps.len();
-            self.jumps
-                .extend(values.iter().map(|value| value[0] * a + value[1] * b + value[2] * c));
-            for (jump, other) in self.jumps[start..].iter_mut().zip(others.unwrap_or_default()) {
-                *jump -= other[0] * a + other[1] * b + other[2] * c;
+        self.jumps.resize(components.len() * values.len(), C64::ZERO);
+        for (&[a, b, c], jumps) in components.iter().zip(self.jumps.chunks_mut(values.len())) {
+            let of = |value: &[C64; 3]| match field {
+                MAGNETIC => value[0] * a + value[1] * b,
+                _ => value[2] * c,
+            };
+            match others {
+                Some(others) => {
+                    for ((jump, value), other) in jumps.iter_mut().zip(values).zip(others) {
+                        *jump = of(&[value[0] - other[0], value[1] - other[1], value[2] - other[2]]);
+                    }
+                }
+                None => jumps.iter_mut().zip(values).for_each(|(jump, value)| *jump = of(value)),
             }
         }
         self.part.set(bytemuck::cast_slice(&self.jumps), 2 * modes);

@@ -31,7 +31,7 @@ use self::measures::measures;
 use self::physics::Physics;
 use self::quadrature::volume_errors;
 use self::survey::Survey;
-use self::tally::{MEASURES, Tally};
+use self::tally::{MEASURES, Tally, Total};
 use crate::discrete::system::System;
 use crate::outcome::estimate::{ErrorEstimate, Indicators};
 use crate::problem::settings::LinearSolver;
@@ -69,8 +69,9 @@ pub(crate) fn estimate(
     let powers = Survey::new(&physics, &scales, &mut tally).run(&mut elements, firsts);
     let (errors, weights) = combine(tally.totals(system.space().comm()), system.hertz);
 
-    let share = |shares: [f32; MEASURES]| {
-        let terms = shares.iter().zip(weights).filter(|(_, weight)| *weight > 0.0);
+    let share = |shares: [[f32; 2]; MEASURES]| {
+        let terms = shares.as_flattened().iter().zip(weights.as_flattened());
+        let terms = terms.filter(|(_, weight)| **weight > 0.0);
         terms.map(|(&share, weight)| f64::from(share) * weight).sum()
     };
     indicators.shares = tally.shares.iter().map(|shares| shares.map(share)).collect();
@@ -111,9 +112,9 @@ fn add_quadrature(system: &System<'_>, powers: &[f64], indicators: &mut Indicato
 }
 
 /// The estimate, and the weights with which the measures' shares add up to its largest part.
-fn combine(totals: [Option<[f64; 2]>; MEASURES], hertz: f64) -> (ErrorEstimate, [f64; MEASURES]) {
+fn combine(totals: [Option<Total>; MEASURES], hertz: f64) -> (ErrorEstimate, [[f64; 2]; MEASURES]) {
     let [resistance, inductance, conductance, capacitance] =
-        totals.map(|total| total.map(|[worst, _]| worst));
+        totals.map(|total| total.map(|total| total.worst));
     let mut parts = [resistance, inductance, None, capacitance].map(|part| part.unwrap_or(0.0));
     let mut bounded = resistance;
     if let (Some(resistance), Some(conductance), true) = (resistance, conductance, hertz > 0.0) {
@@ -126,6 +127,8 @@ fn combine(totals: [Option<[f64; 2]>; MEASURES], hertz: f64) -> (ErrorEstimate, 
     }
     let errors = ErrorEstimate::new([bounded, inductance, capacitance]).plus(0.0);
     let scale = errors.largest() / parts.iter().sum::<f64>();
-    let weights = std::array::from_fn(|k| totals[k].map_or(0.0, |[_, sum]| scale * parts[k] / sum));
+    let weights = std::array::from_fn(|k| {
+        totals[k].map_or([0.0; 2], |total| [1.0, total.crossed].map(|kind| kind * scale * parts[k] / total.sum))
+    });
     (errors, weights)
 }

@@ -7,11 +7,16 @@ use std::array::from_fn;
 
 use cotree_geometry::vector::{cross, dot};
 use cotree_geometry::{Point, Shape};
-use cotree_linalg::C64;
+use cotree_linalg::{C64, vectorised};
 
 use crate::accuracy::elements::{Element, ElementFace};
 use crate::accuracy::physics::{ELECTRIC, Law, MAGNETIC, ModeSamples};
 use crate::accuracy::stencil::Stencil;
+
+/// In a long, thin simplex, the errors across it make the residual jump on the end faces too. Such a jump
+/// would pass for an error along it, and a far larger one. So it is taken to reach only this many widths. The
+/// jumps of the fields themselves still show the errors along it.
+const NEEDLE: f64 = 3.0;
 
 /// One of the two fields in an element, as seen from one of its faces.
 #[derive(Debug, Clone, Copy, bytemuck::Pod, bytemuck::Zeroable)]
@@ -56,6 +61,8 @@ pub(super) struct Outline {
     pub(super) depth: f64,
     /// Its least extent.
     pub(super) thinnest: f64,
+    /// How far into it the error behind a jump of the residual is taken to reach; see [`NEEDLE`].
+    pub(super) reach: f64,
     /// Its whole error over the part that the next degree would remove.
     pub(super) tail: f64,
     /// The conduction term's share of the squared wavenumber.
@@ -140,12 +147,12 @@ pub(super) struct Residuals {
     squares: [[f64; 2]; 2],
 }
 
-#[inline]
+#[inline(always)]
 pub(super) fn along(direction: Point, vector: &[C64]) -> C64 {
     vector[0] * direction[0] + vector[1] * direction[1] + vector[2] * direction[2]
 }
 
-#[inline]
+#[inline(always)]
 fn square(vector: &[C64; 3]) -> f64 {
     vector[0].norm_sqr() + vector[1].norm_sqr() + vector[2].norm_sqr()
 }
@@ -169,6 +176,14 @@ impl Residuals {
         self.fluxes.clear();
         self.residuals.clear();
         self.squares = [[0.0; 2]; 2];
+        vectorised(
+            #[inline(always)]
+            |_| self.fill_modes((stencil, element), modes, scales),
+        );
+    }
+
+    #[inline(always)]
+    fn fill_modes(&mut self, (stencil, element): (&Stencil, &Element), modes: &[ModeSamples], scales: &[f64]) {
         for (mode, scale) in modes.iter().zip(scales) {
             let first = self.fluxes.len();
             for (&point, ([u, v, w], [a, b, c], _)) in element.points.iter().zip(&self.maps) {
@@ -265,18 +280,22 @@ impl Residuals {
         face.frame.axes().map(|axis| from_fn(|x| dot(axis, [u[x], v[x], w[x]])))
     }
 
-    /// The element's least extent.
-    pub(super) fn thinnest(&self, element: &Element) -> f64 {
-        let areas = element.faces.iter().map(|face| self.axes(face)).map(|[a, b]| cross(a, b));
-        self.stretch / areas.map(|area| dot(area, area)).fold(0.0, f64::max).sqrt()
+    /// The element's least extent across the faces of each direction.
+    pub(super) fn widths(&self, element: &Element) -> [f64; 3] {
+        let mut squares = [0.0_f64; 3];
+        for face in &element.faces {
+            let [a, b] = self.axes(face);
+            squares[face.direction] = squares[face.direction].max(dot(cross(a, b), cross(a, b)));
+        }
+        squares.map(|square| self.stretch / square.sqrt())
     }
 
-    /// `place` has the element's number on this rank, and its least extent.
+    /// `place` has the element's number on this rank, and its [`Residuals::widths`].
     pub(super) fn outline(
         &self,
         stencil: &Stencil,
         face: &ElementFace,
-        (element, thinnest): (usize, f64),
+        (element, widths): (usize, [f64; 3]),
         [reluctivity, kappa]: &[Law; 2],
         i_omega: C64,
     ) -> Outline {
@@ -319,7 +338,8 @@ impl Residuals {
             tied: tied(shape, direction),
             volume: self.volume(shape),
             depth: self.stretch / area,
-            thinnest,
+            thinnest: widths.into_iter().fold(f64::INFINITY, f64::min),
+            reach: (self.stretch / area).min(NEEDLE * widths[direction]),
             tail: 1.0,
             damping,
             tangential,
@@ -351,23 +371,22 @@ impl Residuals {
             let per_depth = outline.depth.powi(1 - order as i32);
             let [magnetic, electric] =
                 outline.fields.map(|field| field.coefficient.finv() * per_depth);
-            for point in 0..trace.len() {
-                if order == 0 {
-                    values.extend(self.fluxes.chunks(count).map(|samples| {
-                        let flux = trace.times(point, samples);
-                        [along(a, &flux), along(b, &flux), along(normal, &flux[3..])]
-                    }));
-                } else {
-                    values.extend(self.residuals.chunks(count).map(|samples| {
-                        let residual = trace.times(point, samples);
-                        [
-                            along(a, &residual) * magnetic,
-                            along(b, &residual) * magnetic,
-                            residual[3] * electric,
-                        ]
-                    }));
-                }
-            }
+            vectorised(
+                #[inline(always)]
+                |_| {
+                    for point in 0..trace.len() {
+                        for first in (0..self.fluxes.len()).step_by(count) {
+                            values.push(if order == 0 {
+                                let flux = trace.times(point, &self.fluxes[first..]);
+                                [along(a, &flux), along(b, &flux), along(normal, &flux[3..])]
+                            } else {
+                                let rest = trace.times(point, &self.residuals[first..]);
+                                [along(a, &rest) * magnetic, along(b, &rest) * magnetic, rest[3] * electric]
+                            });
+                        }
+                    }
+                },
+            );
         }
         let mut side = Side { outline, values };
         if face.smoothness == 0 {

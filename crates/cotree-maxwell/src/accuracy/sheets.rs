@@ -115,7 +115,7 @@ impl Sheets {
         let points = (0..tangents.len()).collect();
         let element = Element { number: 0, points, origin: [0.0; 3], spans: [1.0; 3], faces };
         self.residuals.fill((&covered.flat, &element), tangents, modes, scales);
-        let place = (first + covered.element.number, self.residuals.thinnest(&element));
+        let place = (first + covered.element.number, self.residuals.widths(&element));
         let (laws, shape) = (physics.laws_of(covered.medium), covered.slab.stencil.shape);
         for (face, entity) in element.faces.iter().zip(entities) {
             let Some(condition) = physics.at_rim(entity, covered.medium) else { continue };

@@ -38,13 +38,13 @@ impl Rows {
     }
 
     /// One row's columns and weights.
-    #[inline]
+    #[inline(always)]
     pub(super) fn row(&self, row: usize) -> &[(usize, f64)] {
         &self.entries[self.starts[row]..self.starts[row + 1]]
     }
 
     /// One row times the samples, each of which has `N` quantities.
-    #[inline]
+    #[inline(always)]
     pub(super) fn times<const N: usize>(&self, row: usize, samples: &[[C64; N]]) -> [C64; N] {
         let mut sums = [C64::ZERO; N];
         for &(point, weight) in self.row(row) {

@@ -68,7 +68,7 @@ impl<'a> Survey<'a> {
         let modes: Vec<_> = (0..scales.len()).map(|mode| physics.sample(mode, slab)).collect();
         for element in &slab.elements {
             residuals.fill((stencil, element), &tangents, &modes, scales);
-            let place = (first + element.number, residuals.thinnest(element));
+            let place = (first + element.number, residuals.widths(element));
             if !is_outside {
                 self.powers[place.0] = residuals.power(stencil.shape, laws, i_omega.im);
             }

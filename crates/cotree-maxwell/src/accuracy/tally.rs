@@ -4,11 +4,16 @@
 //! Its real part is at most |Re w| |s|² + 2 |Im w| |Re s| |Im s|, and its imaginary part likewise. So
 //! an error in the air counts toward R only as far as the field there is out of phase with the current.
 
-use cotree_linalg::{C64, Comm};
-use nalgebra::DMatrix;
+use cotree_linalg::{C64, Comm, vectorised};
+use nalgebra::{DMatrix, DVector};
 
 use crate::accuracy::measures::{Measure, eigen};
 use crate::accuracy::residuals::Outline;
+
+/// A loss's crossed errors are summed with their signs, and this share of their bound is added for the
+/// doubt in that sum. Their bound alone is often a hundred times too high, because the parts of the field in and
+/// out of phase with the current err in unlike ways.
+const UNSIGNED: f64 = 0.2;
 
 /// A symmetric matrix between the real and imaginary parts of all modes, which alternate. It holds the
 /// lower triangle, by rows.
@@ -26,21 +31,39 @@ impl Gram {
 
     /// Makes it the sum of the outer products of `rows`, each of `width` numbers.
     pub(super) fn set(&mut self, rows: &[f64], width: usize) {
-        self.clear();
-        if let [real, mixed, imaginary] = &mut self.0[..] {
-            // With one mode, which is the usual case, the loops below would cost more than their sums.
-            for row in rows.chunks_exact(2) {
-                *real += row[0] * row[0];
-                *mixed += row[0] * row[1];
-                *imaginary += row[1] * row[1];
-            }
-            return;
+        // With few modes, loops of unknown length would cost more than their sums.
+        match width {
+            2 => return self.set_of::<2>(rows),
+            4 => return self.set_of::<4>(rows),
+            6 => return self.set_of::<6>(rows),
+            8 => return self.set_of::<8>(rows),
+            _ => self.clear(),
         }
         for row in rows.chunks_exact(width) {
             for (i, left) in row.iter().enumerate() {
                 let sums = &mut self.0[i * (i + 1) / 2..][..=i];
                 sums.iter_mut().zip(row).for_each(|(sum, right)| *sum += left * right);
             }
+        }
+    }
+
+    fn set_of<const WIDTH: usize>(&mut self, rows: &[f64]) {
+        let sums = vectorised(
+            #[inline(always)]
+            |_| {
+                let mut sums = [[0.0; WIDTH]; WIDTH];
+                for row in rows.as_chunks::<WIDTH>().0 {
+                    for i in 0..WIDTH {
+                        for j in 0..WIDTH {
+                            sums[i][j] += row[i] * row[j];
+                        }
+                    }
+                }
+                sums
+            },
+        );
+        for (i, row) in sums.iter().enumerate() {
+            self.0[i * (i + 1) / 2..][..=i].copy_from_slice(&row[..=i]);
         }
     }
 
@@ -68,7 +91,8 @@ struct Part {
     rows: DMatrix<f64>,
     /// Its product with a Gram matrix is the sum of the squares of this part over the combinations.
     squares: Gram,
-    sum: Gram,
+    /// The direct errors, and the bound on the crossed ones.
+    sums: [Gram; 2],
 }
 
 impl Part {
@@ -80,7 +104,7 @@ impl Part {
         let products = rows.transpose() * &rows;
         let entries = (0..2 * modes).flat_map(|i| (0..=i).map(move |j| (i, j)));
         let squares = entries.map(|(i, j)| products[(i, j)] * if i == j { 1.0 } else { 2.0 });
-        Self { squares: Gram(squares.collect()), rows, sum: Gram::new(modes) }
+        Self { squares: Gram(squares.collect()), rows, sums: [(); 2].map(|()| Gram::new(modes)) }
     }
 }
 
@@ -91,8 +115,10 @@ pub(super) const MEASURES: usize = 4;
 pub(super) struct Tally {
     measures: [Option<(Measure, [Part; 2])>; MEASURES],
     scales: Vec<f64>,
-    /// `[element][direction][measure]`.
-    pub(super) shares: Vec<[[f32; MEASURES]; 3]>,
+    /// The sum of the errors' products, each times the imaginary part of its weight.
+    signed: Gram,
+    /// `[element][direction][measure]`: the direct error, and the bound on the crossed one.
+    pub(super) shares: Vec<[[[f32; 2]; MEASURES]; 3]>,
     /// For each element, the modulus of its error of F, with the modes scaled.
     pub(super) powers: Vec<f64>,
 }
@@ -111,6 +137,7 @@ impl Tally {
         Self {
             measures: measures.map(|measure| measure.map(with_parts)),
             scales: scales.to_vec(),
+            signed: Gram::new(scales.len()),
             shares: vec![Default::default(); elements],
             powers: vec![0.0; elements],
         }
@@ -121,6 +148,7 @@ impl Tally {
     pub(super) fn add(&mut self, element: &Outline, weight: C64, skin: f64, errors: &Gram) {
         let modulus = weight.norm_sqr().sqrt();
         self.powers[element.element as usize] += modulus * errors.trace(&self.scales);
+        self.signed.add(weight.im, errors);
         let shares = &mut self.shares[element.element as usize];
         for (number, measure) in self.measures.iter_mut().enumerate() {
             let Some((measure, [real, imaginary])) = measure else { continue };
@@ -133,45 +161,73 @@ impl Tally {
                 [real.squares.dot(errors).max(0.0), imaginary.squares.dot(errors).max(0.0)];
             // 2xy is at most t x² + y² / t, which is a sum of squares, and equal to it at t = y / x.
             let t = (squares[1] / squares[0]).sqrt();
-            let factors = if t.is_normal() {
-                [direct + crossed * t, direct + crossed / t]
-            } else {
-                [direct; 2]
-            };
-            real.sum.add(factors[0], errors);
-            imaginary.sum.add(factors[1], errors);
-            let share =
-                (factors[0] * squares[0] + factors[1] * squares[1]) / f64::from(element.tied);
+            let factors = if t.is_normal() { [crossed * t, crossed / t] } else { [0.0; 2] };
+            for (part, factor) in [real, imaginary].into_iter().zip(factors) {
+                part.sums[0].add(direct, errors);
+                part.sums[1].add(factor, errors);
+            }
+            let own = [
+                direct * (squares[0] + squares[1]),
+                factors[0] * squares[0] + factors[1] * squares[1],
+            ];
             for direction in element.direction..element.direction + element.tied {
-                shares[usize::from(direction)][number] += share as f32;
+                for (share, own) in shares[usize::from(direction)][number].iter_mut().zip(own) {
+                    *share += (own / f64::from(element.tied)) as f32;
+                }
             }
         }
     }
 
-    /// For each measure: the error of its worst combination, and the sum of its shares. Collective.
-    pub(super) fn totals(&self, comm: &Comm) -> [Option<[f64; 2]>; MEASURES] {
-        let modes = self.scales.len();
+    /// One for each measure. Collective.
+    pub(super) fn totals(&self, comm: &Comm) -> [Option<Total>; MEASURES] {
+        let width = 2 * self.scales.len();
+        let summed = |gram: Option<&Gram>| {
+            let mut sum = gram.cloned().unwrap_or_else(|| Gram::new(width / 2));
+            comm.sum(&mut sum.0);
+            sum.matrix(width)
+        };
+        let signed = summed(Some(&self.signed));
         // Rounding could leave one rank without a measure that the others have, so all send the same amount.
         let totals = self.measures.each_ref().map(|measure| {
-            let mut sums = [0, 1].map(|part| {
-                measure.as_ref().map_or(Gram::new(modes), |(_, parts)| parts[part].sum.clone())
+            let sums = [0, 1].map(|kind| {
+                [0, 1].map(|part| summed(measure.as_ref().map(|(_, parts)| &parts[part].sums[kind])))
             });
-            sums.iter_mut().for_each(|sum| comm.sum(&mut sum.0));
-            let Some((_, parts)) = measure else { return [-1.0; 2] };
-            let [real, imaginary] = [0, 1].map(|part| {
-                &parts[part].rows * sums[part].matrix(2 * modes) * parts[part].rows.transpose()
-            });
-            let values = eigen(real + imaginary).0;
-            let total: f64 = values.iter().sum();
+            let Some((measure, [Part { rows: x, .. }, Part { rows: y, .. }])) = measure else {
+                return Total { worst: -1.0, sum: 0.0, crossed: 0.0 };
+            };
+            let [direct, bound] =
+                sums.map(|[real, imaginary]| x * real * x.transpose() + y * imaginary * y.transpose());
+            let mut crossed = bound.clone();
+            if measure.is_loss {
+                let half = x * &signed * y.transpose() * measure.phase_weight;
+                let (values, vectors) = eigen(&half + half.transpose());
+                let sizes = DMatrix::from_diagonal(&DVector::from_vec(values).abs());
+                crossed = &bound * UNSIGNED + &vectors * sizes * vectors.transpose() * (1.0 - UNSIGNED);
+            }
+            let share = Some(crossed.trace() / bound.trace()).filter(|share| share.is_finite());
+            let values = eigen(direct + crossed).0;
+            let (sum, crossed) = (values.iter().sum::<f64>(), share.unwrap_or(1.0));
             // An estimate that has overflowed must not pass for a small one.
-            if total.is_finite() {
-                [values.into_iter().fold(0.0, f64::max), total]
+            if sum.is_finite() {
+                Total { worst: values.into_iter().fold(0.0, f64::max), sum, crossed }
             } else {
-                [1.0, f64::INFINITY]
+                Total { worst: 1.0, sum: f64::INFINITY, crossed }
             }
         });
         let mut agreed = totals.to_vec();
         comm.broadcast(0, &mut agreed);
-        std::array::from_fn(|measure| Some(agreed[measure]).filter(|total| total[0] >= 0.0))
+        std::array::from_fn(|measure| Some(agreed[measure]).filter(|total| total.worst >= 0.0))
     }
+}
+
+/// The errors of one measure over all elements.
+#[derive(Clone, Copy, bytemuck::Pod, bytemuck::Zeroable)]
+#[repr(C)]
+pub(super) struct Total {
+    /// That of the worst combination of the ports.
+    pub(super) worst: f64,
+    /// The sum of the elements' shares.
+    pub(super) sum: f64,
+    /// The factor with which their crossed errors count in that.
+    pub(super) crossed: f64,
 }

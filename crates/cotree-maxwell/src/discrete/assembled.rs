@@ -56,20 +56,16 @@ pub(crate) fn in_basis(basis: &IslandBasis<'_>) -> Vec<bool> {
     used
 }
 
-/// The factors of Gᵀ M(κ) G on some of the nodes, scaled on both sides to entries of one size.
-pub(crate) struct ScalarFactors {
+/// The unknowns of an assembled Gᵀ M(κ) G, scaled on both sides to entries of one size.
+pub(crate) struct ScalarUnknowns {
+    pub(crate) layout: Layout,
+    pub(crate) numbers: NodalNumbers,
     nodes: Layout,
-    numbers: NodalNumbers,
-    solver: DirectSolver,
 }
 
-impl ScalarFactors {
-    /// On the free local nodes that `is_kept` names, and on all indicators. Collective.
-    pub(crate) fn new(
-        system: &System<'_>,
-        nodal: Nodal,
-        is_kept: impl Fn(usize) -> bool,
-    ) -> Result<Self, LinalgError> {
+impl ScalarUnknowns {
+    /// For the free local nodes that `is_kept` names, and for all indicators. Collective.
+    pub(crate) fn new(system: &System<'_>, nodal: Nodal, is_kept: impl Fn(usize) -> bool) -> Self {
         let (basis, nodes) = (system.basis(nodal), system.space().nodes.layout());
         let mut used = in_basis(basis);
         used.iter_mut()
@@ -79,25 +75,53 @@ impl ScalarFactors {
         let scales = system.row_scales(nodal).into_iter().map(f64::sqrt).collect();
         let numbers =
             NodalNumbers::new(basis, number_used(nodes, &used, &mut layout.first()), scales);
-        let triplets = symmetric_matrix(
-            system,
-            Matrix::M,
-            |edge| numbers.gradients(basis, edge),
-            |_, _| C64::ZERO,
-        );
-        let solver = triplets.factorise(&layout, Symmetry::Symmetric)?;
-        Ok(Self { nodes: nodes.clone(), numbers, solver })
+        Self { layout, numbers, nodes: nodes.clone() }
     }
 
-    /// Sets `potential` to the solution for `rows`, which is zero on the other nodes. Collective.
-    pub(crate) fn solve(&mut self, rows: &[C64], potential: &mut [C64]) -> Result<(), LinalgError> {
-        let NodalNumbers { of_node, scales, .. } = &self.numbers;
-        let used = || (0..self.nodes.owned()).filter(|&node| of_node[node] != NONE);
-        let mut side: Vec<C64> = used().map(|node| scales[node] * rows[node]).collect();
-        self.solver.solve(&mut side)?;
+    /// The node of each owned unknown.
+    pub(crate) fn owned(&self) -> impl Iterator<Item = usize> {
+        (0..self.nodes.owned()).filter(|&node| self.numbers.of_node[node] != NONE)
+    }
+
+    /// The rows of the owned unknowns, from those of the nodes.
+    pub(crate) fn test(&self, row: impl Fn(usize) -> C64) -> Vec<C64> {
+        self.owned().map(|node| self.numbers.scales[node] * row(node)).collect()
+    }
+
+    /// Sets `potential` from the owned unknowns. It is zero on the other nodes. Collective.
+    pub(crate) fn expand(&self, values: &[C64], potential: &mut [C64]) {
         potential.fill(C64::ZERO);
-        used().zip(side).for_each(|(node, value)| potential[node] = scales[node] * value);
+        for (node, value) in self.owned().zip(values) {
+            potential[node] = self.numbers.scales[node] * value;
+        }
         self.nodes.update_ghosts(potential);
+    }
+}
+
+/// The factors of Gᵀ M(κ) G on some of the nodes.
+pub(crate) struct ScalarFactors {
+    unknowns: ScalarUnknowns,
+    solver: DirectSolver,
+}
+
+impl ScalarFactors {
+    /// See [`ScalarUnknowns::new`]. Collective.
+    pub(crate) fn new(
+        system: &System<'_>,
+        nodal: Nodal,
+        is_kept: impl Fn(usize) -> bool,
+    ) -> Result<Self, LinalgError> {
+        let unknowns = ScalarUnknowns::new(system, nodal, is_kept);
+        let terms = |edge| unknowns.numbers.gradients(system.basis(nodal), edge);
+        let triplets = symmetric_matrix(system, Matrix::M, terms, |_, _| C64::ZERO);
+        Ok(Self { solver: triplets.factorise(&unknowns.layout, Symmetry::Symmetric)?, unknowns })
+    }
+
+    /// Sets `potential` to the solution for `rows`. Collective.
+    pub(crate) fn solve(&mut self, rows: &[C64], potential: &mut [C64]) -> Result<(), LinalgError> {
+        let mut values = self.unknowns.test(|node| rows[node]);
+        self.solver.solve(&mut values)?;
+        self.unknowns.expand(&values, potential);
         Ok(())
     }
 }

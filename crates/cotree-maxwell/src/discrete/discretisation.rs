@@ -1,8 +1,10 @@
 //! A model spread over the ranks.
 
+use std::cell::RefCell;
+
 use cotree_fem::{Block, Space};
 use cotree_geometry::Cells;
-use cotree_linalg::Comm;
+use cotree_linalg::{C64, Comm};
 
 use crate::discrete::profile::Profile;
 use crate::discrete::series::{MediaGroup, media_groups};
@@ -29,6 +31,8 @@ pub struct Discretisation<'a> {
     pub(crate) windings: Vec<LaidWinding>,
     /// Why the windings could not be laid. There are then none, and no solver can be made.
     pub(crate) fault: Option<InputError>,
+    /// Room for an edge field of which only one tile's coefficients are set and read.
+    pub(crate) edge_room: RefCell<Vec<C64>>,
 }
 
 impl<'a> Discretisation<'a> {
@@ -42,7 +46,8 @@ impl<'a> Discretisation<'a> {
         };
         let profiles = model.ports().map(|port| port.site().map(profile)).collect();
         let groups = media_groups(model);
-        let mut made = Self { model, space, profiles, groups, windings: Vec::new(), fault: None };
+        let (windings, fault, edge_room) = Default::default();
+        let mut made = Self { model, space, profiles, groups, windings, fault, edge_room };
         match made.lay_windings() {
             Ok(windings) => made.windings = windings,
             Err(fault) => made.fault = Some(fault),

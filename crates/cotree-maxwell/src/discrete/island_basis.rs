@@ -17,6 +17,14 @@ pub(crate) struct Indicator {
     pub(crate) anchor: Option<usize>,
 }
 
+/// This rank's part of what tells one [`IslandBasis`] from another.
+#[derive(PartialEq)]
+pub(crate) struct Functions {
+    bound: Vec<u32>,
+    /// The anchor and the gradient of each floating one.
+    indicators: Vec<(Option<usize>, Vec<(u32, f64)>)>,
+}
+
 pub(crate) struct IslandBasis<'a> {
     pub(crate) space: &'a Dofs,
     pub(crate) equipotentials: &'a Equipotentials,
@@ -88,14 +96,12 @@ impl<'a> IslandBasis<'a> {
 
     /// Whether two bases span the same space by the same functions. Collective.
     pub(crate) fn same_as(&self, other: &Self) -> bool {
-        let gradients = |basis: &Self| -> Vec<_> {
-            basis
-                .floating
-                .iter()
-                .map(|indicator| (indicator.anchor, basis.gradients[indicator.island].clone()))
-                .collect()
-        };
-        !self.space.comm().any(self.is_free != other.is_free || gradients(self) != gradients(other))
+        !self.space.comm().any(self.functions() != other.functions())
+    }
+
+    pub(crate) fn functions(&self) -> Functions {
+        let of = |indicator: &Indicator| (indicator.anchor, self.gradients[indicator.island].clone());
+        Functions { bound: self.bound.clone(), indicators: self.floating.iter().map(of).collect() }
     }
 
     /// Sums over the ranks one value for each floating island. Collective.

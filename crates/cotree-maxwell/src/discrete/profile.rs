@@ -27,6 +27,10 @@ impl Sparse {
         Self((0..values.len()).filter(|&at| is_kept(at)).map(|at| (at, values[at].re)).collect())
     }
 
+    pub(crate) fn at(&self, index: usize) -> f64 {
+        self.0.binary_search_by_key(&index, |entry| entry.0).map_or(0.0, |place| self.0[place].1)
+    }
+
     pub(crate) fn add_to(&self, sum: &mut [C64], factor: C64) {
         self.0.iter().for_each(|&(at, value)| sum[at] += factor * value);
     }

@@ -215,16 +215,22 @@ impl<'a> System<'a> {
 
     /// For each local row of a nodal space, one over the |κ| that it carries.
     pub(crate) fn row_scales(&self, nodal: Nodal) -> Vec<f64> {
-        let basis = self.basis(nodal);
-        let mut scales = self.spread_best(&self.space().nodes, |region| {
-            1.0 / self.coefficients[region].kappa.norm()
-        });
+        self.by_row(nodal, |kappa| 1.0 / kappa.norm())
+    }
+
+    /// For each local row of a nodal space, `of_kappa` of the κ that it carries.
+    pub(crate) fn by_row<T: Clone>(&self, nodal: Nodal, of_kappa: impl Fn(C64) -> T) -> Vec<T> {
+        let (basis, kappas) = (self.basis(nodal), || self.coefficients.iter().map(|of| of.kappa));
+        let mut values =
+            self.spread_best(&self.space().nodes, |medium| of_kappa(self.coefficients[medium].kappa));
         for indicator in &basis.floating {
             if let Some(anchor) = indicator.anchor {
-                scales[anchor] = 1.0 / basis.islands.list[indicator.island].outer_kappa;
+                let size = basis.islands.list[indicator.island].outer_kappa;
+                let kappa = kappas().find(|&kappa| modulus(kappa) == size);
+                values[anchor] = of_kappa(kappa.unwrap_or(size.into()));
             }
         }
-        scales
+        values
     }
 
     /// For each local edge, whether it lies in a body that is several skin depths thick.

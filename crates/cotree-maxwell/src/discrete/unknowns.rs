@@ -99,6 +99,16 @@ impl Unknowns {
         numbered.map(move |(entry, number)| (entry, (number - first) as usize))
     }
 
+    /// The group of each owned unknown, from those of the local nodes and edges.
+    pub(crate) fn groups(&self, of_functions: &[Vec<u32>; 2]) -> Vec<u32> {
+        let mut groups = vec![u32::MAX; self.layout.owned()];
+        for (form, numbers) in [&self.of_node, &self.of_edge].into_iter().enumerate() {
+            self.places(numbers, self.layouts[form].owned())
+                .for_each(|(function, place)| groups[place] = of_functions[form][function]);
+        }
+        groups
+    }
+
     /// The rows of the owned unknowns, from an edge load. Collective.
     pub(crate) fn test(&self, load: &[C64]) -> Vec<C64> {
         let [nodes, edges] = &self.layouts;

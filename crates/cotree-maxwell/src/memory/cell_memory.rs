@@ -6,7 +6,9 @@ use cotree_geometry::Cells;
 
 use crate::discrete::symmetric_form::heavy_regions;
 use crate::model::checked::Model;
-use crate::precondition::cells::plan::{MOST_EXACT_FUNCTIONS, WORST_ASPECTS};
+use crate::precondition::cells::plan::MOST_EXACT_FUNCTIONS;
+use crate::precondition::cells::shapes::WORST_ASPECTS;
+use crate::precondition::cells::whole::is_factorised_whole;
 use crate::problem::settings::{LinearSolver, Settings};
 
 /// For each cell: its place in the mesh and in the numberings, and its share of the lowest-order
@@ -27,6 +29,8 @@ const HEAVY: f64 = 2.1;
 /// The direct solver's factors take this many bytes, times the number of edge functions to the
 /// power 4/3.
 const FACTORS: f64 = 115.0;
+/// The same for the real factors of a mesh that is factorised whole.
+const WHOLE: f64 = 60.0;
 /// For each edge function, and each one that a cell has: the direct solver's matrix.
 const MATRIX: f64 = 85.0;
 
@@ -43,6 +47,9 @@ pub(crate) fn cell_bytes(
     let count = cells.total() as f64;
     let each_cell = edges / count;
     let solver = match settings.solver {
+        LinearSolver::Gmres if is_factorised_whole(model, cells, highest) => {
+            (ITERATION - DIGIT * settings.tolerance.log10()) * edges + WHOLE * edges.powf(4.0 / 3.0)
+        }
         LinearSolver::Gmres => {
             let bad = each_cell * cells.total_with_aspect_above(WORST_ASPECTS[0] as usize) as f64;
             // Stretched cells count as bad ones. They are about half of the outer layers, which hold about

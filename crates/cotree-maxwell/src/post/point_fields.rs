@@ -1,6 +1,5 @@
 //! The fields at points, from the potentials.
 
-use std::borrow::Cow;
 use std::f64::consts::TAU;
 
 use cotree_fem::{Evaluator, Form, Space};
@@ -9,6 +8,7 @@ use cotree_linalg::C64;
 
 use crate::discrete::discretisation::Discretisation;
 use crate::discrete::fields::Fields;
+use crate::discrete::vectors::add_scaled;
 use crate::model::ports::Feed;
 use crate::problem::material::{Tensor, i_omega};
 
@@ -139,21 +139,25 @@ impl Discretisation<'_> {
     ) -> (Vec<[C64; 3]>, Vec<[C64; 3]>) {
         let ports =
             self.model.ports().enumerate().filter(|(_, of)| !matches!(of.feed, Feed::Terminal));
-        let (mut gradient, mut current) = (Cow::Borrowed(&fields.grad_phi[..]), Vec::new());
+        let mut gradient = evaluator.vector(Form::Edge, &fields.grad_phi);
+        let mut current = Vec::new();
         for ((port, of), &amplitude) in ports.zip(&fields.amplitudes) {
             if of.site().is_some_and(|site| site.bodies.contains(&self.space.body(tile))) {
-                let profile = self.profile(port);
-                if of.is_in_metal() {
-                    profile.gradient.add_to(gradient.to_mut(), -amplitude);
-                } else {
-                    current.resize(gradient.len(), C64::ZERO);
-                    profile.gradient.add_to(&mut current, profile.density * amplitude);
+                let (profile, mut room) = (self.profile(port), self.edge_room.borrow_mut());
+                room.resize(fields.grad_phi.len(), C64::ZERO);
+                for edge in self.space.edges.map(tile).iter().map(|edge| edge.index()) {
+                    room[edge] = profile.gradient.at(edge).into();
                 }
+                let (sums, factor) = match of.is_in_metal() {
+                    true => (&mut gradient, -amplitude),
+                    false => (&mut current, profile.density * amplitude),
+                };
+                let unit = evaluator.vector(Form::Edge, &room);
+                sums.resize(unit.len(), [C64::ZERO; 3]);
+                add_scaled(sums.as_flattened_mut(), factor, unit.as_flattened());
             }
         }
-        let current =
-            if current.is_empty() { Vec::new() } else { evaluator.vector(Form::Edge, &current) };
-        (evaluator.vector(Form::Edge, &gradient), current)
+        (gradient, current)
     }
 
     /// The fields at any points, on all ranks; `None` outside the model. Collective.

@@ -21,7 +21,7 @@ impl<'a> Preconditioner<'a> {
     pub(crate) fn new(discretisation: &'a Discretisation<'a>) -> Self {
         match &discretisation.space {
             Space::Cells(space) => {
-                Self::Cells(Box::new(CellPreconditioner::new(discretisation.model, space)))
+                Self::Cells(Box::new(CellPreconditioner::new(space)))
             }
             Space::Patches(space) => {
                 Self::Patches(Box::new(PatchPreconditioner::new(discretisation.model, space)))
@@ -34,7 +34,14 @@ impl<'a> Preconditioner<'a> {
     pub(crate) fn has_strong_stages(&self, system: &System<'_>, step: Step) -> bool {
         match self {
             Self::Patches(kept) => kept.has_strong_stages(system, step),
-            Self::Cells(_) => true,
+            Self::Cells(kept) => kept.has_strong_stages(system),
+        }
+    }
+
+    /// Frees the large factors that are kept for later frequencies, and that no stage uses. Collective.
+    pub(crate) fn forget(&self) {
+        if let Self::Cells(kept) = self {
+            kept.forget();
         }
     }
 

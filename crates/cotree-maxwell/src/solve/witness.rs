@@ -74,18 +74,8 @@ impl Witness {
         rows: &[C64],
         factor: C64,
     ) {
-        let (basis, nodes, length) =
-            (system.basis(nodal), &system.space().nodes, system.typical_length());
-        let impedance = |kappa: C64| (kappa * length).inv();
-        let mut impedances =
-            system.spread_best(nodes, |region| impedance(system.coefficients[region].kappa));
-        for indicator in &basis.floating {
-            let outer = basis.islands.list[indicator.island].outer_kappa;
-            let material = system.coefficients.iter().find(|of| modulus(of.kappa) == outer);
-            if let (Some(anchor), Some(material)) = (indicator.anchor, material) {
-                impedances[anchor] = impedance(material.kappa);
-            }
-        }
+        let (nodes, length) = (&system.space().nodes, system.typical_length());
+        let impedances = system.by_row(nodal, |kappa| (kappa * length).inv());
         for (row, impedance) in rows[..nodes.layout().owned()].iter().zip(impedances) {
             self.add_row(factor * row * impedance * (factor * row));
         }

@@ -42,7 +42,7 @@ pub(super) fn triangles(
         triangles.push(Triangle { corners, region: problem.geometry.region_of(body) as u32 });
     };
     if let Some(cells) = discretisation.cells() {
-        for ((shape, cuts), members) in cells_on(plane, cells, problem.mesh.degree()) {
+        for ((shape, cuts), members) in cells_on(plane, cells) {
             let pieces = Pieces::new(shape, cuts);
             let tetrahedra = tetrahedra_of(&pieces);
             for cell in members.into_iter().filter(|&cell| is_shown(cells.body(cell))) {
@@ -69,10 +69,8 @@ pub(super) fn triangles(
 
 /// The cells that may show in the picture, by their shape and by the number of cuts along each of
 /// their edges.
-fn cells_on(plane: &Plane, cells: &Cells, degree: usize) -> BTreeMap<(Shape, usize), Vec<usize>> {
+fn cells_on(plane: &Plane, cells: &Cells) -> BTreeMap<(Shape, usize), Vec<usize>> {
     let (mut found, mut nodes) = (BTreeMap::<_, Vec<usize>>::new(), Vec::new());
-    // A polynomial of low degree looks smooth with few cuts, however large its cell is.
-    let most = (4 * degree).clamp(MOST_CUTS / 2, MOST_CUTS);
     for cell in 0..cells.len() {
         let is_curved = cells.nodes(cell, &mut nodes) > 1;
         let [mut low, mut high] = bounds(nodes.iter().copied());
@@ -85,6 +83,9 @@ fn cells_on(plane: &Plane, cells: &Cells, degree: usize) -> BTreeMap<(Shape, usi
         if plane.meets([low, high]) {
             let [from, to] = [low, high].map(|corner| plane.pixel(corner));
             let pixels = (to[0] - from[0]).abs().max((to[1] - from[1]).abs());
+            // A polynomial of low degree looks smooth with few cuts, however large its cell is.
+            let degree = cells.degrees(cell).into_iter().max().map_or(1, usize::from);
+            let most = (2 * degree + 2).clamp(MOST_CUTS / 2, MOST_CUTS);
             let cuts = ((pixels / PIXELS_A_CUT).ceil() as usize).clamp(1, most);
             found.entry((cells.shape(cell), cuts)).or_default().push(cell);
         }

@@ -9,3 +9,4 @@ pub(crate) mod lowest_order;
 pub(crate) mod plan;
 pub(crate) mod shapes;
 pub(crate) mod smoother;
+pub(crate) mod whole;

@@ -1,28 +1,26 @@
 //! Which stages precondition native cells, and in what order.
 //!
 //! Both operators get the same sequence: the smoother on the higher functions, the multigrid on the
-//! lowest-order ones, the exact solve, and the smoother again.
+//! lowest-order ones, the exact solve, and the smoother again. A mesh that is mostly of badly shaped
+//! cells gets the stages of [`whole`](super::whole) instead.
 
-use cotree_fem::{CellSpace, Form, NO_NODE, WhitneySpace};
+use std::cell::OnceCell;
+
+use cotree_fem::{CellSpace, Form, WhitneySpace};
 use cotree_linalg::{LinalgError, modulus};
 
 use crate::discrete::assembled::ScalarFactors;
 use crate::discrete::symmetric_form::heavy_regions;
 use crate::discrete::system::{Nodal, System};
 use crate::discrete::unknowns::count_owned;
-use crate::model::checked::Model;
 use crate::precondition::cells::coarse::{bundles, vertex_clusters};
 use crate::precondition::cells::lowest_order::{VertexStage, WhitneyStage};
-use crate::precondition::cells::shapes::{aspects, worst_cells};
+use crate::precondition::cells::shapes::{WORST_ASPECTS, aspects, functions_of, worst_cells};
+use crate::precondition::cells::whole::{WholeStages, is_factorised_whole};
 use crate::precondition::cells::smoother::{Smoother, SmootherStage};
 use crate::precondition::exact::{VectorFactors, in_tiles};
 use crate::precondition::stages::{Stages, Strength, VectorStages};
-use crate::problem::material::Material;
 
-/// A cell is solved exactly if its aspect is above the limit. The first limit is for
-/// [`Strength::Usual`], and the second for [`Strength::Strong`]. A lower limit saves iterations,
-/// but the cells that it adds soon join into large parts that are costly to factorise.
-pub(crate) const WORST_ASPECTS: [f32; 2] = [6.0, 3.5];
 /// The most edge functions of those cells, counted cell by cell, under each strength. More would serve
 /// larger meshes of thin cells without a stall, but the factors could then outgrow the memory.
 pub(crate) const MOST_EXACT_FUNCTIONS: [u64; 2] = [1_500_000, 6_000_000];
@@ -42,16 +40,40 @@ const DAMPINGS: [&[f64]; 2] = [&[0.6], &[0.36, 0.9]];
 /// What the stages on native cells keep from one frequency to the next.
 pub(crate) struct CellPreconditioner<'a> {
     space: &'a CellSpace,
-    low: WhitneySpace,
+    low: OnceCell<WhitneySpace>,
+    whole: OnceCell<WholeStages<'a>>,
     /// For each tile.
     aspects: Vec<f32>,
 }
 
 impl<'a> CellPreconditioner<'a> {
+    pub(crate) fn new(space: &'a CellSpace) -> Self {
+        Self { space, low: OnceCell::new(), whole: OnceCell::new(), aspects: aspects(space) }
+    }
+
     /// Collective.
-    pub(crate) fn new(model: &Model, space: &'a CellSpace) -> Self {
-        let tensors: Vec<_> = model.problem().materials.iter().map(Material::tensors).collect();
-        Self { space, low: WhitneySpace::new(space, &tensors), aspects: aspects(space) }
+    fn low(&self, system: &System<'_>) -> &WhitneySpace {
+        let regions = system.model().problem().materials.len();
+        self.low.get_or_init(|| WhitneySpace::new(self.space, &system.discrete.tensors[..regions]))
+    }
+
+    /// Collective.
+    fn whole(&self, system: &System<'_>) -> Option<&WholeStages<'a>> {
+        if self.has_strong_stages(system) {
+            self.forget();
+            return None;
+        }
+        Some(self.whole.get_or_init(|| WholeStages::new(system.model(), self.space)))
+    }
+
+    /// Nothing is stronger than factors of the whole mesh, but the direct solver.
+    pub(crate) fn has_strong_stages(&self, system: &System<'_>) -> bool {
+        !is_factorised_whole(system.model(), self.space.cells(), system.hertz)
+    }
+
+    /// Frees the factors that are kept for later frequencies. Collective.
+    pub(crate) fn forget(&self) {
+        self.whole.get().into_iter().for_each(WholeStages::forget);
     }
 
     /// For each tile, whether all its functions are solved for exactly. Collective.
@@ -76,12 +98,15 @@ impl<'a> CellPreconditioner<'a> {
         nodal: Nodal,
         strength: Strength,
     ) -> Result<Stages<'s>, LinalgError> {
+        if let Some(whole) = self.whole(system) {
+            return whole.scalar_stages(system, nodal);
+        }
         let (is_bad, basis) = (self.bad_cells(system, strength), system.basis(nodal));
         smoothed(
             system,
             || Smoother::nodal(system, self.space, basis),
             |stages| {
-                stages.push(VertexStage::new(system, &self.low, basis)?);
+                stages.push(VertexStage::new(system, self.low(system), basis)?);
                 if self.space.comm().any(is_bad.contains(&true)) {
                     let in_bad = in_tiles(system, Form::Nodal, |tile| is_bad[tile]);
                     stages.push(ScalarFactors::new(system, nodal, |node| in_bad[node])?);
@@ -97,13 +122,17 @@ impl<'a> CellPreconditioner<'a> {
         system: &'s System<'s>,
         strength: Strength,
     ) -> Result<VectorStages<'s>, LinalgError> {
+        if let Some(whole) = self.whole(system) {
+            let stages = whole.vector_stages(system)?;
+            return Ok(VectorStages { stages, gauge_passes: 1, masses: self.masses(system) });
+        }
         // In a light region the scalar stages handle the gradients, and the blocks leave them out.
         let has_mass = heavy_regions(system.model(), system.hertz);
         let stages = smoothed(
             system,
             || Smoother::edge(system, self.space, &has_mass),
             |stages| {
-                stages.push(WhitneyStage::new(system, &self.low, &has_mass)?);
+                stages.push(WhitneyStage::new(system, self.low(system), &has_mass)?);
                 stages.push(self.vector_factors(system, strength, &has_mass)?);
                 Ok(())
             },
@@ -120,32 +149,26 @@ impl<'a> CellPreconditioner<'a> {
         strength: Strength,
         has_mass: &[bool],
     ) -> Result<VectorFactors, LinalgError> {
-        let (space, is_bad) = (self.space, self.bad_cells(system, strength));
+        let is_bad = self.bad_cells(system, strength);
         let [nodes_in_bad, in_bad] =
             [Form::Nodal, Form::Edge].map(|form| in_tiles(system, form, |tile| is_bad[tile]));
-        let [nodes_with_mass, edges_with_mass] = [Form::Nodal, Form::Edge].map(|form| {
-            in_tiles(system, form, |tile| {
-                is_bad[tile] && system.media_of(tile).any(|medium| has_mass[medium])
-            })
-        });
+        let in_cells = functions_of(system, |tile| is_bad[tile], has_mass);
         let [nodes_on_shield, on_shield] =
             on_shields(system, MOST_EXACT_FUNCTIONS[strength as usize]);
-        let is_single = |form, index: usize| match (form, space.ends().get(index)) {
-            (Form::Nodal, _) => nodes_with_mass[index] || nodes_on_shield[index],
-            _ if on_shield[index] => true,
-            (_, Some(&[NO_NODE, head])) if head != NO_NODE => edges_with_mass[index],
-            _ => in_bad[index],
+        let is_single = |form, index: usize| {
+            let on_shield = if form == Form::Nodal { &nodes_on_shield } else { &on_shield };
+            on_shield[index] || in_cells(form, index)
         };
 
-        let edges = self.low.space().edges.layout().global_len() as f64;
+        let edges = self.low(system).space().edges.layout().global_len() as f64;
         let cluster_size = edges.sqrt() / COARSE_UNKNOWNS_A_ROOT[strength as usize];
         let is_alone: Vec<bool> =
-            self.low.places(Form::Nodal).iter().map(|&node| nodes_in_bad[node as usize]).collect();
-        let cluster_of = vertex_clusters(system, &self.low, cluster_size, &is_alone);
+            self.low(system).places(Form::Nodal).iter().map(|&node| nodes_in_bad[node as usize]).collect();
+        let cluster_of = vertex_clusters(system, self.low(system), cluster_size, &is_alone);
         VectorFactors::new(
             system,
             is_single,
-            bundles(system, &self.low, &cluster_of, |edge| in_bad[edge] || on_shield[edge]),
+            bundles(system, self.low(system), &cluster_of, |edge| in_bad[edge] || on_shield[edge]),
         )
     }
 

@@ -1,7 +1,14 @@
 //! Finds the cells that are too flat or too slender for the smoother.
 
-use cotree_fem::CellSpace;
+use cotree_fem::{CellSpace, Form, NO_NODE};
 
+use crate::discrete::system::System;
+use crate::precondition::exact::in_tiles;
+
+/// A cell is solved exactly if its aspect is above the limit. The first limit is for
+/// the usual stages, and the second for the strong ones. A lower limit saves iterations,
+/// but the cells that it adds soon join into large parts that are costly to factorise.
+pub(crate) const WORST_ASPECTS: [f32; 2] = [6.0, 3.5];
 /// The limit on the aspect is raised by this factor at a time. A smaller one takes more rounds, and
 /// comes closer to the number of functions that is allowed.
 const LIMIT_GROWTH: f32 = 1.2;
@@ -27,5 +34,26 @@ pub(crate) fn worst_cells(
             return aspects.iter().map(|&aspect| aspect > limit).collect();
         }
         limit *= LIMIT_GROWTH;
+    }
+}
+
+/// Tells which local nodes and edges a factorisation of W on the chosen tiles needs. It has a tile's gradient
+/// functions only if `has_mass` is set for one of the tile's media, and otherwise leaves them to the
+/// scalar stages. Collective.
+pub(crate) fn functions_of<'a, F: Fn(usize) -> bool>(
+    system: &System<'a>,
+    is_chosen: F,
+    has_mass: &[bool],
+) -> impl Fn(Form, usize) -> bool + use<'a, F> {
+    let (ends, chosen) = (system.space().ends(), in_tiles(system, Form::Edge, &is_chosen));
+    let [nodes_with_mass, edges_with_mass] = [Form::Nodal, Form::Edge].map(|form| {
+        in_tiles(system, form, |tile| {
+            is_chosen(tile) && system.media_of(tile).any(|medium| has_mass[medium])
+        })
+    });
+    move |form, index| match (form, ends.get(index)) {
+        (Form::Nodal, _) => nodes_with_mass[index],
+        (_, Some(&[NO_NODE, head])) if head != NO_NODE => edges_with_mass[index],
+        _ => chosen[index],
     }
 }
