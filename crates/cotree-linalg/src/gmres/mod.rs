@@ -54,12 +54,6 @@ pub trait PreconditionedSystem {
         None
     }
 
-    /// The residual must also fall to this share of the first guess's, though not below the tolerance times
-    /// this share's square. All ranks must return the same.
-    fn least_fall(&self) -> f64 {
-        1.0
-    }
-
     /// `out ← P A v`. Collective.
     fn apply(&mut self, v: &[C64], out: &mut [C64]);
 
@@ -128,7 +122,7 @@ pub fn gmres(
         interrupted: false,
     };
     let (mut best, mut idle_cycles) = ([f64::INFINITY; 2], 0);
-    let (mut holds_guess, mut tolerance) = (true, settings.tolerance);
+    let mut holds_guess = true;
     let is_zero = !layout.comm().any(x.iter().any(|value| *value != C64::ZERO));
     let mut change = (!is_zero).then(|| vec![C64::ZERO; x.len()]);
     // The true residual at the start of the last cycle, if that cycle was asked for by a doubt and
@@ -158,12 +152,7 @@ pub fn gmres(
         if !(residual_norm.is_finite() && start_norm.is_finite()) {
             return GmresOutcome { residual: f64::NAN, ..outcome };
         }
-        if outcome.iterations == 0 && !is_zero {
-            let fall = system.least_fall();
-            tolerance = (fall * outcome.residual).clamp(fall * fall * tolerance, tolerance);
-            outcome.target = tolerance;
-        }
-        let is_small = outcome.residual <= tolerance;
+        let is_small = outcome.residual <= settings.tolerance;
         let is_rounding = outcome.residual <= ROUNDING
             || doubted_at.is_some_and(|before: f64| outcome.residual > before / 2.0);
         outcome.converged = is_small && (doubt <= 1.0 || is_rounding);

@@ -1,5 +1,6 @@
 //! Each test runs under `mpirun`. On three ranks, the middle one owns nothing.
 
+mod cholesky;
 mod comm;
 mod common;
 mod direct;

@@ -38,6 +38,8 @@ pub(crate) struct VectorStages<'a> {
     pub(crate) gauge_passes: usize,
     /// The size of the mass term of each owned edge.
     pub(crate) masses: Vec<f64>,
+    /// Whether they rest on factors of the whole mesh, so that no mode can hide from them.
+    pub(crate) reach_all: bool,
 }
 
 impl<'a> Stages<'a> {

@@ -136,7 +136,6 @@ impl<'s, 'a> Iterative<'s, 'a> {
         let monitor = RefCell::new(monitor);
         let mut operator = VectorSystem::new(system, problem, vector, gauge, &monitor);
         operator.patience = progress.patience;
-        operator.is_carried = std::mem::take(&mut progress.is_carried);
         let outcome = timings.time(Phase::Maxwell, || {
             progress.iterate(&mut operator, system.discrete.settings.tolerance, &monitor)
         });
@@ -148,7 +147,7 @@ impl<'s, 'a> Iterative<'s, 'a> {
     fn start(&self, step: Step, layout: &'s Layout) -> Progress<'s> {
         let (system, solved) = (self.system, Solved::starting_at(vec![C64::ZERO; layout.len()]));
         let patience = self.ladder.patience(system, self.preconditioner, step);
-        Progress { system, step, layout, solved, patience, is_carried: false, is_slow: false, is_stuck: false }
+        Progress { system, step, layout, solved, patience, is_slow: false, is_stuck: false }
     }
 
     /// Prepares another attempt after one has failed, or returns the error that ends the solve.
@@ -217,7 +216,6 @@ impl LinearBackend for Iterative<'_, '_> {
         let mut progress = self.start(Step::Maxwell, self.system.space().edges.layout());
         if let Some(start) = self.earlier.take() {
             progress.solved.values = start.iterate(self.system, &problem);
-            progress.is_carried = true;
         }
         while self.ladder.rung(Step::Maxwell) != Rung::Direct {
             match self.attempt_vector(&problem, &mut progress, monitor) {
@@ -246,8 +244,6 @@ struct Progress<'s> {
     layout: &'s Layout,
     solved: Solved,
     patience: Option<usize>,
-    /// Whether it is still at a start from another mesh.
-    is_carried: bool,
     /// Whether the last attempt ended because it ran out of patience.
     is_slow: bool,
     /// Whether it has stalled with no rung left, and goes on as it is.

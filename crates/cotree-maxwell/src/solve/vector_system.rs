@@ -27,11 +27,6 @@ const NEGLIGIBLE_MASS: f64 = 1e-11;
 /// An edge counts more in the norm once its mass term is this many times a typical edge's curl-curl
 /// term. A smaller value makes R more accurate at a given tolerance, and takes more iterations.
 const HEAVY_EDGE: f64 = 100.0;
-/// A solution from a coarser mesh may meet the tolerance and still hold that mesh's error, which the estimate
-/// would take for this one's. So its residual must fall to this share, unless the tolerance is tighter
-/// than [`LOOSE`] and rounding is near.
-const CARRIED_FALL: f64 = 0.03;
-const LOOSE: f64 = 1e-7;
 
 pub(crate) struct VectorSystem<'s, 'a, 'm> {
     system: &'s System<'a>,
@@ -40,8 +35,6 @@ pub(crate) struct VectorSystem<'s, 'a, 'm> {
     gauge: &'s mut Stages<'a>,
     monitor: &'s RefCell<&'m mut dyn Monitor>,
     pub(crate) patience: Option<usize>,
-    /// Whether the iterate comes from another mesh.
-    pub(crate) is_carried: bool,
     /// Of W, −W, M and −M.
     weights: [Vec<Weights>; 4],
     /// `rows`, and room for one more edge vector.
@@ -80,7 +73,6 @@ impl<'s, 'a, 'm> VectorSystem<'s, 'a, 'm> {
             gauge,
             monitor,
             patience: None,
-            is_carried: false,
             weights: [of_w(1.0), of_w(-1.0), of_m(1.0), of_m(-1.0)],
             edges: [space.edges.zeros(), space.edges.zeros()],
             flux: space.edges.zeros(),
@@ -108,6 +100,9 @@ impl<'s, 'a, 'm> VectorSystem<'s, 'a, 'm> {
         witness.change =
             i_omega * (owned_dot(edges, change, product) + 2.0 * owned_dot(edges, change, rows));
 
+        if self.vector.reach_all {
+            return witness;
+        }
         let length = system.typical_length();
         let curls: Vec<f64> =
             system.coefficients.iter().map(|of| modulus(of.reluctivity) / length).collect();
@@ -168,10 +163,6 @@ impl PreconditionedSystem for VectorSystem<'_, '_, '_> {
 
     fn patience(&self) -> Option<usize> {
         self.patience
-    }
-
-    fn least_fall(&self) -> f64 {
-        if self.is_carried && self.system.discrete.settings.tolerance >= LOOSE { CARRIED_FALL } else { 1.0 }
     }
 
     fn apply(&mut self, v: &[C64], out: &mut [C64]) {

@@ -12,6 +12,9 @@ use crate::solve::excitation::Excitation;
 use crate::sweep::reduced_system::{Coordinates, DEPENDENT, Kind, ReducedSystem};
 use crate::sweep::terms::{Operator, Term, sizes};
 
+/// A field is expanded this many entries at a time, so that their sums stay in the cache.
+const RUN: usize = 1024;
+
 struct BasisVector {
     kind: Kind,
     /// Empty for a vector potential.
@@ -96,19 +99,19 @@ impl ReducedBasis {
     /// that the vectors of its kind do not span. Returns the vector's coordinates.
     fn extend(&mut self, system: &System<'_>, mut vector: BasisVector, lifts: &[f64]) -> Vec<f64> {
         let discrete = system.discrete;
-        let size = self.inner_products(discrete, &vector).1;
         let mut coordinates = lifts.to_vec();
         coordinates.resize(self.vectors.len(), 0.0);
+        let whole = (!lifts.is_empty()).then(|| self.inner_products(discrete, &vector).1);
         self.subtract(&mut vector, &coordinates);
-        for _ in 0..2 {
-            let products = self.inner_products(discrete, &vector).0;
+        let [(size, _), (_, rest)] = [(); 2].map(|()| {
+            let (products, norm) = self.inner_products(discrete, &vector);
             self.subtract(&mut vector, &products);
-            coordinates
-                .iter_mut()
-                .zip(products)
-                .for_each(|(coordinate, product)| *coordinate += product);
-        }
-        let rest = self.inner_products(discrete, &vector).1;
+            coordinates.iter_mut().zip(&products).for_each(|(sum, product)| *sum += product);
+            // The second pass removes so little that this difference loses no digits.
+            let removed: f64 = products.iter().map(|product| product * product).sum();
+            (norm, (norm * norm - removed).max(0.0).sqrt())
+        });
+        let size = whole.unwrap_or(size);
         if rest > DEPENDENT * size {
             let values = vector.phi.iter_mut().chain(&mut vector.edges).chain(&mut vector.across);
             values.for_each(|value| *value /= rest);
@@ -193,18 +196,20 @@ impl ReducedBasis {
         port: usize,
     ) -> Excitation {
         let mut excitation = Excitation::zero(system);
-        let add = |sum: &mut [C64], factor: C64, values: &[f64]| {
-            sum.iter_mut().zip(values).for_each(|(sum, value)| *sum += factor * value);
-        };
-        for (k, vector) in self.vectors.iter().enumerate() {
-            if vector.kind == Kind::Vector {
-                add(&mut excitation.a, a[(k, port)], &vector.edges);
-            } else {
-                add(&mut excitation.phi, gradient[(k, port)], &vector.phi);
-                add(&mut excitation.gradient, gradient[(k, port)], &vector.edges);
-                add(&mut excitation.across, gradient[(k, port)], &vector.across);
+        let combine = |sum: &mut [C64], of_a: bool, part: fn(&BasisVector) -> &Vec<f64>| {
+            let factors = if of_a { a } else { gradient };
+            for (start, sums) in (0..).step_by(RUN).zip(sum.chunks_mut(RUN)) {
+                let vectors = self.vectors.iter().enumerate();
+                for (k, vector) in vectors.filter(|(_, of)| (of.kind == Kind::Vector) == of_a) {
+                    let (factor, values) = (factors[(k, port)], &part(vector)[start..]);
+                    sums.iter_mut().zip(values).for_each(|(sum, value)| *sum += factor * value);
+                }
             }
-        }
+        };
+        combine(&mut excitation.a, true, |vector| &vector.edges);
+        combine(&mut excitation.phi, false, |vector| &vector.phi);
+        combine(&mut excitation.gradient, false, |vector| &vector.edges);
+        combine(&mut excitation.across, false, |vector| &vector.across);
         excitation
     }
 }

@@ -205,6 +205,29 @@ fn as_tetrahedra() {
     is_quick_and_right(Some(TETRAHEDRA));
 }
 
+/// The factors of such a mesh are kept from one frequency to the next, as long as they serve.
+#[test]
+fn one_solver_is_quick_and_right_up_and_down_a_band() {
+    on_ranks(&[1, 3], |comm| {
+        for seed in [2, 3] {
+            let mut substrate = Material::default();
+            (substrate.relative_permittivity, substrate.electric_loss_tangent) = (4.4.into(), 0.02);
+            let model = board(seed, Some(PRISMS), 2, substrate);
+            let discretisation = Discretisation::new(comm, &model);
+            let [mut gmres, mut direct] = [LinearSolver::Gmres, LinearSolver::Direct]
+                .map(|solver| Solver::new(&discretisation, settings(solver, 1e-6)).unwrap());
+            // At the last frequency the substrate holds a wave, which other stages serve.
+            for hertz in [0.0, 1.0, 1e5, 1e6, 1e8, 7e6, 1e9, 1e3, 0.0, 2e10] {
+                let [found, exact] = [&mut gmres, &mut direct]
+                    .map(|solver| solver.solve(hertz, &mut ()).unwrap().results);
+                let (error, count) = (error(&found.network, &exact.network), found.iterations);
+                assert!(error < 1e-6, "seed {seed}, {hertz} Hz: {error}");
+                assert!(hertz > 1e9 || (count.eqs <= 12 && count.maxwell <= 40), "{hertz} Hz: {count:?}");
+            }
+        }
+    });
+}
+
 /// Across a film, a tiny error of φ is a large unbalanced current. Its R is also a small difference
 /// between the entries of Y.
 #[test]

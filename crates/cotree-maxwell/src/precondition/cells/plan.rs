@@ -124,7 +124,7 @@ impl<'a> CellPreconditioner<'a> {
     ) -> Result<VectorStages<'s>, LinalgError> {
         if let Some(whole) = self.whole(system) {
             let stages = whole.vector_stages(system)?;
-            return Ok(VectorStages { stages, gauge_passes: 1, masses: self.masses(system) });
+            return Ok(VectorStages { stages, gauge_passes: 1, masses: self.masses(system), reach_all: true });
         }
         // In a light region the scalar stages handle the gradients, and the blocks leave them out.
         let has_mass = heavy_regions(system.model(), system.hertz);
@@ -137,7 +137,7 @@ impl<'a> CellPreconditioner<'a> {
                 Ok(())
             },
         )?;
-        Ok(VectorStages { stages, gauge_passes: 1, masses: self.masses(system) })
+        Ok(VectorStages { stages, gauge_passes: 1, masses: self.masses(system), reach_all: false })
     }
 
     /// The exact solve for W, on the functions of the badly shaped cells and of the sheets that shield, and on the coarse

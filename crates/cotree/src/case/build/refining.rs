@@ -27,6 +27,10 @@ pub(in crate::case) const SOLVER_SHARE: f64 = 0.05;
 /// Larger ones would save iterations, but the estimate would begin to see the solver's error.
 const USUAL_TOLERANCE: [f64; 2] = [1e-3, 1e-5];
 
+/// With several ports on patches it is this share of that. The estimate in a skin rests on the splines' own
+/// residual, and in a combination of ports that loses little, the solver's error shows there sooner.
+const SEVERAL_PORTS: f64 = 0.1;
+
 /// What a case that refines asks for.
 #[derive(Debug, Clone, Copy)]
 pub(crate) struct Wish {
@@ -88,8 +92,9 @@ impl Request {
         settings: &mut Settings,
         remarks: &mut Remarks,
     ) -> Option<Refining> {
-        let has_ports = problem.terminals.iter().any(|terminal| terminal.drive != Drive::Ground)
-            || !(problem.windings.is_empty() && problem.ports.is_empty());
+        let driven = problem.terminals.iter().filter(|terminal| terminal.drive != Drive::Ground);
+        let ports = driven.count() + problem.windings.len() + problem.ports.len();
+        let has_ports = ports > 0;
         let mesh = &mut keys.mesh;
         let Some(wish) = self.wish.filter(|_| has_ports) else {
             let given = [
@@ -109,7 +114,8 @@ impl Request {
         };
         mesh.degree = wish.degree;
         settings.estimate_errors = true;
-        let usual = (USUAL_TOLERANCE[0] * wish.accuracy).min(USUAL_TOLERANCE[1]);
+        let share = if ports > 1 && !problem.geometry.is_native() { SEVERAL_PORTS } else { 1.0 };
+        let usual = share * (USUAL_TOLERANCE[0] * wish.accuracy).min(USUAL_TOLERANCE[1]);
         settings.tolerance =
             keys.solve.tolerance.unwrap_or(usual).min(SOLVER_SHARE * wish.accuracy);
         if keys.solve.error_estimate == Some(false) {
