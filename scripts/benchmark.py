@@ -3,7 +3,8 @@
 
     scripts/benchmark.py [BENCHMARK ...]
 
-    accuracy    R and L within 0.1 % of their converged values, each solver on its quickest mesh
+    accuracy    R and L within 0.1 % of their converged values, each solver on its quickest mesh;
+                and cotree with only `accuracy = 1e-3`
     solve       590,326 unknowns at 150 Hz, solved until Z has 6 steady digits, against NGSolve
     megahertz   the same at 1 MHz, against Palace
     tetrahedra  the coil as 32,715 tetrahedra at degree 3, against NGSolve on the same mesh
@@ -12,10 +13,13 @@
     size        the cost of an unknown at 6 million, against that at 590,326
     patches     the cost of a patch at 110,592 of them, against that at 9,261
     memory      the estimate of `cotree check`, against each rank's peak
-    sweep       181 frequencies from a reduced model, against full solves
+    sweep       181 frequencies from a reduced model, against full solves and NGSolve's `solve`
+    ports       eight bars as eight ports, against the same bars with one port
+    ranks       all cores against one
 
-Times are whole-process, launch included; memory is the sum of the processes' peaks. The machine
-should be idle. The exit code is 1 if a run fails or a target is missed.
+Times are whole-process, launch included, and the median of the repeats. Memory is the sum of the
+processes' peaks. The machine should be idle. The exit code is 1 if a run fails or a target is
+missed.
 """
 
 import argparse
@@ -114,9 +118,15 @@ class Bench:
         return self.cotree.solve(case, self.peers.cores, self.folder / name, settings)
 
     def race(self, *entrants: Callable[[], Answer]) -> list[Answer]:
-        """Runs them in turns, and keeps each one's quickest run."""
+        """Runs them in turns, and keeps each one's median run."""
         rounds = [[run() for run in entrants] for _ in range(self.repeat)]
-        return [min(runs, key=lambda run: run.cost.seconds) for runs in zip(*rounds, strict=True)]
+        return [
+            sorted(runs, key=lambda run: run.cost.seconds)[len(runs) // 2]
+            for runs in zip(*rounds, strict=True)
+        ]
+
+    def ngsolve_at_equal_size(self) -> Answer:
+        return self.peers.ngsolve(self.folder / "solve-peer", self.peer_cells)
 
 
 def print_answers(answers: Sequence[Answer], converged: tuple[float, float] | None = None) -> None:
@@ -155,16 +165,11 @@ def six_digits_against(
 
 
 def solve(bench: Bench) -> None:
-    ours, theirs = six_digits_against(
-        bench,
-        "solve",
-        150,
-        lambda: bench.peers.ngsolve(bench.folder / "solve-peer", bench.peer_cells),
-    )
+    ours, theirs = six_digits_against(bench, "solve", 150, bench.ngsolve_at_equal_size)
     bench.targets.judge(
-        "NGSolve's time over cotree's", theirs.cost.seconds / ours.cost.seconds, least=4
+        "NGSolve's time over cotree's", theirs.cost.seconds / ours.cost.seconds, least=10
     )
-    bench.targets.judge("cotree's memory in GB", ours.cost.megabytes / 1e3, most=1)
+    bench.targets.judge("cotree's memory in GB", ours.cost.megabytes / 1e3, most=0.6)
 
 
 def megahertz(bench: Bench) -> None:
@@ -226,16 +231,24 @@ def million(bench: Bench) -> None:
 
 
 def accuracy(bench: Bench) -> None:
-    ours, theirs = bench.race(
+    def refined() -> Answer:
+        settings = ["solve.frequencies=150", "output.coefficients=false"]
+        run = bench.cotree.solve(CUBES, bench.peers.cores, bench.folder / "refined", settings)
+        return replace(run.answer(), solver="cotree, refining")
+
+    fixed, refining, theirs = bench.race(
         lambda: bench.solve("accuracy", QUICKEST, CUBES).answer(),
+        refined,
         lambda: bench.peers.ngsolve(bench.folder / "accuracy-peer", NGSOLVE_QUICKEST.split()),
     )
-    print_answers([ours, theirs], CONVERGED)
-    bench.targets.judge("cotree's error in %", 100 * ours.error(*CONVERGED), most=0.1)
-    bench.targets.judge("NGSolve's error in %", 100 * theirs.error(*CONVERGED), most=0.1)
-    bench.targets.judge(
-        "NGSolve's time over cotree's", theirs.cost.seconds / ours.cost.seconds, least=1
-    )
+    print_answers([fixed, refining, theirs], CONVERGED)
+    judge = bench.targets.judge
+    for run in (fixed, refining, theirs):
+        judge(f"error in % of {run.solver}", 100 * run.error(*CONVERGED), most=0.1)
+    for run, target in ((fixed, 3), (refining, 1)):
+        ratio = theirs.cost.seconds / run.cost.seconds
+        judge(f"NGSolve's time over that of {run.solver}", ratio, least=target)
+    judge("unknowns refined to, over those by hand", refining.unknowns / fixed.unknowns, most=3)
 
 
 def iterations(bench: Bench) -> None:
@@ -318,6 +331,7 @@ def sweep(bench: Bench) -> None:
     span = 'solve.frequencies={from=1,to=1e9,points=181,spacing="log"}'
     settings = ["solve.tolerance=1e-8", "output.coefficients=false"]
     reduced = bench.solve("sweep-adaptive", [*settings, span, 'solve.sweep="adaptive"'])
+    peer = bench.ngsolve_at_equal_size()
     # Every nineteenth point, so that the checks do not keep step with the decades.
     # A frequency that the sweep solved in full would test nothing.
     candidates = reduced.summary["frequencies"][3 :: 70 if bench.tiny else 19]
@@ -339,6 +353,50 @@ def sweep(bench: Bench) -> None:
     bench.targets.judge(
         "cost in full solves", reduced.cost.seconds * len(checked) / full.cost.seconds, most=25
     )
+    bench.targets.judge(
+        "cost in NGSolve's solves at 150 Hz", reduced.cost.seconds / peer.cost.seconds, most=3.5
+    )
+
+
+def bars_case(driven: int) -> str:
+    """Eight bars side by side. All their ends are grounded, but the near ones of those driven."""
+    boxes = ['{region="air", min=[0, -3, -3], max=[20, 18, 4]}']
+    terminals = []
+    for bar in range(8):
+        boxes.append(f'{{region="bar{bar}", min=[0, {2 * bar}, 0], max=[20, {2 * bar + 1}, 1]}}')
+        for end in ("xmin", "xmax"):
+            drive = "voltage=1" if end == "xmin" and bar < driven else "ground=true"
+            terminals.append(f'{{name="{end}{bar}", on="{end}", region="bar{bar}", {drive}}}')
+    metal = [f"bar{bar}" for bar in range(8)]
+    return (
+        f'geometry = {{unit="mm", box=[{", ".join(boxes)}]}}\n'
+        f'material = [{{regions="air"}}, {{regions={metal}, conductivity=5.8e7}}]\n'
+        f"terminal = [{', '.join(terminals)}]\n"
+        "solve = {frequencies=[1e4], tolerance=1e-5}\n"
+        "output.coefficients = false\n"
+    )
+
+
+def ports(bench: Bench) -> None:
+    def with_ports(count: int) -> Answer:
+        case = bench.folder / f"ports-{count}.toml"
+        case.write_text(bars_case(count))
+        return bench.solve(case.stem, [], case).answer()
+
+    bench.folder.mkdir(parents=True, exist_ok=True)
+    one, eight = bench.race(lambda: with_ports(1), lambda: with_ports(8))
+    print_answers([replace(one, solver="one port"), replace(eight, solver="eight ports")])
+    bench.targets.judge("time of eight over one", eight.cost.seconds / one.cost.seconds, most=4)
+
+
+def ranks(bench: Bench) -> None:
+    alone = replace(bench, peers=replace(bench.peers, cores=1))
+    one, many = bench.race(
+        lambda: alone.solve("ranks-one", []).answer(), lambda: bench.solve("ranks-all", []).answer()
+    )
+    print_answers([replace(one, solver="one rank"), replace(many, solver="all ranks")])
+    efficiency = one.cost.seconds / many.cost.seconds / bench.peers.cores
+    bench.targets.judge("speed-up for each rank", efficiency, least=0.925)
 
 
 BENCHMARKS = {
@@ -354,6 +412,8 @@ BENCHMARKS = {
         patches,
         memory,
         sweep,
+        ports,
+        ranks,
     ]
 }
 
@@ -372,7 +432,7 @@ def main() -> int:
     add("benchmarks", nargs="*", metavar="BENCHMARK", help="default: all")
     add("-o", "--output", type=Path, default=Path("results/benchmark"), help="for logs and results")
     add("--cores", type=int, default=2, help="ranks or threads of each solver (default 2)")
-    add("--repeat", type=int, default=1, help="keep the quickest of this many runs")
+    add("--repeat", type=int, default=3, help="keep the median of this many runs (default 3)")
     add(
         "--tiny",
         action="store_true",

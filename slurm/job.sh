@@ -62,10 +62,12 @@ sweep() {
     return "$status"
 }
 
+# The frequencies, variants and passes of refinement that are on disk.
 saved_solves() (
     shopt -s nullglob
     files=("$1"/{,*/}solution.parts/*[0-9].h5 "$1"/*/variant.json)
-    echo "${#files[@]}"
+    passes=$(cat /dev/null "$1"/{,*/}summar[y].json | grep -c '"unknowns":' || true)
+    echo $((${#files[@]} + passes))
 )
 
 # requeue WHY

@@ -8,6 +8,8 @@ import cmath
 import json
 import math
 import os
+import re
+import subprocess
 from collections.abc import Iterator
 from itertools import pairwise
 from pathlib import Path
@@ -117,3 +119,26 @@ def ihp_inductor(workspace: Workspace) -> Iterator[Row]:
     error = relative_error(resonance(found), resonance(measured))
     yield Row("error of the resonance", "measured by IHP", error, limit=0.12)
     yield fits(run)
+
+
+@check_if_there
+def every_board(workspace: Workspace) -> Iterator[Row]:
+    """Each KiCad board in the folder is meshed, with the port that `init` proposes."""
+    workspace.folder.mkdir(parents=True, exist_ok=True)
+    program = workspace.cotree.program
+    for board in sorted(Path(FOLDER).resolve().rglob("*.kicad_pcb")):
+        case = workspace.folder / f"{board.stem}.toml"
+        for stale in (case, case.with_suffix(".layers.svg")):
+            stale.unlink(missing_ok=True)
+        subprocess.run(
+            [program.resolve(), "init", "--from", board],
+            cwd=workspace.folder,
+            check=True,
+            capture_output=True,
+        )
+        port = r"(?m)^# (?=\[\[port\]\]|name =|plus =|minus =)"
+        case.write_text(re.sub(port, "", case.read_text()))
+        command = [program, "check", case, "--set", "solve.frequencies=1e3"]
+        with case.with_suffix(".log").open("w") as log:
+            status = subprocess.run(list(map(str, command)), stdout=log, stderr=log).returncode
+        yield Row(f"exit code for {board.stem}", "", abs(status), limit=0)

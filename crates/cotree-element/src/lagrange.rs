@@ -65,7 +65,12 @@ impl Lagrange {
     }
 
     /// `N` is above the order.
-    fn with_tables<const N: usize>(&self, point: [f64; 3], values: &mut [f64], gradients: &mut [[f64; 3]]) {
+    fn with_tables<const N: usize>(
+        &self,
+        point: [f64; 3],
+        values: &mut [f64],
+        gradients: &mut [[f64; 3]],
+    ) {
         let (values, gradients) =
             (&mut values[..self.points.len()], &mut gradients[..self.points.len()]);
         let mut fill = |function: &dyn Fn(usize, [usize; 3]) -> Dual| {

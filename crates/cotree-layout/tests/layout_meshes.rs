@@ -143,6 +143,25 @@ fn a_port_bridges_a_track_between_its_pads() {
     }
 }
 
+/// The line from one pad's corner to the other's runs on from the ends of both.
+#[test]
+fn a_port_may_overhang_the_ends_of_its_pads() {
+    for skin_depth in [0.004, 0.01, 0.03] {
+        let mut layout = board();
+        let places = [[-1.4 * MM, 0.15 * MM], [1.4 * MM, 0.15 * MM]];
+        for [x, _] in places {
+            let pad = Figure::rectangle([x - 0.3 * MM, 0.0], [x + 0.3 * MM, 3.0 * MM]);
+            layout.add_shape(0, pad).unwrap();
+        }
+        let [plus, minus] = places.map(|at| layout.pad_at(format!("{at:?}"), 0, at));
+        layout.add_port("P", plus, minus).unwrap();
+        let made = layout.mesh(&settings(skin_depth * MM)).unwrap();
+        assert_eq!(contacts(&made), 2);
+        let cells = made.mesh.cells().unwrap();
+        assert!((0..cells.len()).all(|cell| cells.aspect(cell) < 1e4));
+    }
+}
+
 #[test]
 fn a_port_lies_in_a_slit_that_a_shape_of_air_has_cut() {
     let mut layout = board();

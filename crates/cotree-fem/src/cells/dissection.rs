@@ -19,9 +19,8 @@ impl CellSpace {
         for tile in 0..self.cells().len() {
             let (cells, shape) = (self.cells(), self.cells().shape(tile));
             let corners: Vec<usize> = (0..shape.vertices().len()).collect();
-            let place = |&corner: &usize| {
-                places[numbers[self.nodes.map(tile)[corner].index()] as usize]
-            };
+            let place =
+                |&corner: &usize| places[numbers[self.nodes.map(tile)[corner].index()] as usize];
             let group = |own: &[usize]| own.iter().map(place).min().unwrap_or(0);
             of_entities.clear();
             of_entities.extend(corners.chunks(1).map(group));
@@ -34,7 +33,9 @@ impl CellSpace {
             ids.extend(cells.entities(tile)[..corners.len()].iter().map(id));
             let [nodal, edge] = &mut functions;
             self.subset(tile).element.places(&ids, nodal, edge);
-            for ((groups, numbering), functions) in groups.iter_mut().zip(numberings).zip(&functions) {
+            for ((groups, numbering), functions) in
+                groups.iter_mut().zip(numberings).zip(&functions)
+            {
                 for (dof, function) in numbering.map(tile).iter().zip(functions) {
                     groups[dof.index()] = of_entities[usize::from(function.entity)];
                 }

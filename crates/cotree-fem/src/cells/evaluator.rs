@@ -39,8 +39,11 @@ impl<'a> CellEvaluator<'a> {
     /// At points of the reference cell.
     pub(crate) fn at_points(space: &'a CellSpace, tile: usize, points: &[[f64; 3]]) -> Self {
         let cells = space.cells();
-        let values =
-            space.point_cache.get(space.subset(tile).reference as u32, space.reference(tile), points);
+        let values = space.point_cache.get(
+            space.subset(tile).reference as u32,
+            space.reference(tile),
+            points,
+        );
         let mut map = values.map.map(cells, tile, points);
         // Where the Jacobian of a curved cell vanishes on a corner, the tangents are taken just inside.
         let centre = cells.shape(tile).centre();
@@ -121,7 +124,8 @@ impl<'a> CellEvaluator<'a> {
                 for (functions, (_, tangents)) in table.chunks(parts[0].len()).zip(&self.map) {
                     let (re, im) = (combine(functions, &parts[0]), combine(functions, &parts[1]));
                     let frame = unit_frame(form, tangents);
-                    let along = |x: usize| (0..3).map(|c| C64::new(re[c], im[c]) * frame[c][x]).sum();
+                    let along =
+                        |x: usize| (0..3).map(|c| C64::new(re[c], im[c]) * frame[c][x]).sum();
                     vectors.push([along(0), along(1), along(2)]);
                 }
             },
@@ -185,7 +189,8 @@ impl<'a> CellEvaluator<'a> {
 /// For each of three components that take turns, the sum of its products.
 #[inline(always)]
 fn combine(functions: &[f64], factors: &[f64]) -> [f64; 3] {
-    let ((runs, rest), (of_runs, of_rest)) = (functions.as_chunks::<RUN>(), factors.as_chunks::<RUN>());
+    let ((runs, rest), (of_runs, of_rest)) =
+        (functions.as_chunks::<RUN>(), factors.as_chunks::<RUN>());
     let (mut lanes, mut sums) = ([0.0; RUN], [0.0; 3]);
     for (run, factors) in runs.iter().zip(of_runs) {
         for lane in 0..RUN {

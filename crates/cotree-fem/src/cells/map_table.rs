@@ -20,14 +20,20 @@ impl MapTable {
             let (mut values, mut gradients) = (vec![0.0; count], vec![[0.0; 3]; count]);
             for &point in points {
                 lagrange.evaluate(point, &mut values, &mut gradients);
-                functions.extend(gradients.iter().zip(&values).map(|(&[u, v, w], &at)| [u, v, w, at]));
+                functions
+                    .extend(gradients.iter().zip(&values).map(|(&[u, v, w], &at)| [u, v, w, at]));
             }
         }
         Self { functions }
     }
 
     /// [`Cells::map`] at each of the table's `points`.
-    pub(crate) fn map(&self, cells: &Cells, cell: usize, points: &[[f64; 3]]) -> Vec<(Point, [Point; 3])> {
+    pub(crate) fn map(
+        &self,
+        cells: &Cells,
+        cell: usize,
+        points: &[[f64; 3]],
+    ) -> Vec<(Point, [Point; 3])> {
         if self.functions.is_empty() {
             return points.iter().map(|&point| cells.map(cell, point)).collect();
         }

@@ -49,7 +49,9 @@ impl CellSpace {
             let [step, width] = [length, count].map(|of| of as isize);
             // SAFETY: both factors have `count` rows of that length, and the product is `count` square.
             unsafe {
-                matrixmultiply::dgemm(count, length, count, 1.0, a, step, 1, b, 1, step, 0.0, c, width, 1);
+                matrixmultiply::dgemm(
+                    count, length, count, 1.0, a, step, 1, b, 1, step, 0.0, c, width, 1,
+                );
             }
         }
         // Rounding must not make it unsymmetric.

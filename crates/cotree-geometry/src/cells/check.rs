@@ -15,6 +15,9 @@ use crate::vector::{
 const MEND_SHAPE: &str =
     "mesh more finely there, or set `Mesh.HighOrderOptimize = 2` for curved elements";
 const MEND_JOIN: &str = "join the volumes with BooleanFragments or Coherence";
+/// The least that a cell's thickness may be, as a share of its shortest edge. A thin film has a short edge.
+/// A cell without one loses digits as the square of this, and can spoil a result far beyond itself.
+const LEAST_THICKNESS: f64 = 1e-7;
 
 /// Refuses a cell that has no volume or folds over. Either handedness will do.
 pub(crate) fn cell(list: &CellList, at: usize, origin: Origin) -> Result<()> {
@@ -41,6 +44,13 @@ pub(crate) fn cell(list: &CellList, at: usize, origin: Origin) -> Result<()> {
         let what = format!("is degenerate: it has no volume, at {}", near(shape.centre()));
         let mend = "give it a thickness, and write a thin film with enough digits to keep it";
         return fault(origin, at, what, mend);
+    }
+    let lengths =
+        shape.edges().iter().map(|&[a, b]| distance(list.vertex(cell, a), list.vertex(cell, b)));
+    if thickness(tangents) <= LEAST_THICKNESS * lengths.fold(size, f64::min) {
+        let what =
+            format!("is degenerate: its corners lie in a plane, at {}", near(shape.centre()));
+        return fault(origin, at, what, "optimise the mesh there, or mesh a thin film with prisms");
     }
     if cell.is_affine {
         return Ok(());

@@ -36,7 +36,11 @@ impl Front {
         let spans = [0..pivots, pivots..size].into_iter().flat_map(|part| {
             part.clone().step_by(WIDTH).map(move |first| (first, WIDTH.min(part.end - first)))
         });
-        let block = |(first, width)| Block { first, height: size - first, values: values((size - first) * width) };
+        let block = |(first, width)| Block {
+            first,
+            height: size - first,
+            values: values((size - first) * width),
+        };
         Self { pivots, blocks: spans.map(block).collect() }
     }
 
@@ -52,7 +56,9 @@ impl Front {
 
     /// Takes what [`Front::into_values`] gave for an update of this size off the start of `values`.
     pub(super) fn take_from(values: &mut &[f64], size: usize) -> Self {
-        Self::with(0, size, |length| values.split_off(..length).expect("it was sent whole").to_vec())
+        Self::with(0, size, |length| {
+            values.split_off(..length).expect("it was sent whole").to_vec()
+        })
     }
 
     /// A column, and the row at which it starts.
@@ -104,7 +110,13 @@ impl Front {
             let mut own = self.blocks.remove(0);
             factorise_columns(&mut own.values, own.height, 0);
             for later in &mut self.blocks {
-                subtract_product(&own.values, own.height, &mut later.values, later.height, later.height);
+                subtract_product(
+                    &own.values,
+                    own.height,
+                    &mut later.values,
+                    later.height,
+                    later.height,
+                );
             }
             panel.push(&own.values, own.height, own.width());
         }
@@ -147,13 +159,34 @@ fn factorise_columns(values: &mut [f64], height: usize, top: usize) {
 
 /// C −= A Bᵀ. A is the last `rows` of the `factor`'s columns, C is those of the `target`'s, and B is as many
 /// of the first rows of A as the target has columns.
-fn subtract_product(factor: &[f64], height: usize, target: &mut [f64], target_height: usize, rows: usize) {
+fn subtract_product(
+    factor: &[f64],
+    height: usize,
+    target: &mut [f64],
+    target_height: usize,
+    rows: usize,
+) {
     let (depth, columns) = (factor.len() / height, target.len() / target_height);
     assert!(columns <= rows && rows <= height.min(target_height));
     let (a, c) = (factor[height - rows..].as_ptr(), target[target_height - rows..].as_mut_ptr());
     let [step, target_step] = [height, target_height].map(|height| height as isize);
     // SAFETY: the slices hold whole columns, and the assertion keeps all rows within them.
     unsafe {
-        matrixmultiply::dgemm(rows, depth, columns, -1.0, a, 1, step, a, step, 1, 1.0, c, 1, target_step);
+        matrixmultiply::dgemm(
+            rows,
+            depth,
+            columns,
+            -1.0,
+            a,
+            1,
+            step,
+            a,
+            step,
+            1,
+            1.0,
+            c,
+            1,
+            target_step,
+        );
     }
 }

@@ -31,7 +31,13 @@ pub(super) fn shares(tree: &Tree, ranks: usize) -> Vec<Share> {
 }
 
 /// `works` has the work of each node's whole subtree.
-fn divide(tree: &Tree, works: &[f64], mut roots: Vec<usize>, ranks: Range<usize>, shares: &mut Vec<Share>) {
+fn divide(
+    tree: &Tree,
+    works: &[f64],
+    mut roots: Vec<usize>,
+    ranks: Range<usize>,
+    shares: &mut Vec<Share>,
+) {
     if ranks.len() == 1 {
         return shares.push(Share { rank: ranks.start, round: 0, nodes: tree.under(&roots) });
     }

@@ -116,7 +116,8 @@ fn factorise(plan: &Plan, pivots: &Layout, cliques: Cliques, scales: &[f64]) -> 
             all().zip(0..).for_each(|(pivot, row)| row_of[pivot as usize] = row);
             let mut front = Front::zeros(own.len(), border.len());
             for (unknowns, values) in &of_fronts[number - plan.own.start] {
-                let row = |&of: &u32| (row_of[plan.pivot_of[of as usize] as usize], scales[of as usize]);
+                let row =
+                    |&of: &u32| (row_of[plan.pivot_of[of as usize] as usize], scales[of as usize]);
                 front.add_clique(&unknowns.iter().map(row).collect::<Vec<_>>(), values);
             }
             for (border, update) in updates.remove(&(number as u32)).unwrap_or_default() {
@@ -138,7 +139,8 @@ fn factorise(plan: &Plan, pivots: &Layout, cliques: Cliques, scales: &[f64]) -> 
                 None => {}
             }
         }
-        for ((_, heads), (_, bodies)) in comm.exchange(heads).into_iter().zip(comm.exchange(bodies)) {
+        for ((_, heads), (_, bodies)) in comm.exchange(heads).into_iter().zip(comm.exchange(bodies))
+        {
             let (mut heads, mut bodies) = (&heads[..], &bodies[..]);
             while let [parent, size, rest @ ..] = heads {
                 let border;

@@ -26,8 +26,10 @@ pub(super) struct Panel {
 impl Panel {
     /// With no columns yet.
     pub(super) fn new(pivots: usize, rows: Vec<u32>) -> Self {
-        let (strips, mut panel) =
-            (pivots.div_ceil(STRIP), Self { pivots, rows, triangles: Vec::new(), tiles: Vec::new() });
+        let (strips, mut panel) = (
+            pivots.div_ceil(STRIP),
+            Self { pivots, rows, triangles: Vec::new(), tiles: Vec::new() },
+        );
         panel.triangles.reserve_exact(strips);
         panel.tiles.reserve_exact((0..strips).map(|strip| panel.below(strip).1).sum());
         panel
@@ -50,7 +52,8 @@ impl Panel {
             for (j, column) in columns.chunks(height).enumerate() {
                 triangle[j][j] = column[top + j].recip() as f32;
                 (top + j + 1..first).for_each(|row| triangle[j][row - top] = column[row] as f32);
-                for (tile, run) in self.tiles[start..].iter_mut().zip(column[first..].chunks(LANES)) {
+                for (tile, run) in self.tiles[start..].iter_mut().zip(column[first..].chunks(LANES))
+                {
                     tile[j].iter_mut().zip(run).for_each(|(entry, value)| *entry = *value as f32);
                 }
             }
@@ -99,7 +102,12 @@ fn widened(column: &[f32; LANES]) -> [f64; LANES] {
 
 /// `sums += left * right`, lane by lane. The compiler does not find these vectors by itself.
 #[inline(always)]
-fn add_products<S: Simd>(simd: S, left: &[f64; LANES], right: &[f64; LANES], sums: &mut [f64; LANES]) {
+fn add_products<S: Simd>(
+    simd: S,
+    left: &[f64; LANES],
+    right: &[f64; LANES],
+    sums: &mut [f64; LANES],
+) {
     let (left, right) = (S::as_simd_f64s(left).0, S::as_simd_f64s(right).0);
     for (k, sum) in S::as_mut_simd_f64s(sums).0.iter_mut().enumerate() {
         *sum = simd.mul_add_e_f64s(left[k], right[k], *sum);

@@ -41,8 +41,6 @@ impl Plan {
         if comm.rank() == 0 {
             let tree = Tree::new(&groups, &lists);
             (fronts, pivot_of, parcels) = number(&tree, comm.size());
-            if std::env::var("DBG").is_ok() { let f = |n: &super::tree::Node| n.pivots.len() as f64 * (n.border.len() as f64 + n.pivots.len() as f64 / 2.0); let e: f64 = tree.nodes.iter().map(f).sum(); let w: f64 = tree.nodes.iter().map(|n| n.work()).sum();
-            eprintln!("DBG chol n {} fronts {} entries {:.2e} flops {:.2e} largest {}", groups.len(), tree.nodes.iter().filter(|n| !n.pivots.is_empty()).count(), e, 2.0 * (w - 500.0 * e), tree.nodes.iter().map(|n| n.pivots.len() + n.border.len()).max().unwrap_or(0)); }
             place_of = tree.place_of;
         }
         comm.broadcast(0, &mut fronts);
@@ -110,7 +108,9 @@ fn number(tree: &Tree, ranks: usize) -> (Vec<Head>, Vec<u32>, Borders) {
     let mut borders = Borders::new();
     for (share, number) in all() {
         let node = &tree.nodes[number];
-        node.children.iter().for_each(|&child| fronts[front_of[child]].parent = front_of[number] as u32);
+        node.children
+            .iter()
+            .for_each(|&child| fronts[front_of[child]].parent = front_of[number] as u32);
         let border = node.border.iter().map(|&place| by_place[place as usize]);
         borders.push((share.rank, [node.border.len() as u32].into_iter().chain(border).collect()));
     }

@@ -28,7 +28,8 @@ impl Node {
     /// typical number of solves take as long as 500 of those for each entry.
     pub(super) fn work(&self) -> f64 {
         let [size, border] = [self.pivots.len(), 0].map(|own| (own + self.border.len()) as f64);
-        (size.powi(3) - border.powi(3)) / 6.0 + 500.0 * entries(self.pivots.len(), self.border.len())
+        (size.powi(3) - border.powi(3)) / 6.0
+            + 500.0 * entries(self.pivots.len(), self.border.len())
     }
 }
 
@@ -48,7 +49,10 @@ impl Tree {
         let mut nodes: Vec<Node> = Vec::new();
         for group in order.chunk_by(|a, b| a.0 == b.0) {
             let pivots = node_of.len() as u32..(node_of.len() + group.len()) as u32;
-            group.iter().zip(pivots.clone()).for_each(|(of, place)| place_of[of.1 as usize] = place);
+            group
+                .iter()
+                .zip(pivots.clone())
+                .for_each(|(of, place)| place_of[of.1 as usize] = place);
             node_of.resize(pivots.end as usize, nodes.len());
             nodes.push(Node { pivots: pivots.collect(), ..Node::default() });
         }
@@ -66,7 +70,9 @@ impl Tree {
             let of_cliques = cliques.into_iter().flatten().map(|&of| &place_of[of as usize]);
             let last = node.pivots[node.pivots.len() - 1];
             node.border = (of_children.chain(of_cliques).copied())
-                .filter(|&at| at > last && std::mem::replace(&mut seen_by[at as usize], number) != number)
+                .filter(|&at| {
+                    at > last && std::mem::replace(&mut seen_by[at as usize], number) != number
+                })
                 .collect();
             // Most of it is one child's border, and this sort gains from such runs.
             node.border.sort();

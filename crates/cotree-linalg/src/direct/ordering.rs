@@ -110,7 +110,10 @@ fn adjacency(vertices: usize, edges: Vec<[u32; 2]>) -> (Vec<idx_t>, Vec<idx_t>) 
     (offsets, neighbours)
 }
 
-fn order((offsets, neighbours): &mut (Vec<idx_t>, Vec<idx_t>), weights: Option<&mut [idx_t]>) -> Option<Vec<MumpsInt>> {
+fn order(
+    (offsets, neighbours): &mut (Vec<idx_t>, Vec<idx_t>),
+    weights: Option<&mut [idx_t]>,
+) -> Option<Vec<MumpsInt>> {
     let count = offsets.len() - 1;
     let (mut pivots, mut places) = (vec![0; count], vec![0; count]);
     // SAFETY: the graph is symmetric with no loops, and the weights and both outputs have an entry for each vertex.

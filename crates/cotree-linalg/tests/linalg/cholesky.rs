@@ -35,7 +35,8 @@ fn error(comm: &Comm, groups: &[u32], cliques: &[Clique], scale: impl Fn(u32) ->
     }
     let mut found = local_vector(&layout, |id| load[id as usize]);
     Cholesky::new(&layout, &groups[own.clone()], given).unwrap().solve(&mut found);
-    let errors = own.zip(found).map(|(at, found)| (found - exact(at as u32)).norm() * scale(at as u32));
+    let errors =
+        own.zip(found).map(|(at, found)| (found - exact(at as u32)).norm() * scale(at as u32));
     let mut largest = [errors.fold(0.0, |most: f64, error| most.max(error.min(f64::MAX)))];
     comm.max(&mut largest);
     largest[0]
@@ -48,17 +49,22 @@ fn a_dissected_grid_is_solved_to_single_precision() {
     const EACH: u32 = 5;
     on_ranks(&[1, 2, 3, 5], |comm| {
         let scale = |unknown: u32| if unknown % 7 == 0 { 1e-24 } else { 1.0 };
-        let is_cube = |at: &u32| [at % SIDE, at / SIDE % SIDE, at / SIDE / SIDE].iter().all(|x| x + 1 < SIDE);
-        let corners = |at: u32| (0..8).map(move |k| at + (k & 1) + SIDE * ((k >> 1 & 1) + SIDE * (k >> 2)));
+        let is_cube =
+            |at: &u32| [at % SIDE, at / SIDE % SIDE, at / SIDE / SIDE].iter().all(|x| x + 1 < SIDE);
+        let corners =
+            |at: u32| (0..8).map(move |k| at + (k & 1) + SIDE * ((k >> 1 & 1) + SIDE * (k >> 2)));
         let cubes = || (0..SIDE.pow(3)).filter(is_cube);
         let links = cubes().skip(comm.rank()).step_by(comm.size());
-        let links = links.flat_map(|at| corners(at).flat_map(move |a| corners(at).map(move |b| [a, b])));
+        let links =
+            links.flat_map(|at| corners(at).flat_map(move |a| corners(at).map(move |b| [a, b])));
         let weights = vec![1; share(comm, SIDE.pow(3) as usize).len()];
         let places = dissect(comm, &weights, &Vec::from_iter(links.filter(|[a, b]| a < b)));
 
         let groups: Vec<u32> = places.iter().flat_map(|&place| [place; EACH as usize]).collect();
-        let unknowns = |at| corners(at).flat_map(|vertex| EACH * vertex..EACH * (vertex + 1)).collect();
-        let cliques: Vec<Clique> = cubes().map(|at| clique(unknowns(at), at.into(), scale)).collect();
+        let unknowns =
+            |at| corners(at).flat_map(|vertex| EACH * vertex..EACH * (vertex + 1)).collect();
+        let cliques: Vec<Clique> =
+            cubes().map(|at| clique(unknowns(at), at.into(), scale)).collect();
         let error = error(comm, &groups, &cliques, scale);
         assert!(error < 2e-6, "{error}");
     });
@@ -69,11 +75,14 @@ fn a_dissected_grid_is_solved_to_single_precision() {
 fn seeded_matrices_in_any_order_are_solved() {
     on_ranks(RANKS, |comm| {
         for seed in 0..30 {
-            let pick = |salt: u64, below: u32| (noise(7919 * seed + salt).abs() * f64::from(below)) as u32;
+            let pick =
+                |salt: u64, below: u32| (noise(7919 * seed + salt).abs() * f64::from(below)) as u32;
             let size = 1 + pick(0, 120);
-            let groups: Vec<u32> = (0..size).map(|at| pick(100 + u64::from(at), 1 + size / 2)).collect();
+            let groups: Vec<u32> =
+                (0..size).map(|at| pick(100 + u64::from(at), 1 + size / 2)).collect();
             let of_unknown = |at: u32| {
-                let others = (0..pick(300 + u64::from(at), 3)).map(|k| pick((500 + 3 * at + k).into(), size));
+                let others = (0..pick(300 + u64::from(at), 3))
+                    .map(|k| pick((500 + 3 * at + k).into(), size));
                 let mut unknowns: Vec<u32> = others.chain([at]).collect();
                 unknowns.sort_unstable();
                 unknowns.dedup();

@@ -28,9 +28,6 @@ const LINEAR_MARGIN: f64 = 1.3;
 const GRADING: (f64, f64) = (4.0, 0.7);
 /// The factor on the error that the residual of smooth splines in a skin stands for.
 const SKIN_MARGIN: f64 = 2.0;
-/// On a wall the whole residual stands for its jump. That holds the errors along the wall too, which a jump
-/// would cancel, so its energy counts by this share.
-const AT_WALL: f64 = 0.6;
 /// In a skin, the jumps of the current show most of a tetrahedron's error of the eddy currents, since its faces
 /// lie across them. So only this share of what its error of H brings is added.
 const UNSEEN_EDDIES: f64 = 0.3;
@@ -74,7 +71,9 @@ impl Outline {
     /// A lossy medium never is, since its loss may be all that there is.
     fn is_negligible(&self, field: usize) -> bool {
         let own = &self.fields[field];
-        field == ELECTRIC && self.damping == 0.0 && own.weight.l1_norm() * own.flux * own.flux * self.volume < NEGLIGIBLE
+        field == ELECTRIC
+            && self.damping == 0.0
+            && own.weight.l1_norm() * own.flux * own.flux * self.volume < NEGLIGIBLE
     }
 
     fn skin_depth(&self) -> f64 {
@@ -208,7 +207,12 @@ impl Jumps {
             // Each of two opposite faces gives half.
             let weight = own.fields[field].weight
                 * (0.5 * own.tail * own.volume / own.terms() / (1.0 + skin));
-            tally.add(own, weight, if own.tied == 3 { UNSEEN_EDDIES * skin } else { skin }, &self.sum);
+            tally.add(
+                own,
+                weight,
+                if own.tied == 3 { UNSEEN_EDDIES * skin } else { skin },
+                &self.sum,
+            );
         }
     }
 
@@ -242,7 +246,6 @@ impl Jumps {
             let mut c = share * own.amplitude(order) * jump;
             if order > 0 {
                 c = (c * own.fields[field].size).min(own.most_kink(field));
-                c *= if other.is_none() { AT_WALL.sqrt() } else { 1.0 };
             }
             let square = grading * c * (own.margin() * c).min(most);
             if square > largest {
@@ -343,7 +346,8 @@ impl Jumps {
             match others {
                 Some(others) => {
                     for ((jump, value), other) in jumps.iter_mut().zip(values).zip(others) {
-                        *jump = of(&[value[0] - other[0], value[1] - other[1], value[2] - other[2]]);
+                        *jump =
+                            of(&[value[0] - other[0], value[1] - other[1], value[2] - other[2]]);
                     }
                 }
                 None => jumps.iter_mut().zip(values).for_each(|(jump, value)| *jump = of(value)),

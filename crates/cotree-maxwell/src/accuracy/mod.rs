@@ -128,7 +128,9 @@ fn combine(totals: [Option<Total>; MEASURES], hertz: f64) -> (ErrorEstimate, [[f
     let errors = ErrorEstimate::new([bounded, inductance, capacitance]).plus(0.0);
     let scale = errors.largest() / parts.iter().sum::<f64>();
     let weights = std::array::from_fn(|k| {
-        totals[k].map_or([0.0; 2], |total| [1.0, total.crossed].map(|kind| kind * scale * parts[k] / total.sum))
+        totals[k].map_or([0.0; 2], |total| {
+            [1.0, total.crossed].map(|kind| kind * scale * parts[k] / total.sum)
+        })
     });
     (errors, weights)
 }

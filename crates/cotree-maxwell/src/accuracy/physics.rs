@@ -330,8 +330,7 @@ impl<'a> Physics<'a> {
 
 /// The ports across gaps, with their numbers.
 fn gap_sites(model: &Model) -> impl Iterator<Item = (usize, &Site)> {
-    let sites = model.ports().enumerate().filter_map(|(port, of)| Some((port, of.site()?)));
-    sites.filter(|(_, site)| !site.in_metal)
+    model.ports().enumerate().filter_map(|(port, of)| Some((port, of.gap()?)))
 }
 
 fn face_conditions(system: &System<'_>) -> BTreeMap<Face, [Condition; 2]> {

@@ -183,7 +183,12 @@ impl Residuals {
     }
 
     #[inline(always)]
-    fn fill_modes(&mut self, (stencil, element): (&Stencil, &Element), modes: &[ModeSamples], scales: &[f64]) {
+    fn fill_modes(
+        &mut self,
+        (stencil, element): (&Stencil, &Element),
+        modes: &[ModeSamples],
+        scales: &[f64],
+    ) {
         for (mode, scale) in modes.iter().zip(scales) {
             let first = self.fluxes.len();
             for (&point, ([u, v, w], [a, b, c], _)) in element.points.iter().zip(&self.maps) {
@@ -381,7 +386,11 @@ impl Residuals {
                                 [along(a, &flux), along(b, &flux), along(normal, &flux[3..])]
                             } else {
                                 let rest = trace.times(point, &self.residuals[first..]);
-                                [along(a, &rest) * magnetic, along(b, &rest) * magnetic, rest[3] * electric]
+                                [
+                                    along(a, &rest) * magnetic,
+                                    along(b, &rest) * magnetic,
+                                    rest[3] * electric,
+                                ]
                             });
                         }
                     }

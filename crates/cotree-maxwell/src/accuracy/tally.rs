@@ -13,7 +13,7 @@ use crate::accuracy::residuals::Outline;
 /// A loss's crossed errors are summed with their signs, and this share of their bound is added for the
 /// doubt in that sum. Their bound alone is often a hundred times too high, because the parts of the field in and
 /// out of phase with the current err in unlike ways.
-const UNSIGNED: f64 = 0.2;
+const UNSIGNED: f64 = 0.1;
 
 /// A symmetric matrix between the real and imaginary parts of all modes, which alternate. It holds the
 /// lower triangle, by rows.
@@ -190,19 +190,21 @@ impl Tally {
         // Rounding could leave one rank without a measure that the others have, so all send the same amount.
         let totals = self.measures.each_ref().map(|measure| {
             let sums = [0, 1].map(|kind| {
-                [0, 1].map(|part| summed(measure.as_ref().map(|(_, parts)| &parts[part].sums[kind])))
+                [0, 1]
+                    .map(|part| summed(measure.as_ref().map(|(_, parts)| &parts[part].sums[kind])))
             });
             let Some((measure, [Part { rows: x, .. }, Part { rows: y, .. }])) = measure else {
                 return Total { worst: -1.0, sum: 0.0, crossed: 0.0 };
             };
-            let [direct, bound] =
-                sums.map(|[real, imaginary]| x * real * x.transpose() + y * imaginary * y.transpose());
+            let [direct, bound] = sums
+                .map(|[real, imaginary]| x * real * x.transpose() + y * imaginary * y.transpose());
             let mut crossed = bound.clone();
             if measure.is_loss {
                 let half = x * &signed * y.transpose() * measure.phase_weight;
                 let (values, vectors) = eigen(&half + half.transpose());
                 let sizes = DMatrix::from_diagonal(&DVector::from_vec(values).abs());
-                crossed = &bound * UNSIGNED + &vectors * sizes * vectors.transpose() * (1.0 - UNSIGNED);
+                crossed =
+                    &bound * UNSIGNED + &vectors * sizes * vectors.transpose() * (1.0 - UNSIGNED);
             }
             let share = Some(crossed.trace() / bound.trace()).filter(|share| share.is_finite());
             let values = eigen(direct + crossed).0;

@@ -100,7 +100,8 @@ impl<'a> IslandBasis<'a> {
     }
 
     pub(crate) fn functions(&self) -> Functions {
-        let of = |indicator: &Indicator| (indicator.anchor, self.gradients[indicator.island].clone());
+        let of =
+            |indicator: &Indicator| (indicator.anchor, self.gradients[indicator.island].clone());
         Functions { bound: self.bound.clone(), indicators: self.floating.iter().map(of).collect() }
     }
 

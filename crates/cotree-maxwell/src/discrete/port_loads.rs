@@ -8,7 +8,6 @@ use cotree_linalg::C64;
 use crate::discrete::profile::Sparse;
 use crate::discrete::system::{Nodal, System};
 use crate::discrete::vectors::{add_scaled, owned_dot};
-use crate::model::islands::Islands;
 use crate::model::ports::Feed;
 
 /// A sum of the currents on a port's ends that is this close to a whole number of amperes is that number.
@@ -60,7 +59,7 @@ impl System<'_> {
             discretisation.profile(mode).gradient.add_to(&mut gradient, -C64::ONE);
             return Lift { phi, gradient, across };
         };
-        let (islands, in_constant) = (Islands::with_ports_cut(model), space.in_constant());
+        let (islands, in_constant) = (model.islands_at_rest(true), space.in_constant());
         let is_raised = space.nodes.spread(|entity| islands.holds(island, entity));
         (0..phi.len())
             .for_each(|node| phi[node] = f64::from(is_raised[node] && in_constant[node]).into());
@@ -119,8 +118,7 @@ impl System<'_> {
     /// The modes of the ports across gaps, each with its divergence. Collective.
     pub(crate) fn gap_sources(&self) -> Vec<GapSource> {
         let (nodes, basis) = (&self.space().nodes, self.basis(Nodal::Scalar));
-        let is_gap =
-            |&mode: &usize| self.model().ports[mode].site().is_some_and(|site| !site.in_metal);
+        let is_gap = |&mode: &usize| self.model().ports[mode].gap().is_some();
         let source = |mode: usize| {
             let mut load = nodes.zeros();
             for (port, current) in self.ports_of(mode) {

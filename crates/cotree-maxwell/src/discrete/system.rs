@@ -221,8 +221,8 @@ impl<'a> System<'a> {
     /// For each local row of a nodal space, `of_kappa` of the κ that it carries.
     pub(crate) fn by_row<T: Clone>(&self, nodal: Nodal, of_kappa: impl Fn(C64) -> T) -> Vec<T> {
         let (basis, kappas) = (self.basis(nodal), || self.coefficients.iter().map(|of| of.kappa));
-        let mut values =
-            self.spread_best(&self.space().nodes, |medium| of_kappa(self.coefficients[medium].kappa));
+        let mut values = self
+            .spread_best(&self.space().nodes, |medium| of_kappa(self.coefficients[medium].kappa));
         for indicator in &basis.floating {
             if let Some(anchor) = indicator.anchor {
                 let size = basis.islands.list[indicator.island].outer_kappa;

@@ -29,8 +29,12 @@ const HEAVY: f64 = 2.1;
 /// The direct solver's factors take this many bytes, times the number of edge functions to the
 /// power 4/3.
 const FACTORS: f64 = 115.0;
-/// The same for the real factors of a mesh that is factorised whole.
-const WHOLE: f64 = 60.0;
+/// For each edge function of a mesh that is factorised whole. The second size is multiplied by the cube
+/// root of their number.
+const WHOLE: [f64; 2] = [1500.0, 19.0];
+/// Where such a mesh radiates, the far shells' factors add the first size for each edge function, up to the
+/// second number of those. The wall hardly grows with the mesh within it.
+const FAR: [f64; 2] = [3000.0, 300_000.0];
 /// For each edge function, and each one that a cell has: the direct solver's matrix.
 const MATRIX: f64 = 85.0;
 
@@ -48,7 +52,9 @@ pub(crate) fn cell_bytes(
     let each_cell = edges / count;
     let solver = match settings.solver {
         LinearSolver::Gmres if is_factorised_whole(model, cells, highest) => {
-            (ITERATION - DIGIT * settings.tolerance.log10()) * edges + WHOLE * edges.powf(4.0 / 3.0)
+            let far = if model.radiates(highest) { FAR[0] * edges.min(FAR[1]) } else { 0.0 };
+            let factors = WHOLE[0] + WHOLE[1] * libm::cbrt(edges);
+            (ITERATION - DIGIT * settings.tolerance.log10() + factors) * edges + far
         }
         LinearSolver::Gmres => {
             let bad = each_cell * cells.total_with_aspect_above(WORST_ASPECTS[0] as usize) as f64;

@@ -1,6 +1,7 @@
 //! A problem that has passed its checks.
 
 use std::collections::BTreeSet;
+use std::sync::OnceLock;
 
 use cotree_geometry::vector::distance;
 use cotree_linalg::modulus;
@@ -8,6 +9,7 @@ use cotree_linalg::modulus;
 use crate::model::boundary::Boundary;
 use crate::model::circuit::Circuit;
 use crate::model::faces::Faces;
+use crate::model::islands::Islands;
 use crate::model::parts::{Parts, SheetFaces};
 use crate::model::placement::{check_places, conductor_at, place_ports};
 use crate::model::ports::{Ending, ModelPort};
@@ -28,6 +30,8 @@ pub struct Model {
     pub(crate) circuit: Circuit,
     /// None in a closed model.
     pub(crate) outside: Option<Outside>,
+    /// See [`Model::islands_at_rest`].
+    at_rest: [OnceLock<Islands>; 2],
 }
 
 impl Model {
@@ -52,6 +56,7 @@ impl Model {
             ports: Vec::new(),
             circuit: Circuit::default(),
             outside,
+            at_rest: Default::default(),
         };
         (model.ports, model.circuit) =
             model.with_surroundings(|around| place_ports(&model.problem, around))?;
@@ -64,6 +69,14 @@ impl Model {
             return Err(InputError::new(Subject::Model, message));
         }
         Ok(model)
+    }
+
+    /// The islands of step 1 at 0 Hz, with the metal of all ports taken out if `is_cut`.
+    pub(crate) fn islands_at_rest(&self, is_cut: bool) -> &Islands {
+        self.at_rest[usize::from(is_cut)].get_or_init(|| match is_cut {
+            true => Islands::with_ports_cut(self),
+            false => Islands::new(self, &self.boundary.scalar, 0.0),
+        })
     }
 
     fn with_surroundings<T>(&self, work: impl FnOnce(Surroundings<'_>) -> T) -> T {

@@ -89,7 +89,7 @@ impl Islands {
     }
 
     /// The islands at 0 Hz, were the metal of all ports taken out.
-    pub(crate) fn with_ports_cut(model: &Model) -> Self {
+    pub(super) fn with_ports_cut(model: &Model) -> Self {
         let sites = model.ports().filter_map(ModelPort::site).filter(|site| site.in_metal);
         let mut cut: Vec<usize> = sites.flat_map(|site| site.parts(model.parts())).collect();
         cut.sort_unstable();

@@ -61,6 +61,11 @@ impl ModelPort {
         self.site().is_some_and(|site| site.in_metal)
     }
 
+    /// Its site, if it lies across a gap.
+    pub(crate) fn gap(&self) -> Option<&Site> {
+        self.site().filter(|site| !site.in_metal)
+    }
+
     /// Whether its current is prescribed, and not its voltage.
     pub(crate) fn has_given_current(&self) -> bool {
         !matches!(self.ending, Ending::Driven(Drive::Voltage(_)))

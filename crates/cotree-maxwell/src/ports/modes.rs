@@ -35,7 +35,7 @@ struct Mode {
     by_voltage: bool,
     /// Whether its current passes through insulators.
     insulated: bool,
-    /// For a mode of ports in metal, the one of [`Islands::with_ports_cut`] that it raises.
+    /// For a mode of ports in metal, the one of [`Model::islands_at_rest`] that it raises.
     raised: Option<usize>,
 }
 
@@ -64,14 +64,11 @@ impl PortModes {
             if !model.ports().any(is_own) {
                 continue;
             }
-            let at_rest = match in_metal {
-                true => Islands::with_ports_cut(model),
-                false => Islands::new(model, &model.boundary.scalar, 0.0),
-            };
-            for (port, island, pattern) in weakest_islands(model, &at_rest, in_metal) {
+            let at_rest = model.islands_at_rest(in_metal);
+            for (port, island, pattern) in weakest_islands(model, at_rest, in_metal) {
                 modes[port].insulated = at_rest.list[island].insulated;
                 modes[port].raised = in_metal.then_some(island);
-                let on_terminals = f64::from(in_metal) * terminal_voltages(model, &at_rest, island);
+                let on_terminals = f64::from(in_metal) * terminal_voltages(model, at_rest, island);
                 voltages.set_column(port, &(pattern + on_terminals));
             }
         }

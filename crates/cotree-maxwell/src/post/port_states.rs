@@ -70,9 +70,7 @@ fn terminal_currents(
     source.current.iter().for_each(|current| add_scaled(&mut flux, -C64::ONE, current));
     space.gradient_transposed(&flux, &mut rows);
     source.charge.iter().for_each(|charge| add_scaled(&mut rows, -system.i_omega, charge));
-    for (port, _) in
-        model.ports().enumerate().filter(|(_, of)| of.site().is_some_and(|site| !site.in_metal))
-    {
+    for (port, _) in model.ports().enumerate().filter(|(_, of)| of.gap().is_some()) {
         system
             .discrete
             .discretisation

@@ -20,9 +20,7 @@ impl<'a> Preconditioner<'a> {
     /// Collective.
     pub(crate) fn new(discretisation: &'a Discretisation<'a>) -> Self {
         match &discretisation.space {
-            Space::Cells(space) => {
-                Self::Cells(Box::new(CellPreconditioner::new(space)))
-            }
+            Space::Cells(space) => Self::Cells(Box::new(CellPreconditioner::new(space))),
             Space::Patches(space) => {
                 Self::Patches(Box::new(PatchPreconditioner::new(discretisation.model, space)))
             }

@@ -222,7 +222,10 @@ fn one_solver_is_quick_and_right_up_and_down_a_band() {
                     .map(|solver| solver.solve(hertz, &mut ()).unwrap().results);
                 let (error, count) = (error(&found.network, &exact.network), found.iterations);
                 assert!(error < 1e-6, "seed {seed}, {hertz} Hz: {error}");
-                assert!(hertz > 1e9 || (count.eqs <= 12 && count.maxwell <= 40), "{hertz} Hz: {count:?}");
+                assert!(
+                    hertz > 1e9 || (count.eqs <= 12 && count.maxwell <= 40),
+                    "{hertz} Hz: {count:?}"
+                );
             }
         }
     });

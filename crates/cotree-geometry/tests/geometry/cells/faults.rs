@@ -31,6 +31,9 @@ const TETRAHEDRON: Shape = Shape::Tetrahedron;
 fn inverted_and_degenerate_cells() {
     let mut points = Shape::Hexahedron.vertices().to_vec();
     points.extend([[0.2, 0.2, 0.5], [0.2, 0.2, -0.5], [f64::NAN; 3]]);
+    let raised = |x: f64| [[0.0; 3], [1.0, 0.0, 0.0], [0.0, 1.0, 0.0], [x, x, 1e-9]];
+    refused(build(&raised(1.0), &[(TETRAHEDRON, &[0, 1, 2, 3])]), "its corners lie in a plane");
+    build(&raised(0.0), &[(TETRAHEDRON, &[0, 1, 2, 3])]).unwrap();
     let one = |shape, nodes: &[usize]| build(&points, &[(shape, nodes)]);
     refused(one(TETRAHEDRON, &[0, 1, 2, 3]), "tetrahedron 1 is degenerate: it has no volume");
     refused(one(Shape::Hexahedron, &[0, 1, 2, 2, 4, 5, 6, 6]), "collapses");

@@ -16,6 +16,8 @@ const GROWTH: f64 = 4.0;
 const LEFT_OF_TRIANGLE: f64 = 0.6;
 /// A strip is no deeper than this share of the longer of its two borders at a vertex.
 const DEEPEST: f64 = 0.3;
+/// A new vertex is put on an edge only if that has at least this sine against both borders.
+const LEAST_SINE: f64 = 0.2;
 
 /// The sector at `vertex` runs counter-clockwise from the border to `ahead` to the one from `behind`.
 struct Sector {
@@ -107,7 +109,12 @@ impl Lining<'_> {
         let along = rim[1..rim.len() - 1].iter().filter_map(|&end| {
             let way = self.mesh.tangent(sector.vertex, end);
             let is_near = dot(way, mitre) > cross(way, mitre).abs() * 0.7;
-            is_near.then(|| scale(way, dot(mitre, mitre) / dot(way, mitre)))
+            // An edge that runs on from a border would give a strip of no depth.
+            let leaves = |border: Point| {
+                cross(border, way).abs() > LEAST_SINE * (dot(border, border) * dot(way, way)).sqrt()
+            };
+            (is_near && leaves(first) && leaves(last))
+                .then(|| scale(way, dot(mitre, mitre) / dot(way, mitre)))
         });
         [mitre].into_iter().chain(along).map(|offset| add(at, offset)).collect()
     }

@@ -16,8 +16,8 @@ use crate::discrete::unknowns::count_owned;
 use crate::precondition::cells::coarse::{bundles, vertex_clusters};
 use crate::precondition::cells::lowest_order::{VertexStage, WhitneyStage};
 use crate::precondition::cells::shapes::{WORST_ASPECTS, aspects, functions_of, worst_cells};
-use crate::precondition::cells::whole::{WholeStages, is_factorised_whole};
 use crate::precondition::cells::smoother::{Smoother, SmootherStage};
+use crate::precondition::cells::whole::{WholeStages, is_factorised_whole};
 use crate::precondition::exact::{VectorFactors, in_tiles};
 use crate::precondition::stages::{Stages, Strength, VectorStages};
 
@@ -41,7 +41,7 @@ const DAMPINGS: [&[f64]; 2] = [&[0.6], &[0.36, 0.9]];
 pub(crate) struct CellPreconditioner<'a> {
     space: &'a CellSpace,
     low: OnceCell<WhitneySpace>,
-    whole: OnceCell<WholeStages<'a>>,
+    whole: OnceCell<WholeStages>,
     /// For each tile.
     aspects: Vec<f32>,
 }
@@ -58,7 +58,7 @@ impl<'a> CellPreconditioner<'a> {
     }
 
     /// Collective.
-    fn whole(&self, system: &System<'_>) -> Option<&WholeStages<'a>> {
+    fn whole(&self, system: &System<'_>) -> Option<&WholeStages> {
         if self.has_strong_stages(system) {
             self.forget();
             return None;
@@ -99,7 +99,7 @@ impl<'a> CellPreconditioner<'a> {
         strength: Strength,
     ) -> Result<Stages<'s>, LinalgError> {
         if let Some(whole) = self.whole(system) {
-            return whole.scalar_stages(system, nodal);
+            return whole.scalar_stages(system, self.space, nodal);
         }
         let (is_bad, basis) = (self.bad_cells(system, strength), system.basis(nodal));
         smoothed(
@@ -123,8 +123,13 @@ impl<'a> CellPreconditioner<'a> {
         strength: Strength,
     ) -> Result<VectorStages<'s>, LinalgError> {
         if let Some(whole) = self.whole(system) {
-            let stages = whole.vector_stages(system)?;
-            return Ok(VectorStages { stages, gauge_passes: 1, masses: self.masses(system), reach_all: true });
+            let stages = whole.vector_stages(system, self.space)?;
+            return Ok(VectorStages {
+                stages,
+                gauge_passes: 1,
+                masses: self.masses(system),
+                reach_all: true,
+            });
         }
         // In a light region the scalar stages handle the gradients, and the blocks leave them out.
         let has_mass = heavy_regions(system.model(), system.hertz);
@@ -162,8 +167,12 @@ impl<'a> CellPreconditioner<'a> {
 
         let edges = self.low(system).space().edges.layout().global_len() as f64;
         let cluster_size = edges.sqrt() / COARSE_UNKNOWNS_A_ROOT[strength as usize];
-        let is_alone: Vec<bool> =
-            self.low(system).places(Form::Nodal).iter().map(|&node| nodes_in_bad[node as usize]).collect();
+        let is_alone: Vec<bool> = self
+            .low(system)
+            .places(Form::Nodal)
+            .iter()
+            .map(|&node| nodes_in_bad[node as usize])
+            .collect();
         let cluster_of = vertex_clusters(system, self.low(system), cluster_size, &is_alone);
         VectorFactors::new(
             system,

@@ -110,7 +110,12 @@ impl<'a> PatchPreconditioner<'a> {
         {
             stages.repeat(pair.into_iter().chain(exact));
         }
-        Ok(VectorStages { stages, gauge_passes: 1 + usize::from(is_high), masses, reach_all: false })
+        Ok(VectorStages {
+            stages,
+            gauge_passes: 1 + usize::from(is_high),
+            masses,
+            reach_all: false,
+        })
     }
 
     /// Whether each local node, and each local edge, lies in a skewed patch, unless the model has none.

@@ -22,7 +22,7 @@ pub(crate) struct SolveKeys {
     pub(crate) sweep: SweepName,
     /// The relative error that the solver may leave in each port's R, L and C. It also bounds the
     /// relative residual of GMRES. By default 1e-8 on a fixed mesh. On one that is refined it is a
-    /// thousandth of the accuracy, and at most 1e-5.
+    /// thousandth of the accuracy, and at most 1e-5. Several ports on patches get a tenth of that.
     #[schemars(extend("exclusiveMinimum" = 0), range(max = 0.5))]
     pub(crate) tolerance: Option<f64>,
     /// The iterations after which a solve has failed.

@@ -11,7 +11,8 @@ pub(super) fn assemble(
     matrix: impl Fn(usize, &[usize]) -> Vec<f64>,
 ) -> Cliques {
     let tiles = 0..space.cells().len();
-    let mut cliques = Cliques::with_room(tiles.clone().map(|tile| space.numbering(form).map(tile).len()));
+    let mut cliques =
+        Cliques::with_room(tiles.clone().map(|tile| space.numbering(form).map(tile).len()));
     let (mut places, mut unknowns, mut own) = (Vec::new(), Vec::new(), Vec::new());
     // For each term: its row in the tile's matrix, its row in the clique, and its factor.
     let (mut parts, mut sums) = (Vec::new(), Vec::new());
@@ -24,7 +25,11 @@ pub(super) fn assemble(
             places.extend((!own.is_empty()).then_some(place));
             for (unknown, factor) in own.drain(..) {
                 let known = unknowns.iter().position(|&other| u64::from(other) == unknown);
-                parts.push((places.len() - 1, known.unwrap_or(unknowns.len()), edge.sign() * factor));
+                parts.push((
+                    places.len() - 1,
+                    known.unwrap_or(unknowns.len()),
+                    edge.sign() * factor,
+                ));
                 unknowns.extend(known.is_none().then_some(unknown as u32));
             }
         }

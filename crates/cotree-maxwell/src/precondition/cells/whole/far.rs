@@ -60,7 +60,11 @@ pub(super) struct AroundFar<'a, S> {
 
 impl<'a, S> AroundFar<'a, S> {
     /// Collective.
-    pub(super) fn new(system: &'a System<'a>, far: &Far<'_>, inner: S) -> Result<Self, LinalgError> {
+    pub(super) fn new(
+        system: &'a System<'a>,
+        far: &Far<'_>,
+        inner: S,
+    ) -> Result<Self, LinalgError> {
         let is_far = |tile| far.holds(system.discrete.discretisation.region(tile));
         let is_single = functions_of(system, is_far, &heavy_regions(system.model(), system.hertz));
         let negated = |(medium, weights): (usize, &Weights)| {

@@ -52,9 +52,8 @@ fn squared_phase(material: &Coefficients, hertz: f64, length: f64) -> f64 {
     -(i_omega(hertz) * material.kappa).re * material.largest_permeability * length * length
 }
 
-/// The stand-ins, which are kept from one frequency to the next.
-pub(crate) struct WholeStages<'a> {
-    space: &'a CellSpace,
+/// The stand-ins, which are kept from one frequency to the next. All calls take the same space.
+pub(crate) struct WholeStages {
     /// Of the nodal and of the edge functions.
     groups: [Vec<u32>; 2],
     volumes: Vec<f64>,
@@ -63,12 +62,12 @@ pub(crate) struct WholeStages<'a> {
     scalar: [RefCell<Option<ScalarStandIn>>; 2],
 }
 
-impl<'a> WholeStages<'a> {
+impl WholeStages {
     /// Collective.
-    pub(crate) fn new(model: &Model, space: &'a CellSpace) -> Self {
+    pub(crate) fn new(model: &Model, space: &CellSpace) -> Self {
         let (vector, scalar) = Default::default();
         let volumes = model.problem().geometry.region_volumes();
-        Self { space, groups: space.pivot_groups(), volumes, vector, scalar }
+        Self { groups: space.pivot_groups(), volumes, vector, scalar }
     }
 
     /// Frees the factors that no stage uses.
@@ -81,18 +80,19 @@ impl<'a> WholeStages<'a> {
     pub(crate) fn scalar_stages<'s>(
         &'s self,
         system: &'s System<'s>,
+        space: &CellSpace,
         nodal: Nodal,
     ) -> Result<Stages<'s>, LinalgError> {
         let mut stages = Stages::default();
         let mut far = None;
         if let Some(shells) = Far::of(system) {
-            let nodes = in_tiles(system, Form::Nodal, |tile| shells.holds(self.space.region(tile)));
+            let nodes = in_tiles(system, Form::Nodal, |tile| shells.holds(space.region(tile)));
             far = Some(stages.push(ScalarFactors::new(system, nodal, |node| nodes[node])?));
         }
         let mut stand_in = kept(
             &self.scalar[system.number(nodal)],
             |own| own.serves(system, nodal),
-            || ScalarStandIn::new(system, self.space, nodal, &self.groups[0]),
+            || ScalarStandIn::new(system, space, nodal, &self.groups[0]),
         )?;
         stand_in.turn_to(system, nodal);
         stages.push(stand_in);
@@ -101,12 +101,16 @@ impl<'a> WholeStages<'a> {
     }
 
     /// Collective.
-    pub(crate) fn vector_stages<'s>(&'s self, system: &'s System<'s>) -> Result<Stages<'s>, LinalgError> {
+    pub(crate) fn vector_stages<'s>(
+        &'s self,
+        system: &'s System<'s>,
+        space: &CellSpace,
+    ) -> Result<Stages<'s>, LinalgError> {
         let (mut stages, sizes) = (Stages::default(), vector::sizes(system, &self.volumes));
         let stand_in = kept(
             &self.vector,
-            |own| !self.space.comm().any(!own.serves(&sizes)),
-            || VectorStandIn::new(system, self.space, &sizes, &self.groups),
+            |own| !space.comm().any(!own.serves(&sizes)),
+            || VectorStandIn::new(system, space, &sizes, &self.groups),
         )?;
         match Far::of(system) {
             Some(far) => stages.push(AroundFar::new(system, &far, stand_in)?),

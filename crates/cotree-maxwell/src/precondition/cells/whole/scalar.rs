@@ -52,8 +52,11 @@ impl ScalarStandIn {
             }
             sum
         };
-        let cliques =
-            assemble((space, Form::Nodal), |edge, terms| terms.extend(unknowns.numbers.gradients(basis, edge)), matrix);
+        let cliques = assemble(
+            (space, Form::Nodal),
+            |edge, terms| terms.extend(unknowns.numbers.gradients(basis, edge)),
+            matrix,
+        );
         // An indicator meets all the nodes round its island, so it comes last.
         let group = |node: usize| match basis.island_of[node] {
             Some(island) if !basis.is_free[node] => u32::MAX - island,

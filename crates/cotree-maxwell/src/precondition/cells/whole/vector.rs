@@ -44,8 +44,8 @@ pub(super) fn sizes(system: &System<'_>, volumes: &[f64]) -> Vec<Sizes> {
     let (problem, inner) = (model.problem(), model.problem().geometry.inner_regions().len());
     let of_medium = |(medium, material): (usize, &Coefficients)| {
         let outside = model.outside.as_ref().filter(|of| of.layers.shell(medium).is_some());
-        let (source, stiffening) =
-            outside.map_or((medium, 1.0), |of| (of.layers.source(medium), of.stiffening(medium, 0.0)));
+        let (source, stiffening) = outside
+            .map_or((medium, 1.0), |of| (of.layers.source(medium), of.stiffening(medium, 0.0)));
         let curl = stiffening * modulus(system.coefficients[source].reluctivity);
         let counts = outside.is_none() || problem.conducts(source);
         let mass = if counts { modulus(system.i_omega * material.kappa) } else { 0.0 };
@@ -94,8 +94,11 @@ impl VectorStandIn {
             }
             sum
         };
-        let cliques =
-            assemble((space, Form::Edge), |edge, terms| terms.extend(unknowns.of(edge, space.ends()[edge])), matrix);
+        let cliques = assemble(
+            (space, Form::Edge),
+            |edge, terms| terms.extend(unknowns.of(edge, space.ends()[edge])),
+            matrix,
+        );
         let factors = Cholesky::new(&unknowns.layout, &unknowns.groups(groups), cliques)?;
         Ok(Self { unknowns, factors, sizes: sizes.to_vec() })
     }

@@ -10,6 +10,7 @@ mod next_mesh;
 mod pilots;
 mod progress;
 
+use std::collections::BTreeMap;
 use std::time::Instant;
 
 use cotree_maxwell::{CoarseStarts, Discretisation};
@@ -34,6 +35,8 @@ struct Refiner<'a, 'j> {
     progress: Progress,
     /// Since when the time has not been counted to a pass.
     since: Instant,
+    /// The last estimate at each pilot, by the index of its frequency.
+    latest: BTreeMap<usize, f64>,
 }
 
 /// Collective. `whole` is the case on the present mesh of `progress`, and is not distributed.
@@ -45,7 +48,7 @@ pub(super) fn refine(
 ) -> Result<(), Failure> {
     progress.store(&folder)?;
     job.console.say(format_args!("refining to {}", percent(progress.passes.wanted)));
-    let mut refiner = Refiner { job, progress, since: Instant::now() };
+    let mut refiner = Refiner { job, progress, since: Instant::now(), latest: BTreeMap::new() };
     (0..refiner.progress.passes.list.len()).for_each(|pass| refiner.tell(pass, ", read back"));
     let mut coarse: Option<CoarseStarts> = None;
     loop {
@@ -96,7 +99,13 @@ impl Refiner<'_, '_> {
         };
         let number = self.progress.steps.len();
         self.job.console.show_bar();
-        let measured = pilots::measure(self.job, case, engine, &due, number + 1);
+        let measured = pilots::measure(
+            self.job,
+            case,
+            engine,
+            (&due, &mut self.latest),
+            (number + 1, self.progress.passes.wanted),
+        );
         self.job.console.hide_bar();
         let measured = match measured {
             Ok(measured) => measured,

@@ -21,6 +21,10 @@ const LEAST_GROWTH: [f64; 2] = [1.25, 0.8];
 /// finer one. Meshes of up to [`SMALL`] unknowns are so cheap that they may be reached at once.
 const MOST_GROWTH: u64 = 4;
 const SMALL: u64 = 20_000;
+/// One pass on native cells leaves at least about this share of the error, however many it changes. If less
+/// may be left, the first pass goes only half the way. It then mends the few cells that hold most of the error,
+/// and the next one sees better which of the rest need it.
+const ONE_PASS: f64 = 0.16;
 /// A limit that leaves less room to grow than this is not worth a pass.
 const LAST_GROWTH: f64 = 1.1;
 /// The refinement has stalled if [`STALL_GROWTH`] times the unknowns leave this share of the estimate.
@@ -52,7 +56,10 @@ pub(super) fn choose(
             if (most as f64) < LAST_GROWTH * now as f64 {
                 return Ok(Vec::new());
             }
-            let (errors, left) = merged(measured, wish.accuracy)?;
+            let (errors, mut left) = merged(measured, wish.accuracy)?;
+            if passes.len() == 1 && case.bare_problem().geometry.is_native() && left < ONE_PASS {
+                left = left.sqrt();
+            }
             // Any outer layers are expected to grow as the mesh within them does.
             let bare = |unknowns: u64| {
                 (unknowns as f64 * (case.bare_unknowns() as f64 / now as f64)) as u64

@@ -1,5 +1,6 @@
 //! Solves at the few frequencies that steer the refinement, and collects where their errors lie.
 
+use std::collections::BTreeMap;
 use std::time::Instant;
 
 use cotree_maxwell::{Discretisation, Model, Results, Solution, SolveError};
@@ -12,6 +13,10 @@ use crate::failure::Failure;
 use crate::ranks::share;
 use crate::wording::hertz;
 
+/// A pilot is minor if its last estimate was below this share of the worst one's. With a larger share, a pilot
+/// that was passed over would more often turn out to need a pass of its own.
+const MINOR: f64 = 0.5;
+
 /// What the solves of one pass have shown.
 #[derive(Default)]
 pub(super) struct Measured {
@@ -22,6 +27,13 @@ pub(super) struct Measured {
 }
 
 impl Measured {
+    fn ascending(mut self) -> Self {
+        let indices = self.solved.iter().map(|(index, ..)| *index);
+        let errors: BTreeMap<usize, Vec<f64>> = indices.zip(self.errors).collect();
+        self.solved.sort_by_key(|(index, ..)| *index);
+        Self { solved: self.solved, errors: errors.into_values().collect() }
+    }
+
     /// The largest estimate.
     pub(super) fn estimate(&self) -> f64 {
         self.solved.iter().map(|(_, results, _)| estimate(results)).fold(0.0, f64::max)
@@ -34,21 +46,30 @@ pub(super) fn estimate(results: &Results) -> f64 {
 
 /// Collective. The groups of ranks share the frequencies with the indices `due`. Each group's
 /// `engine` keeps its solutions, since this mesh may prove to be the last.
+///
+/// `latest` has each pilot's last estimate, and is kept up to date. The worst are solved first. If one of those
+/// misses the accuracy `wanted`, there will be another pass, and the minor pilots are left to that.
 pub(super) fn measure(
     job: &mut Job<'_>,
     case: &Case,
     engine: &mut Engine<'_>,
-    due: &[usize],
-    pass: usize,
+    (due, latest): (&[usize], &mut BTreeMap<usize, f64>),
+    (pass, wanted): (usize, f64),
 ) -> Result<Measured, Failure> {
     let (world, groups, mut measured) = (job.world, job.groups, Measured::default());
     let mut watch = Watch::new(job.console, job.stop, case.settings().tolerance);
+    let mut due: Vec<(usize, f64)> =
+        due.iter().map(|&index| (index, latest.get(&index).copied().unwrap_or(1.0))).collect();
+    due.sort_by(|a, b| b.1.total_cmp(&a.1));
     for (number, round) in due.chunks(groups.count).enumerate() {
+        if measured.estimate() > wanted && round[0].1 < MINOR * due[0].1 {
+            break;
+        }
         if world.any(watch.is_stopped()) {
             return Err(SolveError::Stopped.into());
         }
         let mut errors = Vec::new();
-        let own = round.get(groups.index).map(|&index| {
+        let own = round.get(groups.index).map(|&(index, _)| {
             let (frequency, started) = (case.frequencies()[index], Instant::now());
             let task = format!("pass {pass}, {}", hertz(frequency));
             watch.begin(task, number, due.len().div_ceil(groups.count));
@@ -71,7 +92,8 @@ pub(super) fn measure(
             }
         }
     }
-    Ok(measured)
+    latest.extend(measured.solved.iter().map(|(index, results, _)| (*index, estimate(results))));
+    Ok(measured.ascending())
 }
 
 /// This rank's shares of the error, each with its place in the list of errors.
