@@ -31,6 +31,16 @@ fn init_lists_a_board_and_its_case_needs_only_a_port() {
 }
 
 #[test]
+fn init_gives_pads_that_share_a_name_by_their_places() {
+    let sandbox = Sandbox::new();
+    let board = fs::read_to_string(project_file("config/geometry/antenna.kicad_pcb")).unwrap();
+    sandbox.write("twins.kicad_pcb", board.replace("(pad \"2\"", "(pad \"1\""));
+    sandbox.run(1, &words("init --from twins.kicad_pcb")).exits(0);
+    let case = String::from_utf8(sandbox.read("twins.toml")).unwrap();
+    assert!(case.contains(r#"us = { layer = "F.Cu", at = [98, 98.5] }"#), "{case}");
+}
+
+#[test]
 fn check_says_what_each_port_joins_and_which_are_open() {
     let sandbox = Sandbox::new();
     sandbox.write("pads.gtl", PADS);

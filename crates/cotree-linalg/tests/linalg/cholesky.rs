@@ -48,7 +48,7 @@ fn a_dissected_grid_is_solved_to_single_precision() {
     const SIDE: u32 = 10;
     const EACH: u32 = 5;
     on_ranks(&[1, 2, 3, 5], |comm| {
-        let scale = |unknown: u32| if unknown % 7 == 0 { 1e-24 } else { 1.0 };
+        let scale = |unknown: u32| if unknown.is_multiple_of(7) { 1e-24 } else { 1.0 };
         let is_cube =
             |at: &u32| [at % SIDE, at / SIDE % SIDE, at / SIDE / SIDE].iter().all(|x| x + 1 < SIDE);
         let corners =

@@ -10,6 +10,9 @@ use cotree_linalg::C64;
 use crate::model::equipotentials::{Equipotentials, Role};
 use crate::model::islands::Islands;
 
+/// The local edges that enter (+1) or leave (−1) an island, in ascending order.
+type Gradient = Vec<(u32, f64)>;
+
 /// The indicator of a floating island.
 pub(crate) struct Indicator {
     pub(crate) island: usize,
@@ -22,7 +25,7 @@ pub(crate) struct Indicator {
 pub(crate) struct Functions {
     bound: Vec<u32>,
     /// The anchor and the gradient of each floating one.
-    indicators: Vec<(Option<usize>, Vec<(u32, f64)>)>,
+    indicators: Vec<(Option<usize>, Gradient)>,
 }
 
 pub(crate) struct IslandBasis<'a> {
@@ -35,8 +38,8 @@ pub(crate) struct IslandBasis<'a> {
     pub(crate) is_free: Vec<bool>,
     /// The local nodes whose functions are not.
     bound: Vec<u32>,
-    /// For each island: the local edges that enter (+1) or leave (−1) it, in ascending order.
-    gradients: Vec<Vec<(u32, f64)>>,
+    /// For each island.
+    gradients: Vec<Gradient>,
     pub(crate) floating: Vec<Indicator>,
     /// For each island, its place in `floating`.
     pub(crate) indicator_of: Vec<Option<usize>>,

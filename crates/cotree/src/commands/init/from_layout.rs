@@ -222,8 +222,10 @@ fn likely_ends(layout: &Layout) -> Option<[&Pad; 2]> {
     listed_pads(layout).last_chunk().copied()
 }
 
+/// A pad by its name, or by its place if it has none or shares it with a pad elsewhere.
 fn pad_value(layout: &Layout, pad: &Pad, unit: f64) -> String {
-    if !pad.name.is_empty() {
+    let is_namesake = |other: &Pad| other.name == pad.name && other.at != pad.at;
+    if !pad.name.is_empty() && !layout.pads.iter().any(is_namesake) {
         return in_quotes(&pad.name);
     }
     let layer = in_quotes(&layout.layers[pad.layers[0]].name);
