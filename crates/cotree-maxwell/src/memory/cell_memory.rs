@@ -32,9 +32,9 @@ const FACTORS: f64 = 115.0;
 /// For each edge function of a mesh that is factorised whole. The second size is multiplied by the cube
 /// root of their number.
 const WHOLE: [f64; 2] = [1500.0, 19.0];
-/// Where such a mesh radiates, the far shells' factors add the first size for each edge function, up to the
-/// second number of those. The wall hardly grows with the mesh within it.
-const FAR: [f64; 2] = [3000.0, 300_000.0];
+/// For each edge function of such a mesh, where it radiates: the far shells' factors. They take from 900 to
+/// 5,000, by how far the wall's cells are refined.
+const FAR: f64 = 3000.0;
 /// For each edge function, and each one that a cell has: the direct solver's matrix.
 const MATRIX: f64 = 85.0;
 
@@ -52,7 +52,7 @@ pub(crate) fn cell_bytes(
     let each_cell = edges / count;
     let solver = match settings.solver {
         LinearSolver::Gmres if is_factorised_whole(model, cells, highest) => {
-            let far = if model.radiates(highest) { FAR[0] * edges.min(FAR[1]) } else { 0.0 };
+            let far = if model.radiates(highest) { FAR * edges } else { 0.0 };
             let factors = WHOLE[0] + WHOLE[1] * libm::cbrt(edges);
             (ITERATION - DIGIT * settings.tolerance.log10() + factors) * edges + far
         }
