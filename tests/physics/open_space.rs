@@ -169,10 +169,16 @@ fn one_adaptive_sweep_goes_from_0_hz_to_a_radiating_coil() {
 
 #[test]
 fn an_open_wall_costs_few_iterations() {
-    for (name, hertz) in [("radiating_loop", "0, 4.8e9"), ("dipole", "1e10")] {
+    // The finer meshes are too large for the coarse grid to hold all their cells.
+    let runs = [
+        ("radiating_loop", "0, 4.8e9", "mesh.max_size=1.5"),
+        ("dipole", "1e10", "mesh.subdivisions=1"),
+        ("dipole", "1e10", "mesh.subdivisions=2"),
+    ];
+    for (name, hertz, mesh) in runs {
         let [closed, open] = ["metal", "open"].map(|kind| {
             let kind = format!("boundary.0.kind='{kind}'");
-            solve(&case(name), &[&kind, &format!("solve.frequencies=[{hertz}]")])
+            solve(&case(name), &[&kind, mesh, &format!("solve.frequencies=[{hertz}]")])
         });
         let count = |at: &Value| number(&at["iterations"]["maxwell"]);
         let pairs = open.frequencies().iter().zip(closed.frequencies());

@@ -24,7 +24,12 @@ impl Model {
 
     /// The mean phase that the stretch gives a medium's κ, and takes from its ν.
     pub(crate) fn stretch_phase(&self, medium: usize, hertz: f64) -> C64 {
-        self.outside.as_ref().map_or(C64::ONE, |outside| outside.phase(medium, hertz))
+        self.phase_of_share(medium, hertz, 1.0 / 3.0)
+    }
+
+    /// That phase for a field that has the share `outward` of its energy along the way outward.
+    pub(crate) fn phase_of_share(&self, medium: usize, hertz: f64, outward: f64) -> C64 {
+        self.outside.as_ref().map_or(C64::ONE, |outside| outside.phase(medium, hertz, outward))
     }
 
     /// The length over which the smoothest fields in a region vary: the diameter of the model, or in

@@ -67,9 +67,10 @@ impl Outside {
         Some(Stretch([inner, outer].map(|at| (turn + way * (at - turn) - inner) / (outer - inner))))
     }
 
-    /// The mean phase that the stretch gives a region's κ, and takes from its ν. Far beyond the turn it
-    /// is that of the stretch itself. Just beyond, the way outward is turned but not yet the ways across.
-    pub(crate) fn phase(&self, region: usize, hertz: f64) -> C64 {
+    /// The phase that the stretch gives a region's κ, and takes from its ν, for a field that has the share
+    /// `outward` of its energy along the way outward. Far beyond the turn it is that of the stretch itself.
+    /// Just beyond, the way outward is turned but not yet the ways across, so the share matters.
+    pub(crate) fn phase(&self, region: usize, hertz: f64, outward: f64) -> C64 {
         let (Some(shell), Some(Stretch([start, end]))) =
             (self.layers.shell(region), self.stretch(region, hertz))
         else {
@@ -77,7 +78,7 @@ impl Outside {
         };
         let [inner, outer] = self.layers.span(shell);
         let across = self.layers.sizes.radius + inner + 0.5 * (start + end) * (outer - inner);
-        C64::cis(((end - start).arg() + 2.0 * across.arg()) / 3.0)
+        C64::cis((1.0 - 2.0 * outward) * (end - start).arg() + 2.0 * outward * across.arg())
     }
 
     /// What a region's ν is multiplied by; see [`QUIET_REACH`].

@@ -16,14 +16,28 @@ pub(crate) struct Turned<S> {
 }
 
 impl<S> Turned<S> {
-    pub(crate) fn new(system: &System<'_>, edges: &Numbering, stage: S) -> Self {
-        let (model, geometry) = (system.model(), &system.model().problem().geometry);
-        let phase =
-            |&body: &u32| model.stretch_phase(geometry.region_of(body as usize), system.hertz);
-        let of_entity =
-            |entity| turn_back(geometry.bodies().at(entity).iter().map(phase).sum()).conj();
-        let factors =
-            if model.radiates(system.hertz) { edges.spread(of_entity) } else { Vec::new() };
+    /// `outward` gives, for each of a tile's `edges`, the share of its curl that runs along the way outward.
+    /// Collective.
+    pub(crate) fn new(
+        system: &System<'_>,
+        edges: &Numbering,
+        outward: impl Fn(usize) -> Vec<f64>,
+        stage: S,
+    ) -> Self {
+        let (model, hertz, mut factors) = (system.model(), system.hertz, Vec::new());
+        if model.radiates(hertz) {
+            factors = edges.zeros();
+            for tile in 0..system.space().tile_count() {
+                let (region, map) = (system.discrete.discretisation.region(tile), edges.map(tile));
+                let is_stretched = system.weights[region].stretch.is_some();
+                let shares = if is_stretched { outward(tile) } else { vec![0.0; map.len()] };
+                for (edge, share) in map.iter().zip(shares) {
+                    factors[edge.index()] += model.phase_of_share(region, hertz, share);
+                }
+            }
+            edges.add_ghosts(&mut factors);
+            factors.iter_mut().for_each(|factor| *factor = turn_back(*factor).conj());
+        }
         Self { stage, load: factors.clone(), factors }
     }
 }

@@ -1,5 +1,7 @@
 //! The matrices of one patch on the LOR grid: lowest-order elements, integrated at their vertices.
 
+use std::array::from_fn;
+
 use cotree_geometry::Point;
 use cotree_geometry::vector::determinant;
 
@@ -14,6 +16,7 @@ use crate::terms::{Form, Matrix3, packed, pull_back};
 /// A node on the patch's surface takes its Jacobian this far into its cell, because it may vanish on the
 /// surface itself. Further in, the LOR matrices would follow a curved patch less well.
 const INSET: f64 = 0.1;
+const IDENTITY: Matrix3 = [[1.0, 0.0, 0.0], [0.0, 1.0, 0.0], [0.0, 0.0, 1.0]];
 
 /// The geometry at the LOR grid's nodes. Indices are places in the patch's nodal or edge array.
 pub struct LorPatch<'a> {
@@ -109,8 +112,7 @@ impl LorPatch<'_> {
     /// were continuous in s. This is what the divergence adds to the edge's diagonal entry of the
     /// vector Laplacian.
     pub fn edge_stretch(&self) -> Vec<f64> {
-        let identity = [[1.0, 0.0, 0.0], [0.0, 1.0, 0.0], [0.0, 0.0, 1.0]];
-        let mut metric = self.metric(Form::Edge, &identity);
+        let mut metric = self.metric(Form::Edge, &IDENTITY);
         for (entries, tangents) in metric.iter_mut().zip(&self.tangents) {
             let volume = determinant(*tangents).abs();
             entries[..3].iter_mut().for_each(|entry| *entry *= *entry / volume);
@@ -190,14 +192,29 @@ impl LorPatch<'_> {
         }
     }
 
+    /// For each edge, the share of its diagonal entry of the curl-curl matrix that comes from the curl along
+    /// a direction of the geometry's patch.
+    pub fn curl_shares(&self, direction: usize) -> Vec<f64> {
+        let normal = (direction + 3 - self.patch.shift) % 3;
+        let whole = without_shear(self.metric(Form::Face, &IDENTITY));
+        let part = whole.iter().map(|g| from_fn(|at| if at == normal { g[at] } else { 0.0 }));
+        let mut shares = Vec::new();
+        self.visit_parallel(&Vec::from_iter(part), |_, diagonal, _| shares.push(diagonal));
+        self.visit_parallel(&whole, |edge, diagonal, _| shares[edge] /= diagonal);
+        shares
+    }
+
     /// Visits the rows of the curl-curl matrix, cut down to its entries between parallel edges:
     /// the edge, its diagonal, and its other entries.
-    pub fn parallel_curl(
+    pub fn parallel_curl(&self, tensor: &Matrix3, visit: impl FnMut(usize, f64, &[(usize, f64)])) {
+        self.visit_parallel(&without_shear(self.metric(Form::Face, tensor)), visit);
+    }
+
+    fn visit_parallel(
         &self,
-        tensor: &Matrix3,
+        metric: &[[f64; 6]],
         mut visit: impl FnMut(usize, f64, &[(usize, f64)]),
     ) {
-        let metric = without_shear(self.metric(Form::Face, tensor));
         let mut row = Vec::new();
         for c in 0..3 {
             let shape = self.grid.shape(Form::Edge, c);

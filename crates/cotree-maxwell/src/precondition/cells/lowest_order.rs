@@ -75,7 +75,14 @@ impl<'a> WhitneyStage<'a> {
         let mut stages = Stages::default();
         let relaxation = stages.push(EdgeRelaxation::new(system, low.space(), has_mass)?);
         let cycle = ComponentCycle::new(system, low, &nodal_options())?;
-        stages.push(Turned::new(system, &low.space().edges, cycle));
+        // Stretched cells are solved exactly, so the mean phase will do.
+        let edges = &low.space().edges;
+        stages.push(Turned::new(
+            system,
+            edges,
+            |tile| vec![1.0 / 3.0; edges.map(tile).len()],
+            cycle,
+        ));
         stages.repeat([relaxation]);
         let negated = |(weights, &has_mass): (&Weights, &bool)| {
             weights.scaled(-C64::ONE, if has_mass { -system.i_omega } else { C64::ZERO })

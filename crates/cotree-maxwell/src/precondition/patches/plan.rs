@@ -93,17 +93,18 @@ impl<'a> PatchPreconditioner<'a> {
             LayerStage::new(system, transfer, &layer_options(system, self.has_flat_cells))?;
         let cycle = ComponentCycle::new(system, transfer, &component_options(system))?;
         let components = ComponentStage { transfer, cycle, lor: self.space.edges.zeros() };
-        let edges = &self.space.edges;
+        // A patch of the outer layers runs outward along its third direction.
+        let (edges, outward) = (&self.space.edges, |tile| transfer.patch(tile).curl_shares(2));
         let pair = [
-            stages.push(Turned::new(system, edges, components)),
-            stages.push(Turned::new(system, edges, layers)),
+            stages.push(Turned::new(system, edges, outward, components)),
+            stages.push(Turned::new(system, edges, outward, layers)),
         ];
         stages.repeat(exact);
 
         // A conductor under a skin effect acts as a wall, and the cycles are weaker next to it.
         let degree = system.model().problem().mesh.degree();
         let is_high = degree + usize::from(self.has_flat_cells) >= HIGH_DEGREE;
-        // So are they beyond the turn of the outer layers, where they know only the mean phase.
+        // So are they beyond the turn of the outer layers, where they know only one phase for each row.
         let radiates = system.model().radiates(system.hertz);
         for _ in
             0..usize::from(system.has_strong_mass()) + usize::from(is_high) + usize::from(radiates)
@@ -112,7 +113,7 @@ impl<'a> PatchPreconditioner<'a> {
         }
         Ok(VectorStages {
             stages,
-            gauge_passes: 1 + usize::from(is_high),
+            gauge_passes: 1 + usize::from(is_high || radiates),
             masses,
             reach_all: false,
         })

@@ -9,7 +9,7 @@
 
 use std::f64::consts::TAU;
 
-use cotree_geometry::{Face, Geometry};
+use cotree_geometry::Face;
 
 use crate::model::checked::Model;
 use crate::precondition::patches::coarse::cost::{cell_count, equivalent_cube};
@@ -44,9 +44,8 @@ const MANY_RADIANS: f64 = 30.0;
 /// If even the shortest interval of a patch spans about a wavelength, the mesh has no resonance there,
 /// and the patch gets no cells for waves. They would save a few iterations and cost far more time.
 const UNRESOLVED_RADIANS: f64 = 6.0;
-/// Where the part radiates, the grid keeps all of the model's cells, or else all along the way outward,
-/// if it then has no more than this many. A larger value saves iterations on larger models, but their
-/// factors take more time than that saves.
+/// Where the part radiates, the grid keeps all of the model's cells if they are no more than this many. A
+/// larger value saves iterations on larger models, but their factors take more time than that saves.
 const RADIATING_CELLS: f64 = 5000.0;
 /// The coarse grid has at least one cell for each patch. If those alone cost more than a cube of this
 /// many cells, the grid is thinned, which costs a few iterations.
@@ -126,16 +125,18 @@ pub(crate) fn fine_cells(model: &Model) -> Vec<usize> {
     model.problem().mesh.class_knots().iter().map(|knots| knots.function_count() - 1).collect()
 }
 
-/// `cells`, but with all the `fine` ones along the way outward through the outer layers. Those are the
-/// direction classes that no patch inside the wall has.
-fn with_all_outward(geometry: &Geometry, cells: &[usize], fine: &[usize]) -> Vec<usize> {
-    let mut finer = fine.to_vec();
-    for patch in (0..geometry.patches().len()).filter(|&patch| !geometry.is_outside(patch)) {
-        for class in [0, 1, 2].map(|d| geometry.topology().direction_class(patch, d).0) {
-            finer[class] = cells[class];
+/// Gives the shells round the `turn` all their `fine` cells along the way outward, which is the third
+/// direction of their patches. More shells save no iterations.
+fn resolve_turn(model: &Model, turn: usize, cells: &mut [usize], fine: &[usize]) {
+    let geometry = &model.problem().geometry;
+    let shells = turn.saturating_sub(1)..=turn + 1;
+    for patch in 0..geometry.patches().len() {
+        let shell = geometry.outer_layers().and_then(|of| of.shell(geometry.region_of(patch)));
+        if shell.is_some_and(|shell| shells.contains(&shell)) {
+            let class = geometry.topology().direction_class(patch, 2).0;
+            cells[class] = fine[class];
         }
     }
-    finer
 }
 
 impl CoarseGrid {
@@ -184,10 +185,11 @@ impl CoarseGrid {
             cells = refined(cells, &needs.radians, 1.0, &|grid| count(grid) <= budget);
             cells = refined(cells, &needs.beside_waves, 1.0, &|grid| count(grid) <= budget);
         }
-        // The cycles know only the mean phase of the stretch, so the grid does what it can in their place.
-        if model.radiates(hertz) {
-            let mut finer = [fine.clone(), with_all_outward(geometry, &cells, &fine)].into_iter();
-            cells = finer.find(|grid| count(grid) <= RADIATING_CELLS).unwrap_or(cells);
+        // The cycles know the phases of the stretch only roughly, so the grid does what it can in their place.
+        match model.band(hertz) {
+            Some(_) if own <= RADIATING_CELLS => cells.clone_from(&fine),
+            Some(turn) => resolve_turn(model, turn, &mut cells, &fine),
+            None => {}
         }
         let is_thinned =
             cells.iter().all(|&cells| cells == 1) && !costs_at_most(&cells, MANY_PATCHES);
