@@ -68,3 +68,43 @@ fn the_written_mesh_has_the_same_volumes_and_names_the_port() {
     assert!(0.0 < volume("air in P") && volume("air in P") <= 0.1);
     assert_eq!(geometry.boundaries()[0].1.len(), geometry.outer_faces().count());
 }
+
+/// Three sides of a square of 20 mm. The port spans the fourth, which would add a third to L.
+#[test]
+fn a_port_between_far_pads_adds_no_inductance() {
+    const OPEN_SQUARE: &str = r#"
+mesh = { subdivisions = 1, degree = 3 }
+port = [{ name = "P", plus = { layer = "top", at = [0, 0] }, minus = { layer = "top", at = [20, 0] } }]
+solve = { frequencies = [0], tolerance = 1e-5 }
+output = { fields = [], report = false }
+
+[geometry]
+unit = "mm"
+layout.layer = [{ name = "top", z = [0, 0.25], region = "copper" }]
+layout.shape = [
+  { layer = "top", rectangle = { min = [-0.25, -0.25], max = [20.25, 20.25] } },
+  { z = [0, 0.25], region = "air", rectangle = { min = [0.25, -0.25], max = [19.75, 19.75] } },
+]
+"#;
+    let sandbox = Sandbox::new();
+    sandbox.write("open.toml", OPEN_SQUARE);
+    sandbox.run(2, &words("solve open.toml -o run")).exits(0);
+    // Neumann's integral between two parallel lines of one length. With Maxwell's geometric mean
+    // distance, it gives a bar's own inductance.
+    let (side, own) = (20e-3_f64, 0.2235 * 0.75e-3);
+    let mutual = |apart: f64| 2e-7 * (side * (side / apart).asinh() - side.hypot(apart) + apart);
+    // For an open current, that integral exceeds the field's energy by μ₀ / 4π times the gap.
+    let expected = 3.0 * mutual(own) - 2.0 * mutual(side) - 1e-7 * side;
+    let row = &sandbox.results("run").table("impedance")[0];
+    assert_close(row.number("inductance_h"), expected, 0.015);
+}
+
+/// The wall lies 7 mm from the middle, so kr is 0.003 at 20 MHz, and 0.0215 at 147 MHz.
+#[test]
+fn only_a_loop_of_metal_hides_its_radiation_for_longer() {
+    let sandbox = Sandbox::new();
+    sandbox.write("loop.toml", CASE);
+    sandbox.write("halves.toml", &CASE.replace("min = [3, -0.1]", "min = [-6, -0.1]"));
+    sandbox.run(1, &words("check loop.toml")).exits(0).says("radiates above 150 MHz");
+    sandbox.run(1, &words("check halves.toml")).exits(0).says("radiates above 20 MHz");
+}

@@ -14,7 +14,7 @@ mod read;
 
 pub use describe::{Coil, CoilShape};
 pub use error::{Error, Result};
-pub use mesh::{LayoutMesh, Matter, MeshSettings, PortPlace};
+pub use mesh::{LayoutMesh, Matter, MeshSettings, PortPlace, PortWay};
 pub use model::{
     AIR, COPPER, Conductor, Conductors, Layer, Layout, Material, Pad, Port, Shape, Via,
 };

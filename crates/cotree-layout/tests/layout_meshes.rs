@@ -101,7 +101,7 @@ fn a_five_turn_spiral_starts_with_few_unknowns_at_100_megahertz() {
     layout.add_coils(&[coil]).unwrap();
     let made = layout.mesh(&settings(6.6e-6)).unwrap();
     assert_eq!((conductor_count(&made.geometry), contacts(&made)), (1, 2));
-    assert_eq!(made.ports[0].direction, [0.0, 0.0, 1.0]);
+    assert_eq!(made.ports[0].way.direction, [0.0, 0.0, 1.0]);
     let mesh = made.mesh.refined(&MeshOptions::new(2, 1)).unwrap();
     assert!(mesh.function_counts(&made.geometry).1 < 1_000_000);
 }
@@ -139,7 +139,7 @@ fn a_port_bridges_a_track_between_its_pads() {
         let is_raised =
             made.ports[0].cells.iter().all(|&cell| cells.map(cell, [0.2; 3]).0[2] > THICKNESS);
         assert_eq!(is_raised, has_track);
-        assert!(made.ports[0].direction[0] < 0.0);
+        assert!(made.ports[0].way.direction[0] < 0.0);
     }
 }
 

@@ -72,7 +72,7 @@ pub use problem::material_laws::{MaterialLaws, Steinmetz};
 pub use problem::open_wall::OpenWall;
 #[doc(hidden)]
 pub use problem::outline::Outline;
-pub use problem::port::{Connection, Direction, Lumped, Place, Port};
+pub use problem::port::{Connection, Direction, Lumped, Place, Port, Strap};
 pub use problem::settings::{Formulation, LinearSolver, Settings};
 pub use problem::surface::{Surface, SurfaceKind};
 pub use problem::winding::{Course, Racetrack, Winding};

@@ -15,6 +15,7 @@ use cotree_geometry::{Cells, Degrees, Geometry, Label, Mesh};
 
 use self::flat::FlatMesh;
 use self::grading::{GROWTH, Grading};
+pub use self::outlines::PortWay;
 use self::outlines::{Outlines, Stencils};
 use self::settings::Scales;
 pub use self::settings::{Matter, MeshSettings};
@@ -47,8 +48,8 @@ pub struct LayoutMesh {
 pub struct PortPlace {
     /// They make up whole bodies. None is metal, and the only metal that they touch is the two pads.
     pub cells: Vec<usize>,
-    /// From the minus pad to the plus pad.
-    pub direction: [f64; 3],
+    /// The way through them.
+    pub way: PortWay,
 }
 
 impl Layout {
@@ -56,7 +57,7 @@ impl Layout {
     pub fn mesh(&self, settings: &MeshSettings) -> Result<LayoutMesh> {
         let scales = self.scales(settings)?;
         let mut stencils = Stencils::new(self, settings, &scales);
-        let directions = outlines::add_ports(&mut stencils, self, &scales)?;
+        let ways = outlines::add_ports(&mut stencils, self, &scales)?;
         let outlines = Outlines::new(
             &stencils,
             &scales,
@@ -78,11 +79,11 @@ impl Layout {
         let (geometry, mesh, parts) = arrays.build_parts(&regions).map_err(internal)?;
         let cells = mesh.cells().expect("the mesh is of native cells");
         let port_of = |cell: usize| stack.parts[parts[cells.body(cell)]].port;
-        let place = |(port, direction)| PortPlace {
+        let place = |(port, way)| PortPlace {
             cells: (0..cells.len()).filter(|&cell| port_of(cell) == Some(port)).collect(),
-            direction,
+            way,
         };
-        let ports = directions.into_iter().enumerate().map(place).collect();
+        let ports = ways.into_iter().enumerate().map(place).collect();
         let degrees = degrees(cells, &clearance);
         let mesh = mesh.with_degrees(&degrees).map_err(internal)?;
         Ok(LayoutMesh {

@@ -28,7 +28,7 @@ const LINEAR_MARGIN: f64 = 1.3;
 const GRADING: (f64, f64) = (4.0, 0.7);
 /// The factor on the error that the residual of smooth splines in a skin stands for.
 const SKIN_MARGIN: f64 = 2.0;
-/// In a skin, the jumps of the current show most of a tetrahedron's error of the eddy currents, since its faces
+/// In a skin, the jumps of the current show most of a simplex's error of the eddy currents, since its faces
 /// lie across them. So only this share of what its error of H brings is added.
 const UNSEEN_EDDIES: f64 = 0.3;
 /// A field is passed over where neither side holds this share of the stored power in it.
@@ -192,11 +192,10 @@ impl Jumps {
             }
             // In a skin, the error of H brings one of the eddy currents, and its phase is uncertain. It also
             // stays nearer to the face than a polynomial would.
-            let skin = if field == MAGNETIC {
-                (own.damping * (own.depth / own.terms()).powi(2)).min(1.0)
-            } else {
-                0.0
-            };
+            // So does that of a current which crosses the side of a prism.
+            let in_skin = (own.damping * (own.depth / own.terms()).powi(2)).min(1.0);
+            let skin = if field == MAGNETIC { in_skin } else { 0.0 };
+            let nearness = if own.tied == 2 { in_skin } else { skin };
             self.set_polynomial(side, other, field, condition);
             if matches!(condition, Condition::Joined | Condition::Vanishes) && own.smoothness == 0 {
                 self.add_fringing(side, other, field);
@@ -206,11 +205,11 @@ impl Jumps {
             }
             // Each of two opposite faces gives half.
             let weight = own.fields[field].weight
-                * (0.5 * own.tail * own.volume / own.terms() / (1.0 + skin));
+                * (0.5 * own.tail * own.volume / own.terms() / (1.0 + nearness));
             tally.add(
                 own,
                 weight,
-                if own.tied == 3 { UNSEEN_EDDIES * skin } else { skin },
+                if own.tied > 1 { UNSEEN_EDDIES * skin } else { skin },
                 &self.sum,
             );
         }

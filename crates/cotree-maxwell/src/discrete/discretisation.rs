@@ -10,6 +10,7 @@ use crate::discrete::profile::Profile;
 use crate::discrete::series::{MediaGroup, media_groups};
 use crate::discrete::windings::laid::LaidWinding;
 use crate::model::checked::Model;
+use crate::model::ports::ModelPort;
 use crate::problem::input_error::InputError;
 
 /// One of the two finite element spaces.
@@ -40,11 +41,14 @@ impl<'a> Discretisation<'a> {
     pub fn new(comm: &Comm, model: &'a Model) -> Self {
         let problem = model.problem();
         let space = Space::new(comm, &problem.geometry, &problem.mesh);
-        let profile = |site| {
-            let profile = Profile::new(model, &space, site);
-            profile.expect("the Laplacian of a port is small, and definite between its two ends")
+        let profile = |port: &ModelPort| {
+            let profile = Profile::new(model, &space, port.site()?, port.strap(problem));
+            Some(
+                profile
+                    .expect("the Laplacian of a port is small, and definite between its two ends"),
+            )
         };
-        let profiles = model.ports().map(|port| port.site().map(profile)).collect();
+        let profiles = model.ports().map(profile).collect();
         let groups = media_groups(model);
         let (windings, fault, edge_room) = Default::default();
         let mut made = Self { model, space, profiles, groups, windings, fault, edge_room };

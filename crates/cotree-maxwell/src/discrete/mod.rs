@@ -15,6 +15,7 @@ pub(crate) mod quadrature;
 pub(crate) mod series;
 pub(crate) mod sheets;
 pub(crate) mod source_loads;
+pub(crate) mod strap;
 pub(crate) mod symmetric_form;
 pub(crate) mod system;
 pub(crate) mod tile_matrix;

@@ -10,12 +10,14 @@ use std::collections::BTreeMap;
 use cotree_fem::{NO_NODE, Numbering, Space};
 use cotree_linalg::{C64, Layout, LinalgError, Symmetry};
 
+use crate::discrete::strap::cancel;
 use crate::discrete::tile_matrix::Triplets;
 use crate::discrete::unknowns::{NONE, count_owned, number_used};
 use crate::model::checked::Model;
 use crate::model::faces::first_side;
 use crate::model::sites::Site;
 use crate::problem::material::Material;
+use crate::problem::port::Strap;
 
 /// Some entries of a local vector, ascending.
 #[derive(Default)]
@@ -57,7 +59,12 @@ pub(crate) struct Profile {
 
 impl Profile {
     /// Collective.
-    pub(crate) fn new(model: &Model, space: &Space, site: &Site) -> Result<Self, LinalgError> {
+    pub(crate) fn new(
+        model: &Model,
+        space: &Space,
+        site: &Site,
+        strap: Option<&Strap>,
+    ) -> Result<Self, LinalgError> {
         let in_site =
             |numbering: &Numbering| numbering.spread(|at| site.entities.binary_search(&at).is_ok());
         let end_of = space.nodes.spread(|at| site.ends.iter().position(|end| end.contains(&at)));
@@ -92,10 +99,13 @@ impl Profile {
             .sum::<f64>()];
         space.comm().sum(&mut conductance);
         load.iter_mut().chain(&mut rows).for_each(|value| *value /= conductance[0]);
+        strap.into_iter().for_each(|strap| cancel(model, space, strap, &mut load));
         Ok(Self {
             potential: Sparse::of(&potential, |node| has_node[node]),
             gradient: Sparse::of(&gradient, |edge| has_edge[edge]),
-            current: Sparse::of(&load[..space.edges.layout().owned()], |edge| has_edge[edge]),
+            current: Sparse::of(&load[..space.edges.layout().owned()], |edge| {
+                load[edge] != C64::ZERO
+            }),
             contacts: Sparse::of(&rows[..owned_nodes], |node| end_of[node].is_some()),
             density: 1.0 / conductance[0],
         })

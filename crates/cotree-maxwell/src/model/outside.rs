@@ -17,6 +17,12 @@ impl Model {
         self.outside.as_ref().map_or(0.0, |outside| outside.error)
     }
 
+    /// The frequency up to which radiation is left out; none in a closed model.
+    #[doc(hidden)]
+    pub fn quiet_up_to(&self) -> Option<f64> {
+        self.outside.as_ref().map(|outside| outside.waves.quiet)
+    }
+
     /// Whether the power that leaves through an open wall as a wave is computed at this frequency.
     pub fn radiates(&self, hertz: f64) -> bool {
         self.band(hertz).is_some()

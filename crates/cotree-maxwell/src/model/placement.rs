@@ -36,7 +36,14 @@ pub(crate) fn check_places(problem: &Problem) -> Result<(), InputError> {
         let is_valid = place.bodies.is_empty() != place.faces.is_empty()
             && place.bodies.iter().all(|&body| body < bodies.count())
             && place.faces.iter().all(|&face| exists(bodies, face));
+        let strap = match subject {
+            Subject::Port(port) => problem.ports[port].strap.as_ref(),
+            _ => None,
+        };
         let fault = match (direction, ending) {
+            _ if strap.is_some_and(|of| !(of.is_valid() && problem.geometry.is_native())) => {
+                Some("has a strap that has no size, or lies among patches".into())
+            }
             _ if !is_valid => Some("needs either a volume or a surface of the model".into()),
             (Direction::Along(way), _) if way == [0.0; 3] || !way.iter().all(|x| x.is_finite()) => {
                 Some("needs a direction that is finite and not zero".into())

@@ -10,6 +10,7 @@ use crate::model::sites::Site;
 use crate::problem::description::Problem;
 use crate::problem::drive::Drive;
 use crate::problem::input_error::Subject;
+use crate::problem::port::Strap;
 
 /// How a port acts on the fields.
 pub(crate) enum Feed {
@@ -64,6 +65,13 @@ impl ModelPort {
     /// Its site, if it lies across a gap.
     pub(crate) fn gap(&self) -> Option<&Site> {
         self.site().filter(|site| !site.in_metal)
+    }
+
+    pub(crate) fn strap<'p>(&self, problem: &'p Problem) -> Option<&'p Strap> {
+        match self.subject {
+            Subject::Port(port) => problem.ports[port].strap.as_ref(),
+            _ => None,
+        }
     }
 
     /// Whether its current is prescribed, and not its voltage.

@@ -12,20 +12,20 @@ use cotree_geometry::OuterLayers;
 use cotree_linalg::C64;
 
 use crate::open::shells::ERROR_SHARE;
-use crate::open::waves::{QUIET, Waves};
+use crate::open::waves::Waves;
 use crate::problem::description::Problem;
 
-/// In the quiet band, the real layers must hold no resonance. So beyond this many times the wall's
-/// radius, ν grows as the square of the distance. The waves there are then too fast to resonate, the
-/// electric field stays as it is, and the magnetic energy changes by 1e-5 of that outside the wall.
-const QUIET_REACH: f64 = 0.15 / QUIET;
+/// In the quiet band, the real layers must hold no resonance. So beyond this many radians of its highest
+/// frequency, ν grows as the square of the distance. The waves there are then too fast to resonate, the
+/// electric field stays as it is, and the magnetic energy changes by a share of the little that lies there.
+const QUIET_REACH: f64 = 0.15;
 /// A frequency may miss those that the layers were made for by this share, for rounding.
 const SLACK: f64 = 1e-9;
 
 /// The outer layers of a model.
 pub(crate) struct Outside {
     pub(crate) layers: OuterLayers,
-    waves: Waves,
+    pub(crate) waves: Waves,
     /// The relative error that the layers were made for.
     pub(crate) error: f64,
 }
@@ -99,6 +99,6 @@ impl Outside {
 
     fn quiet_depth(&self, hertz: f64) -> Option<f64> {
         let is_quiet = !self.waves.are_guided && hertz <= self.waves.quiet;
-        is_quiet.then_some(QUIET_REACH * self.layers.sizes.radius)
+        is_quiet.then_some(QUIET_REACH / (self.waves.mean * self.waves.quiet))
     }
 }

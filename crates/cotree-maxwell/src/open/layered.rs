@@ -33,6 +33,12 @@ impl Problem {
             let accuracy = open.accuracy;
             return Err(refused(format!("an open wall's accuracy of {accuracy} is not in (0, 1)")));
         }
+        if !(open.quiet > 0.0 && open.quiet <= OpenWall::QUIET[1]) {
+            let (quiet, most) = (open.quiet, OpenWall::QUIET[1]);
+            return Err(refused(format!(
+                "an open wall's `quiet` of {quiet} is not in (0, {most}]"
+            )));
+        }
         let faces = self.open_faces(open)?;
         let materials = self.material_classes();
         let surfaces: Vec<Face> = self.surfaces.iter().flat_map(|of| &of.faces).copied().collect();

@@ -8,10 +8,6 @@ use crate::problem::description::Problem;
 use crate::problem::material::{EPS0, MU0};
 use crate::problem::open_wall::OpenWall;
 
-/// Radiation is left out while the wavenumber times the wall's radius is below this. A dipole then
-/// radiates less than 1e-7 of its reactive power. Each halving of this value costs a shell or two, and as
-/// many bands of an adaptive sweep.
-pub(super) const QUIET: f64 = 0.003;
 /// The layers are ordinary space until they are this many radians deep, counted from the nearest
 /// source. Turning earlier saves a shell, but then the error of the reactive field beyond the turn
 /// shows as a false loss or gain, which grows as the cube of the ratio. Turning later needs
@@ -19,7 +15,7 @@ pub(super) const QUIET: f64 = 0.003;
 pub(super) const TURN: f64 = 1.3;
 
 #[derive(Debug, Clone)]
-pub(super) struct Waves {
+pub(crate) struct Waves {
     /// The wavenumbers at 1 Hz in the media that reach the wall: the least, that of the far field, and
     /// the largest.
     pub(super) least: f64,
@@ -29,7 +25,7 @@ pub(super) struct Waves {
     /// frequency above 0 Hz.
     pub(super) are_guided: bool,
     /// Frequencies up to this one do not radiate.
-    pub(super) quiet: f64,
+    pub(crate) quiet: f64,
     /// The lowest and the highest of the problem's frequencies that radiate.
     pub(super) range: Option<[f64; 2]>,
 }
@@ -48,7 +44,7 @@ impl Waves {
         let mean = wavenumber(media.iter().map(|of| of.share * squared_index(of)).sum());
         let are_guided = media.iter().all(|medium| medium.dimensions < 3)
             || media.iter().any(|medium| medium.dimensions == 1 && conducts(medium));
-        let quiet = if are_guided { 0.0 } else { QUIET / (mean * sizes.radius) };
+        let quiet = if are_guided { 0.0 } else { open.quiet / (mean * sizes.radius) };
         let radiating = || open.frequencies.iter().copied().filter(|&hertz| hertz > quiet);
         let range = radiating().reduce(f64::min).zip(radiating().reduce(f64::max));
         Self {

@@ -102,11 +102,11 @@ impl Outline {
     fn depth(&self, [x, y, z]: Point) -> (f64, Point) {
         let offset = match self.body {
             Body::Solenoid { .. } => [x, y],
-            Body::Toroid { radius } => [x.hypot(y) - radius, z],
+            Body::Toroid { radius } => [norm(x, y) - radius, z],
         };
         let [u, v] = [0, 1].map(|k| offset[k].abs() - (self.half[k] - self.corner));
         let (distance, normal) = if u > 0.0 && v > 0.0 {
-            (u.hypot(v), [u / u.hypot(v), v / u.hypot(v)])
+            (norm(u, v), [u / norm(u, v), v / norm(u, v)])
         } else if u > v {
             (u, [1.0, 0.0])
         } else {
@@ -115,7 +115,7 @@ impl Outline {
         let [u, v] = [0, 1].map(|k| normal[k].copysign(offset[k]));
         let outward = match self.body {
             Body::Solenoid { .. } => [u, v, 0.0],
-            Body::Toroid { .. } => [u * x / x.hypot(y), u * y / x.hypot(y), v],
+            Body::Toroid { .. } => [u * x / norm(x, y), u * y / norm(x, y), v],
         };
         (self.corner - distance, outward)
     }
@@ -162,7 +162,7 @@ impl Outline {
             Body::Solenoid { half_length } => (height.abs() - 1.0).max(0.0) * half_length,
             Body::Toroid { .. } => 0.0,
         };
-        [-depth, (-depth).max(depth - self.width)].map(|across| across.max(0.0).hypot(beyond))
+        [-depth, (-depth).max(depth - self.width)].map(|across| norm(across.max(0.0), beyond))
     }
 
     /// Whether T has no jump and no kink within this distance of a point.
@@ -185,7 +185,7 @@ impl Outline {
         };
         let reach = |x: usize| {
             let [u, v, w] = self.frame.map(|vector| vector[x].abs());
-            straight[0] * u + straight[1] * v + round * u.hypot(v) + half_length * w
+            straight[0] * u + straight[1] * v + round * norm(u, v) + half_length * w
         };
         [-1.0, 1.0].map(|side| from_fn(|x| self.centre[x] + side * reach(x)))
     }
@@ -290,4 +290,9 @@ impl Outline {
             ]
         })
     }
+}
+
+/// `hypot` guards against an overflow that no coordinate can cause, and takes several times as long.
+fn norm(x: f64, y: f64) -> f64 {
+    (x * x + y * y).sqrt()
 }

@@ -1,5 +1,6 @@
 //! Ports and lumped parts that lie anywhere in a model.
 
+use cotree_geometry::vector::distance;
 use cotree_geometry::{Face, Point};
 use cotree_linalg::C64;
 
@@ -52,12 +53,36 @@ pub struct Port {
     pub direction: Direction,
     /// Its voltage or its current.
     pub drive: Drive,
+    /// The part of its way that is to have no magnetic field. Only for a gap between native cells.
+    #[doc(hidden)]
+    pub strap: Option<Strap>,
+}
+
+/// A stretch of a port's way that only bridges the distance between two pads, and is not of the part.
+#[doc(hidden)]
+#[derive(Debug, Clone, PartialEq)]
+pub struct Strap {
+    /// Its centre line, from the minus end to the plus end.
+    pub path: Vec<Point>,
+    /// From one of its sides to the other.
+    pub width: Point,
+    /// Its extent across both of those.
+    pub thickness: f64,
+}
+
+impl Strap {
+    pub(crate) fn is_valid(&self) -> bool {
+        let steps = self.path.windows(2).map(|ends| distance(ends[0], ends[1]));
+        steps
+            .chain([distance(self.width, [0.0; 3]), self.thickness])
+            .all(|length| length.is_normal() && length > 0.0)
+    }
 }
 
 impl Port {
     /// A port in `place`.
     pub fn new(name: impl Into<String>, place: Place, direction: Direction, drive: Drive) -> Self {
-        Self { name: name.into(), place, direction, drive }
+        Self { name: name.into(), place, direction, drive, strap: None }
     }
 }
 

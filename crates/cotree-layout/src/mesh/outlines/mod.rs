@@ -15,6 +15,7 @@ mod widths;
 
 pub(super) use chain::{Chain, Fit, Piece, piece_tree};
 pub(super) use overlay::{Cdt, Outlines, triangulate};
+pub use ports::PortWay;
 pub(super) use ports::add_ports;
 pub(super) use stack::{OUTSIDE, Stack};
 pub(super) use stencils::Stencils;

@@ -1,19 +1,29 @@
 //! Finds a way for each port's current from pad to pad that touches no other metal.
 //!
-//! The shortest way is best, since its own inductance is part of the result. Pads that lie above
-//! each other get a column. Others get a straight bar, in the layer of a pad if that is free, and
-//! otherwise just outside the metal, with a post to each pad.
+//! Pads that lie above each other get a column. Others get a straight bar, in the layer of a pad if
+//! that is free, and otherwise just outside the metal, with a post to each pad.
 
 use super::stencils::{Paint, Stencil, Stencils};
 use crate::error::{Error, Result};
 use crate::mesh::settings::Scales;
 use crate::model::{Layout, Pad, Port};
 use crate::plane::{
-    Bounds, Figure, Point, Polygon, add, difference, distance, intersection, scale, sub, union,
+    Bounds, Figure, Point, Polygon, add, difference, distance, dot, intersection, scale, sub, union,
 };
 
 /// A part of a port's way.
 type Part = (Vec<Polygon>, [f64; 2]);
+
+/// How the current of a port gets from its minus pad to its plus pad.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct PortWay {
+    /// From the minus pad to the plus pad.
+    pub direction: [f64; 3],
+    /// If a bar is longer than it is wide: the centre line of that excess, the vector across it, and its
+    /// thickness. It stands for a connection that the layout does not have.
+    pub strap: Option<(Vec<[f64; 3]>, [f64; 3], f64)>,
+}
 
 /// A pad on one of its layers.
 struct End {
@@ -24,16 +34,16 @@ struct End {
     width: f64,
 }
 
-/// Adds the ports' stencils, and returns the direction from each port's minus end to its plus end.
+/// Adds the ports' stencils, and returns their ways.
 pub(in crate::mesh) fn add_ports(
     stencils: &mut Stencils,
     layout: &Layout,
     scales: &Scales,
-) -> Result<Vec<[f64; 3]>> {
-    let mut directions = Vec::new();
+) -> Result<Vec<PortWay>> {
+    let mut ways = Vec::new();
     for (index, port) in layout.ports.iter().enumerate() {
         let router = Router { stencils, layout, scales };
-        let (parts, direction) =
+        let (parts, way) =
             router.route(port).map_err(|error| error.within(format!("port `{}`", port.name)))?;
         let stencil = |(polygons, z): Part| Stencil {
             polygons: Some(polygons),
@@ -41,9 +51,9 @@ pub(in crate::mesh) fn add_ports(
             paint: Paint::Port(index),
         };
         stencils.list.extend(parts.into_iter().map(stencil));
-        directions.push(direction);
+        ways.push(way);
     }
-    Ok(directions)
+    Ok(ways)
 }
 
 struct Router<'a> {
@@ -53,7 +63,7 @@ struct Router<'a> {
 }
 
 impl Router<'_> {
-    fn route(&self, port: &Port) -> Result<(Vec<Part>, [f64; 3])> {
+    fn route(&self, port: &Port) -> Result<(Vec<Part>, PortWay)> {
         let [plus, minus] = [self.ends(&port.plus)?, self.ends(&port.minus)?];
         let mut pairs: Vec<[&End; 2]> =
             plus.iter().flat_map(|plus| minus.iter().map(move |minus| [plus, minus])).collect();
@@ -62,13 +72,15 @@ impl Router<'_> {
         if let Some((column, pair)) =
             pairs.iter().find_map(|pair| Some((self.column(*pair)?, pair)))
         {
-            return Ok((vec![column], [0.0, 0.0, rise(pair).signum()]));
+            return Ok((
+                vec![column],
+                PortWay { direction: [0.0, 0.0, rise(pair).signum()], strap: None },
+            ));
         }
         for way in 0..6 {
             for &[plus, minus] in &pairs {
-                if let Some(parts) = self.bar([plus, minus], self.bar_heights([plus, minus])[way]) {
-                    let [x, y] = sub(plus.at, minus.at);
-                    return Ok((parts, [x, y, 0.0]));
+                if let Some(found) = self.bar([plus, minus], self.bar_heights([plus, minus])[way]) {
+                    return Ok(found);
                 }
             }
         }
@@ -183,7 +195,7 @@ impl Router<'_> {
         [plus.z, minus.z, first, second, above(all[1]), below(all[0])]
     }
 
-    fn bar(&self, ends: [&End; 2], z: [f64; 2]) -> Option<Vec<Part>> {
+    fn bar(&self, ends: [&End; 2], z: [f64; 2]) -> Option<(Vec<Part>, PortWay)> {
         let [from, to] = ends.map(|end| end.at);
         let length = distance(from, to);
         let width = (0.8 * ends[0].width.min(ends[1].width)).min(length);
@@ -238,9 +250,40 @@ impl Router<'_> {
         let middle = scale(add(from, to), 0.5);
         let piece =
             between.into_iter().min_by(|a, b| a.distance(middle).total_cmp(&b.distance(middle)))?;
+        let stations = piece.rings[0].iter().map(|&corner| dot(sub(corner, from), along));
+        let reach = [stations.clone().fold(length, f64::min), stations.fold(0.0, f64::max)];
+        let height = (z[0] + z[1]) / 2.0;
+        let [plus, minus] = [0, 1].map(|k| {
+            let [x, y] = add(from, scale(along, reach[k]));
+            let (End { at, z: [low, high], .. }, is_level) = (ends[k], ends[k].z == z);
+            let post = [height.clamp(*low, *high), height].map(|z| [at[0], at[1], z]);
+            if is_level { vec![[x, y, height]] } else { post.to_vec() }
+        });
+        let path = trimmed(minus.into_iter().chain(plus.into_iter().rev()).collect(), width / 2.0);
+        let strap =
+            path.map(|path| (path, [-along[1] * width, along[0] * width, 0.0], z[1] - z[0]));
         parts.push((vec![piece], z));
-        Some(parts)
+        Some((parts, PortWay { direction: [from[0] - to[0], from[1] - to[1], 0.0], strap }))
     }
+}
+
+/// A line with a length taken off each end; none if nothing is left.
+fn trimmed(mut path: Vec<[f64; 3]>, length: f64) -> Option<Vec<[f64; 3]>> {
+    for _ in 0..2 {
+        let mut left = length;
+        loop {
+            let (end, before) = (path.pop()?, *path.last()?);
+            let step = cotree_geometry::vector::distance(end, before);
+            if step > left {
+                path.push([0, 1, 2].map(|x| end[x] + (before[x] - end[x]) * left / step));
+                break;
+            }
+            left -= step;
+        }
+        path.reverse();
+    }
+    path.dedup();
+    Some(path)
 }
 
 /// Twice the area over the perimeter, which is a long track's width.

@@ -12,6 +12,8 @@ pub(super) struct Outside {
     faces: Vec<StoredFace>,
     frequencies: Vec<f64>,
     accuracy: f64,
+    #[serde(default = "usual_quiet")]
+    quiet: f64,
     first_region: usize,
     depths: Vec<f64>,
     radius: f64,
@@ -20,6 +22,10 @@ pub(super) struct Outside {
     media: Vec<(usize, usize, f64)>,
     bounds: [Point; 2],
     tolerance: f64,
+}
+
+fn usual_quiet() -> f64 {
+    OpenWall::QUIET[0]
 }
 
 impl Outside {
@@ -31,6 +37,7 @@ impl Outside {
             faces: stored_faces(&open.faces),
             frequencies: open.frequencies.clone(),
             accuracy: open.accuracy,
+            quiet: open.quiet,
             first_region: layers.first_region,
             depths: layers.depths.clone(),
             radius: layers.sizes.radius,
@@ -42,7 +49,10 @@ impl Outside {
     }
 
     pub(super) fn wall(&self) -> OpenWall {
-        OpenWall::new(built_faces(&self.faces), self.frequencies.clone(), self.accuracy)
+        let mut wall =
+            OpenWall::new(built_faces(&self.faces), self.frequencies.clone(), self.accuracy);
+        wall.quiet = self.quiet;
+        wall
     }
 
     /// Marks the layers in a geometry that was stored with them.

@@ -1,7 +1,9 @@
 //! Ports, lumped parts and conducting surfaces as they are stored.
 
 use cotree_maxwell::geometry::Point;
-use cotree_maxwell::{Connection, Direction, Lumped, Place, Port, Problem, Surface, SurfaceKind};
+use cotree_maxwell::{
+    Connection, Direction, Lumped, Place, Port, Problem, Strap, Surface, SurfaceKind,
+};
 use serde::{Deserialize, Serialize};
 
 use super::compare::first_unequal;
@@ -20,6 +22,9 @@ struct StoredPort {
     name: String,
     place: StoredPlace,
     drive: StoredDrive,
+    /// Its path, its width and its thickness.
+    #[serde(default)]
+    strap: Option<(Vec<Point>, Point, f64)>,
 }
 
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
@@ -61,6 +66,7 @@ impl Places {
             name: of.name.clone(),
             place: StoredPlace::new(&of.place, of.direction),
             drive: StoredDrive::new(of.drive),
+            strap: of.strap.clone().map(|strap| (strap.path, strap.width, strap.thickness)),
         };
         let part = |of: &Lumped| StoredLumped {
             name: of.name.clone(),
@@ -89,7 +95,10 @@ impl Places {
     pub(super) fn add_to(&self, problem: &mut Problem) {
         let port = |of: &StoredPort| {
             let (place, direction) = of.place.build();
-            Port::new(&of.name, place, direction, of.drive.build())
+            let mut port = Port::new(&of.name, place, direction, of.drive.build());
+            port.strap =
+                of.strap.clone().map(|(path, width, thickness)| Strap { path, width, thickness });
+            port
         };
         let part = |of: &StoredLumped| {
             let (place, direction) = of.place.build();

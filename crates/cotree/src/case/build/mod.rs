@@ -140,6 +140,9 @@ pub(super) fn build(
     (problem.surfaces, problem.ports, problem.lumped) = (surfaces, ports, lumped);
     let accuracy = keys.mesh.wanted_accuracy();
     problem.open = (!open.is_empty()).then(|| OpenWall::new(open, frequencies.clone(), accuracy));
+    if let (Some(open), Some(layout)) = (&mut problem.open, &layout) {
+        open.quiet = layout::quiet(keys, layout);
+    }
     let probes = probes(&keys.probe, keys.geometry.unit, &problem, readers.comm)?;
     remarks.add_faceted_conductors(&problem);
     add_formulas(keys, &mut problem, &[lowest, highest])?;

@@ -89,8 +89,15 @@ impl Placing<'_> {
 #[derive(Default)]
 pub(super) struct Places {
     boxes: Vec<(Key, Found)>,
-    /// The name, the bodies and the direction of each port and lumped part between a layout's pads.
-    pub(super) between_pads: Vec<(String, Vec<usize>, Direction)>,
+    pub(super) between_pads: Vec<BetweenPads>,
+}
+
+/// A port or a lumped part between two pads of a layout.
+pub(super) struct BetweenPads {
+    pub(super) name: String,
+    pub(super) bodies: Vec<usize>,
+    pub(super) direction: Direction,
+    pub(super) strap: Option<cotree_maxwell::Strap>,
 }
 
 impl Places {

@@ -48,8 +48,8 @@ fn place(
     places: &Places,
     names: &Names<'_>,
 ) -> Result<(Place, Direction), Fault> {
-    if let Some((_, bodies, direction)) = places.between_pads.iter().find(|own| own.0 == name) {
-        return Ok((Place::bodies(bodies.clone()), *direction));
+    if let Some(own) = places.between_pads.iter().find(|own| own.name == name) {
+        return Ok((Place::bodies(own.bodies.clone()), own.direction));
     }
     Ok((places.of(placing, names)?, placing.direction.expect("ports have directions")))
 }
@@ -67,7 +67,10 @@ pub(super) fn ports(
         }
         let drive = drive(entry.voltage, entry.current, false).unwrap_or(Drive::Current(C64::ONE));
         let (place, direction) = place(&entry.name, &placing, places, names)?;
-        Ok(Port::new(&entry.name, place, direction, drive))
+        let mut port = Port::new(&entry.name, place, direction, drive);
+        let between_pads = places.between_pads.iter().find(|own| own.name == entry.name);
+        port.strap = between_pads.and_then(|own| own.strap.clone());
+        Ok(port)
     };
     entries.iter().enumerate().map(port).collect()
 }

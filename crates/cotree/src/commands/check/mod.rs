@@ -79,7 +79,7 @@ pub(super) fn run(
         ("regions", regions(problem, highest, &unit)),
         ("groups of regions", region_groups(problem)),
         ("boundaries", boundaries(problem, &unit)),
-        ("walls", walls(problem)),
+        ("walls", walls(case.model())),
         ("terminals", terminals(problem, &unit)),
         ("windings", windings(problem)),
         ("ports", places::ports(case.model(), &unit)),
@@ -292,7 +292,8 @@ fn boundaries(problem: &Problem, unit: &Unit) -> Vec<Vec<String>> {
     rows
 }
 
-fn walls(problem: &Problem) -> Vec<Vec<String>> {
+fn walls(model: &Model) -> Vec<Vec<String>> {
+    let problem = model.problem();
     let wall_of = |face| (face, problem.walls.get(&face).copied().unwrap_or(Wall::Insulating));
     let own = problem.geometry.outer_faces().filter(|of| !problem.geometry.is_outside(of.patch));
     let mut walls: BTreeMap<_, _> = own.map(wall_of).collect();
@@ -315,18 +316,20 @@ fn walls(problem: &Problem) -> Vec<Vec<String>> {
         .into_iter()
         .filter(|&(_, count)| count > 0)
         .map(|(name, count)| vec![name.to_owned(), faces(count)])
-        .chain(open_wall(problem))
+        .chain(open_wall(model))
         .collect()
 }
 
-fn open_wall(problem: &Problem) -> Option<Vec<String>> {
+fn open_wall(model: &Model) -> Option<Vec<String>> {
+    let problem = model.problem();
     let (open, layers) = (problem.open.as_ref()?, problem.geometry.outer_layers()?);
     let media = layers.sizes.media.iter().map(|of| label(&problem.geometry.regions()[of.region]));
     let outside = format!(
-        "{} of {}, to {} beyond the wall",
+        "{} of {}, to {} beyond the wall; it radiates above {}",
         count(layers.depths.len() as u64, "outer layer", "outer layers"),
         list(media),
-        quantity(*layers.depths.last()?, 3, "m")
+        quantity(*layers.depths.last()?, 3, "m"),
+        quantity(model.quiet_up_to()?, 2, "Hz")
     );
     Some(vec!["open".to_owned(), faces(open.faces.len()), outside])
 }

@@ -5,6 +5,7 @@ use cotree_geometry::OuterLayers;
 use cotree_linalg::{C64, LinalgError};
 
 use super::squared_phase;
+use super::vector::LARGE_MASS;
 use crate::discrete::symmetric_form::heavy_regions;
 use crate::discrete::system::System;
 use crate::discrete::vectors::add_scaled;
@@ -12,9 +13,6 @@ use crate::precondition::bundles::Bundles;
 use crate::precondition::cells::shapes::functions_of;
 use crate::precondition::exact::VectorFactors;
 use crate::precondition::stages::Stage;
-
-/// A shell holds a wave once (wavenumber × its diameter)² is above this.
-const WAVE: f64 = 1.0;
 
 /// The shells from one on.
 pub(super) struct Far<'a> {
@@ -31,7 +29,8 @@ impl<'a> Far<'a> {
         let differs = |medium: usize| {
             system.weights[medium].stretch.is_some()
                 || outside.stiffening(medium, 0.0) > 1.0
-                || squared_phase(&model.material(medium, hertz), hertz, model.extent(medium)) > WAVE
+                || squared_phase(&model.material(medium, hertz), hertz, model.extent(medium))
+                    > LARGE_MASS
         };
         let shells = (0..system.coefficients.len())
             .filter_map(|medium| outside.layers.shell(medium).filter(|_| differs(medium)));

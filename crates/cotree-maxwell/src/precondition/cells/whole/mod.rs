@@ -16,6 +16,7 @@ use std::cell::{RefCell, RefMut};
 
 use cotree_fem::{CellSpace, Form};
 use cotree_geometry::Cells;
+use cotree_geometry::vector::distance;
 use cotree_linalg::{C64, LinalgError};
 
 use self::far::{AroundFar, Far};
@@ -39,12 +40,16 @@ const MOST_FUNCTIONS: u64 = 6_000_000;
 pub(crate) fn is_factorised_whole(model: &Model, cells: &Cells, hertz: f64) -> bool {
     let problem = model.problem();
     let bad = cells.total_with_aspect_above(WORST_ASPECTS[0] as usize);
-    let holds_wave = |region: usize| {
-        squared_phase(&model.material(region, hertz), hertz, model.diameter()) > LARGE_MASS
+    let (geometry, bodies) = (&problem.geometry, problem.geometry.bodies());
+    let holds_wave = |body: usize| {
+        let (material, [low, high]) =
+            (model.material(geometry.region_of(body), hertz), bodies.bounding_box(body));
+        !geometry.is_outside(body)
+            && squared_phase(&material, hertz, distance(low, high)) > LARGE_MASS
     };
     bad as f64 > BAD_SHARE * cells.total() as f64
         && problem.mesh.function_counts(&problem.geometry).1 <= MOST_FUNCTIONS
-        && !(0..problem.geometry.inner_regions().len()).any(holds_wave)
+        && !(0..bodies.count()).any(holds_wave)
 }
 
 /// The square of the radians that a wave passes over a length.

@@ -4,10 +4,11 @@ use std::path::Path;
 
 use cotree_geometry::{Geometry, Mesh, MeshOptions, RegionBox};
 use cotree_layout::{Layout, LayoutMesh, Matter, MeshSettings, PortPlace};
-use cotree_maxwell::{Direction, Problem};
+use cotree_maxwell::{Direction, Problem, Strap};
 
 use super::materials::is_metal;
 use crate::case::build::names::Names;
+use crate::case::build::places::BetweenPads;
 use crate::case::build::remarks::Remarks;
 use crate::case::build::{materials, windings};
 use crate::case::error::{Fault, Key};
@@ -30,13 +31,13 @@ pub(in crate::case::build) struct Meshed {
 }
 
 impl Meshed {
-    /// Collective. The name, the bodies and the direction of each port and lumped part between pads.
+    /// Collective. The ports and the lumped parts between pads.
     /// The `cells` may have other bodies by now, but not another order.
     pub(in crate::case::build) fn between_pads(
         &self,
         cells: Option<&Mesh>,
         readers: Readers<'_>,
-    ) -> Vec<(String, Vec<usize>, Direction)> {
+    ) -> Vec<BetweenPads> {
         let bodies = |place: &PortPlace| {
             let cells = cells.and_then(Mesh::cells).expect("the first rank has the cells");
             let bodies = std::collections::BTreeSet::from_iter(
@@ -44,12 +45,20 @@ impl Meshed {
             );
             Vec::from_iter(bodies)
         };
-        let own: Vec<_> =
-            self.ports.iter().map(|(name, place)| (name, bodies(place), place.direction)).collect();
+        let own: Vec<_> = self
+            .ports
+            .iter()
+            .map(|(name, place)| (name, bodies(place), place.way.direction, &place.way.strap))
+            .collect();
         let bytes = readers.broadcast(serde_json::to_vec(&own).expect("it is plain data"));
-        let all: Vec<(String, _, _)> =
+        let all: Vec<(String, _, _, Option<(_, _, _)>)> =
             serde_json::from_slice(&bytes).expect("ranks run the same program");
-        all.into_iter().map(|(name, bodies, way)| (name, bodies, Direction::Along(way))).collect()
+        all.into_iter()
+            .map(|(name, bodies, way, strap)| {
+                let strap = strap.map(|(path, width, thickness)| Strap { path, width, thickness });
+                BetweenPads { name, bodies, direction: Direction::Along(way), strap }
+            })
+            .collect()
     }
 }
 

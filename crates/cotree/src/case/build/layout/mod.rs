@@ -12,7 +12,8 @@ mod ports;
 
 use std::path::Path;
 
-use cotree_layout::{GivenLayer, Layout, Options};
+use cotree_layout::{Conductors, GivenLayer, Layout, Options};
+use cotree_maxwell::OpenWall;
 use cotree_output::Plan;
 
 use super::remarks::Remarks;
@@ -23,6 +24,9 @@ pub(crate) use files::gather;
 pub(crate) use materials::METAL;
 pub(in crate::case) use materials::is_metal;
 pub(super) use mesh::{Meshed, mesh};
+
+/// No coil of a layout has a higher Q than this, since its metal is thin.
+const HIGHEST_Q: f64 = 1000.0;
 
 /// Collective. Every rank gets the layout, if the case has one.
 pub(super) fn build(
@@ -50,6 +54,28 @@ pub(super) fn build(
     ports::add(keys, &mut layout)?;
     remarks.notes.extend(layout.notes.iter().cloned());
     Ok(Some(layout))
+}
+
+/// The [`OpenWall::quiet`] of a layout. If each port closes a loop of normal metal, the loss in that metal
+/// hides the radiation up to a higher frequency. An open port may lose next to nothing.
+pub(super) fn quiet(keys: &CaseFile, layout: &Layout) -> f64 {
+    let [least, most] = OpenWall::QUIET;
+    let has_only_pads = keys.port.iter().all(|port| port.plus.is_some())
+        && keys.terminal.is_empty()
+        && keys.winding.is_empty()
+        && keys.source.current_density.is_none()
+        && keys.source.charge_density.is_none()
+        && keys.material.iter().all(|material| material.london_depth.is_none());
+    if !has_only_pads {
+        return least;
+    }
+    let conductors = Conductors::of(layout, &|region| is_metal(keys, region));
+    let is_loop = |port: &cotree_layout::Port| {
+        conductors.of_pad(layout, &port.plus) == conductors.of_pad(layout, &port.minus)
+    };
+    // A thin coil radiates at most about a tenth of the cube, so this leaves a tenth of the accuracy.
+    let hidden = libm::cbrt(keys.mesh.wanted_accuracy() / HIGHEST_Q).clamp(least, most);
+    if layout.ports.iter().all(is_loop) { hidden } else { least }
 }
 
 /// Has the report show the current on each layer of metal, from the top down.
