@@ -110,6 +110,20 @@ fn a_line_between_two_ports_is_estimated() {
     is_honest("a matched line", parts.values().map(number).fold(0.0, f64::max), error);
 }
 
+/// The line ends in 1 Ω, so it resonates at 18.7 GHz, where it is a quarter of a wave long.
+#[test]
+fn the_flank_of_a_resonance_gets_the_whole_error_of_r() {
+    let settings =
+        ["mesh={degree=1,subdivisions=12}", "solve.frequencies=1.8e10", "lumped.0.resistance=1"];
+    let results = solve(&case("plates"), &settings);
+    let (own, turn) = (188.365_156_730_885_f64, (omega(1.8e10) * 4e-3 / 299_792_458.0).tan());
+    let exact = own * own * (1.0 + turn * turn) / (own * own + turn * turn);
+    let error = error(impedance(&results, 1.8e10, ["in"; 2]).re, exact);
+    let on_flank = estimate(&results, 0, "resistance_on_flank");
+    is_honest("a flank", on_flank, error);
+    assert!(estimate(&results, 0, "resistance") < 0.5 * on_flank);
+}
+
 #[test]
 fn the_estimate_does_not_depend_on_the_ranks() {
     for (name, mesh) in [

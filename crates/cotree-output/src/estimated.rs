@@ -92,7 +92,13 @@ impl<'a> Entries<'a> {
 
     /// An entry of R.
     pub fn resistance(&self, row: usize, column: usize) -> Option<Estimated> {
-        entry(&self.results.network.resistance, row, column, self.errors.resistance)
+        let errors = [self.errors.resistance, self.errors.resistance_on_flank];
+        entry(
+            &self.results.network.resistance,
+            row,
+            column,
+            errors.into_iter().flatten().reduce(f64::max),
+        )
     }
 
     /// An entry of L = X/ω.

@@ -21,8 +21,9 @@ pub(crate) fn between_full_solves(
     if below.0 == hertz {
         return Some(below.1);
     }
-    let (below, above) = (below.1.parts(), above.1.parts());
     let larger = |errors: [Option<f64>; 2]| errors.into_iter().flatten().reduce(f64::max);
+    let resistance_on_flank = larger([below, above].map(|solve| solve.1.resistance_on_flank));
+    let (below, above) = (below.1.parts(), above.1.parts());
     // A resonance between the two turns an inductance into a capacitance, or back.
     let reactive = |part: usize, matrix: &[Vec<Option<f64>>]| {
         let is_here = (0..matrix.len()).any(|port| matrix[port][port].is_some_and(|own| own > 0.0));
@@ -34,5 +35,5 @@ pub(crate) fn between_full_solves(
         reactive(1, &network.inductance),
         reactive(2, &network.capacitance),
     ];
-    Some(ErrorEstimate::new(errors).plus(tolerance))
+    Some(ErrorEstimate { resistance_on_flank, ..ErrorEstimate::new(errors) }.plus(tolerance))
 }

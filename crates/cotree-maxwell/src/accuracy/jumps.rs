@@ -191,8 +191,8 @@ impl Jumps {
                 continue;
             }
             // In a skin, the error of H brings one of the eddy currents, and its phase is uncertain. It also
-            // stays nearer to the face than a polynomial would.
-            // So does that of a current which crosses the side of a prism.
+            // stays nearer to the face than a polynomial would, as does that of a current which crosses the
+            // side of a prism.
             let in_skin = (own.damping * (own.depth / own.terms()).powi(2)).min(1.0);
             let skin = if field == MAGNETIC { in_skin } else { 0.0 };
             let nearness = if own.tied == 2 { in_skin } else { skin };

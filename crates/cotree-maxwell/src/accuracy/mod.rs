@@ -39,8 +39,8 @@ use crate::solve::excitation::Excitation;
 
 /// On the flank of a sharp resonance, R changes Q times as much as the resonance moves. The estimate of R
 /// counts at most this many times the error of the stored energy on top of the error of the losses, so that
-/// a high Q does not ask for an endless mesh.
-const MOST_MAGNIFICATION: f64 = 10.0;
+/// a high Q does not ask for an endless mesh. The whole error is given beside it.
+const MOST_MAGNIFICATION: f64 = 3.0;
 
 /// `excitations` has one for each mode, and `reactions` is the matrix between them. Collective.
 pub(crate) fn estimate(
@@ -125,7 +125,9 @@ fn combine(totals: [Option<Total>; MEASURES], hertz: f64) -> (ErrorEstimate, [[f
                 [0.0, MOST_MAGNIFICATION * parts[1], conductance, MOST_MAGNIFICATION * parts[3]];
         }
     }
-    let errors = ErrorEstimate::new([bounded, inductance, capacitance]).plus(0.0);
+    let mut errors = ErrorEstimate::new([bounded, inductance, capacitance]);
+    errors.resistance_on_flank = resistance.filter(|_| bounded < resistance);
+    let errors = errors.plus(0.0);
     let scale = errors.largest() / parts.iter().sum::<f64>();
     let weights = std::array::from_fn(|k| {
         totals[k].map_or([0.0; 2], |total| {

@@ -14,11 +14,13 @@ use crate::accuracy::residuals::Outline;
 /// doubt in that sum. Their bound alone is often a hundred times too high, because the parts of the field in and
 /// out of phase with the current err in unlike ways.
 const UNSIGNED: f64 = 0.1;
-/// In a tetrahedron with no skin, the crossed errors of H count toward a loss by this share. They lie at the
-/// edges of conductors, where the fields in and out of phase differ in shape, and raising the degree in the
-/// air alone changes R by a quarter of their full sum. Those of E count in full, since near a resonance its
-/// two phases are alike.
+/// In a slender tetrahedron with no skin, the crossed errors of H count toward a loss by this share. Such cells
+/// line the edges of conductors, where the fields in and out of phase differ in shape. Raising their degree
+/// changes R by a quarter of their full sum. The errors of E count in full, since near a resonance its two
+/// phases are alike.
 const UNLIKE_PHASES: f64 = 0.5;
+/// A tetrahedron is slender if its volume is above this many cubes of its least height. A regular one has 0.2.
+const SLENDER: f64 = 2.0;
 
 /// A symmetric matrix between the real and imaginary parts of all modes, which alternate. It holds the
 /// lower triangle, by rows.
@@ -153,8 +155,9 @@ impl Tally {
     pub(super) fn add(&mut self, element: &Outline, weight: C64, skin: f64, errors: &Gram) {
         let modulus = weight.norm_sqr().sqrt();
         self.powers[element.element as usize] += modulus * errors.trace(&self.scales);
-        let is_of_air = element.tied == 3 && weight.im > 0.0 && skin < 1e-3;
-        let in_phase = if is_of_air { UNLIKE_PHASES } else { 1.0 };
+        let is_slender = element.tied == 3 && element.volume > SLENDER * element.thinnest.powi(3);
+        let is_of_plain_h = weight.im > 0.0 && skin < 1e-3;
+        let in_phase = if is_slender && is_of_plain_h { UNLIKE_PHASES } else { 1.0 };
         self.signed.add(in_phase * weight.im, errors);
         let shares = &mut self.shares[element.element as usize];
         for (number, measure) in self.measures.iter_mut().enumerate() {

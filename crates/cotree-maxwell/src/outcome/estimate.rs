@@ -15,12 +15,16 @@ pub struct ErrorEstimate {
     pub inductance: Option<f64>,
     /// None if no combination of the ports is capacitive.
     pub capacitance: Option<f64>,
+    /// On the flank of a resonance, R changes far more than the resonance moves, and `resistance` counts only
+    /// some of that. This is then R's whole relative error, and otherwise none.
+    #[serde(default)]
+    pub resistance_on_flank: Option<f64>,
 }
 
 impl ErrorEstimate {
     /// From the errors of R, L and C.
     pub fn new([resistance, inductance, capacitance]: [Option<f64>; 3]) -> Self {
-        Self { resistance, inductance, capacitance }
+        Self { resistance, inductance, capacitance, resistance_on_flank: None }
     }
 
     /// The errors of R, L and C.
@@ -35,7 +39,11 @@ impl ErrorEstimate {
 
     /// With an error from another cause added to each part.
     pub(crate) fn plus(&self, error: f64) -> Self {
-        Self::new(self.parts().map(|part| part.map(|part| (part + error).min(1.0))))
+        let add = |part: Option<f64>| part.map(|part| (part + error).min(1.0));
+        Self {
+            resistance_on_flank: add(self.resistance_on_flank),
+            ..Self::new(self.parts().map(add))
+        }
     }
 }
 

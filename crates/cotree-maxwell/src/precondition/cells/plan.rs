@@ -165,20 +165,14 @@ impl<'a> CellPreconditioner<'a> {
             on_shield[index] || in_cells(form, index)
         };
 
-        let edges = self.low(system).space().edges.layout().global_len() as f64;
+        let low = self.low(system);
+        let edges = low.space().edges.layout().global_len() as f64;
         let cluster_size = edges.sqrt() / COARSE_UNKNOWNS_A_ROOT[strength as usize];
-        let is_alone: Vec<bool> = self
-            .low(system)
-            .places(Form::Nodal)
-            .iter()
-            .map(|&node| nodes_in_bad[node as usize])
-            .collect();
-        let cluster_of = vertex_clusters(system, self.low(system), cluster_size, &is_alone);
-        VectorFactors::new(
-            system,
-            is_single,
-            bundles(system, self.low(system), &cluster_of, |edge| in_bad[edge] || on_shield[edge]),
-        )
+        let is_alone: Vec<bool> =
+            low.places(Form::Nodal).iter().map(|&node| nodes_in_bad[node as usize]).collect();
+        let cluster_of = vertex_clusters(system, low, cluster_size, &is_alone);
+        let bundles = bundles(system, low, &cluster_of, |edge| in_bad[edge] || on_shield[edge]);
+        VectorFactors::new(system, is_single, bundles)
     }
 
     /// See [`VectorStages::masses`]. Collective.
