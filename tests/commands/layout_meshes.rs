@@ -95,16 +95,20 @@ layout.shape = [
     let mutual = |apart: f64| 2e-7 * (side * (side / apart).asinh() - side.hypot(apart) + apart);
     // For an open current, that integral exceeds the field's energy by μ₀ / 4π times the gap.
     let expected = 3.0 * mutual(own) - 2.0 * mutual(side) - 1e-7 * side;
-    let row = &sandbox.results("run").table("impedance")[0];
-    assert_close(row.number("inductance_h"), expected, 0.015);
+    let found = sandbox.results("run").table("impedance")[0].number("inductance_h");
+    assert_close(found, expected, 0.015);
 }
 
-/// The wall lies 7 mm from the middle, so kr is 0.003 at 20 MHz, and 0.0215 at 147 MHz.
+/// The wall's radius is 0.7 times the shapes' width. So kr is ∛1e-5 at 133 MHz round the loop, which is 11 mm
+/// wide with its slit, and 0.003 at 17 MHz round the halves, which are 12 mm wide.
 #[test]
 fn only_a_loop_of_metal_hides_its_radiation_for_longer() {
     let sandbox = Sandbox::new();
     sandbox.write("loop.toml", CASE);
-    sandbox.write("halves.toml", &CASE.replace("min = [3, -0.1]", "min = [-6, -0.1]"));
-    sandbox.run(1, &words("check loop.toml")).exits(0).says("radiates above 150 MHz");
-    sandbox.run(1, &words("check halves.toml")).exits(0).says("radiates above 20 MHz");
+    sandbox.write("halves.toml", CASE.replace("min = [3, -0.1]", "min = [-6, -0.1]"));
+    sandbox.run(1, &words("check loop.toml")).exits(0).says("radiates above 130 MHz");
+    sandbox
+        .run(1, &words("check halves.toml --set solve.frequencies=1e3"))
+        .exits(0)
+        .says("radiates above 17 MHz");
 }
