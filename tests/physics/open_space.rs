@@ -174,6 +174,7 @@ fn an_open_wall_costs_few_iterations() {
         ("radiating_loop", "0, 4.8e9", "mesh.max_size=1.5"),
         ("dipole", "1e10", "mesh.subdivisions=1"),
         ("dipole", "1e10", "mesh.subdivisions=2"),
+        ("endless_strip", "1e7, 3e9", "mesh.subdivisions=3"),
     ];
     for (name, hertz, mesh) in runs {
         let [closed, open] = ["metal", "open"].map(|kind| {

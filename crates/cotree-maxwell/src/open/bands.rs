@@ -78,7 +78,11 @@ impl Outside {
         };
         let [inner, outer] = self.layers.span(shell);
         let across = self.layers.sizes.radius + inner + 0.5 * (start + end) * (outer - inner);
-        C64::cis((1.0 - 2.0 * outward) * (end - start).arg() + 2.0 * outward * across.arg())
+        // A slab widens in only one way across, and a rod or a guide in none.
+        let source = self.layers.source(region);
+        let own = self.layers.sizes.media.iter().find(|medium| medium.region == source);
+        let widening = own.map_or(2, |medium| medium.dimensions - 1) as f64;
+        C64::cis((1.0 - 2.0 * outward) * (end - start).arg() + widening * outward * across.arg())
     }
 
     /// What a region's ν is multiplied by; see [`QUIET_REACH`].

@@ -23,7 +23,7 @@ pub(crate) struct Waves {
     pub(super) largest: f64,
     /// Whether a conductor or the closed walls guide a wave outward. Such a wave carries power at any
     /// frequency above 0 Hz.
-    pub(super) are_guided: bool,
+    pub(crate) are_guided: bool,
     /// Frequencies up to this one do not radiate.
     pub(crate) quiet: f64,
     /// The lowest and the highest of the problem's frequencies that radiate.

@@ -55,7 +55,7 @@ impl<'a> PatchPreconditioner<'a> {
         skewed_patches(system.model(), Strength::Strong) != self.is_skewed
     }
 
-    /// One cycle, an exact solve on any skewed patches, and with an open wall the cycle again.
+    /// One cycle, an exact solve on any skewed patches, and with an open wall more cycles.
     /// Collective.
     pub(crate) fn scalar_stages<'s>(
         &'s self,
@@ -72,6 +72,9 @@ impl<'a> PatchPreconditioner<'a> {
         }
         // The patches of outer layers widen fast, so the LOR is a poorer match for them.
         stages.repeat(system.model().outside.is_some().then_some(cycle));
+        // A guide does not widen, so the phases along it and across it stay apart in all its shells.
+        let is_guided = system.model().outside.as_ref().is_some_and(|of| of.waves.are_guided);
+        stages.repeat(vec![cycle; if is_guided && system.hertz > 0.0 { 2 } else { 0 }]);
         Ok(stages)
     }
 
